@@ -1,0 +1,58 @@
+"""What tgd and its clients share: facts in their two forms, results, errors and limits.
+
+The names listed here are public. The modules behind them are not.
+"""
+
+from tgd_protocol.errors import (
+    BadFact,
+    BadRequest,
+    Compacted,
+    Conflict,
+    DuplicateFact,
+    Forbidden,
+    Internal,
+    KindMismatch,
+    StaleRevision,
+    TgdError,
+    TooLarge,
+    Unauthorized,
+    Unavailable,
+    Undecided,
+    UnknownFact,
+)
+from tgd_protocol.limits import Limits
+from tgd_protocol.results import Answers, Entailment, LiveFact, Result, Scenario, Status, Violation
+from tgd_protocol.structured import parse_fact, to_structured
+from tgd_protocol.text import to_text
+
+PROTOCOL = 1
+
+__all__ = [
+    "PROTOCOL",
+    "Answers",
+    "BadFact",
+    "BadRequest",
+    "Compacted",
+    "Conflict",
+    "DuplicateFact",
+    "Entailment",
+    "Forbidden",
+    "Internal",
+    "KindMismatch",
+    "Limits",
+    "LiveFact",
+    "Result",
+    "Scenario",
+    "StaleRevision",
+    "Status",
+    "TgdError",
+    "TooLarge",
+    "Unauthorized",
+    "Unavailable",
+    "Undecided",
+    "UnknownFact",
+    "Violation",
+    "parse_fact",
+    "to_structured",
+    "to_text",
+]

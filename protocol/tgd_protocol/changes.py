@@ -1,0 +1,94 @@
+"""The changes that make up a batch: how to build them, and the rules for their parts."""
+
+import math
+import secrets
+from collections.abc import Mapping, Sequence
+from typing import Any, TypeAlias
+
+import msgpack
+
+from tgd_protocol.errors import BadRequest, TooLarge, excerpt
+from tgd_protocol.limits import Limits
+
+FactLike: TypeAlias = str | Sequence[Any] | Mapping[str, Any]  # a fact in either form
+Change: TypeAlias = Sequence[Any]
+
+_NOTE_DEPTH = 32
+
+
+def assertions(
+    facts: Sequence[FactLike], id: str | None, priority: float, note: Any
+) -> tuple[list[str], list[Change]]:
+    """The ids and the changes for `add`. Ids that are made up never collide with another writer's."""
+    if id is not None and len(facts) != 1:
+        raise BadRequest(f"an id names one fact, but {len(facts)} were given: use apply to name several")
+    ids = [id] if id is not None else [secrets.token_hex(8) for _ in facts]
+    return ids, [assertion(id, fact, priority, note) for id, fact in zip(ids, facts, strict=True)]
+
+
+def assertion(id: str, fact: FactLike, priority: float = 0, note: Any = None) -> list[Any]:
+    """An `assert` change, without the options that have their default."""
+    if note is not None:
+        return ["assert", id, fact, {"priority": priority, "note": note}]
+    return ["assert", id, fact] if priority == 0 else ["assert", id, fact, {"priority": priority}]
+
+
+def parse_options(options: object, limits: Limits) -> tuple[float, bytes | None]:
+    """The priority of an `assert` change, and its note as msgpack."""
+    if not isinstance(options, dict):
+        raise BadRequest(f"an assertion's options are a map, not {excerpt(options)}")
+    for key in options:
+        if key not in ("priority", "note"):
+            raise BadRequest(f"an assertion takes the options priority and note, not {excerpt(key)}")
+    priority, note = options.get("priority", 0), options.get("note")
+    if not is_number(priority):
+        raise BadRequest(f"a priority is a finite number, not {excerpt(priority)}")
+    return float(priority), None if note is None else _pack_note(note, limits)
+
+
+def is_number(value: object) -> bool:
+    """Whether `value` is a number that both msgpack and JSON carry."""
+    if isinstance(value, float):
+        return math.isfinite(value)
+    return isinstance(value, int) and not isinstance(value, bool) and -(2**63) <= value < 2**64
+
+
+def unpack_note(note: bytes | None) -> Any:
+    return None if note is None else msgpack.unpackb(note, strict_map_key=False)
+
+
+def _pack_note(note: object, limits: Limits) -> bytes:
+    too_large = TooLarge(f"a note may take {limits.note_bytes} bytes at most, as msgpack")
+    level, count = [note], 0
+    for _ in range(_NOTE_DEPTH):
+        below: list[object] = []
+        for value in level:
+            below += _parts(value)
+            if count + len(below) > limits.note_bytes:  # every part takes a byte at least
+                raise too_large
+        level, count = below, count + len(below)
+        if not level:
+            break
+    else:
+        raise BadRequest(f"a note may nest {_NOTE_DEPTH} levels deep at most")
+    try:
+        packed: bytes = msgpack.packb(note)
+    except UnicodeEncodeError:
+        raise BadRequest("the note has text that is not valid Unicode") from None
+    if len(packed) > limits.note_bytes:
+        raise too_large
+    return packed
+
+
+def _parts(value: object) -> Sequence[object]:
+    """The values directly inside one that a note may hold."""
+    if isinstance(value, dict):
+        for key in value:
+            if not isinstance(key, str) and not is_number(key):
+                raise BadRequest(f"a key in a note is text or a number, not {excerpt(key)}")
+        return list(value.values())
+    if isinstance(value, list | tuple) and not isinstance(value, msgpack.ExtType):
+        return value
+    if value is None or isinstance(value, str | bytes | bool | msgpack.Timestamp) or is_number(value):
+        return ()
+    raise BadRequest(f"a note cannot hold {excerpt(value)}")

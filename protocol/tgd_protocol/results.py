@@ -1,0 +1,116 @@
+"""What the verbs return, in-process and from a daemon alike. `from_wire` ignores fields it does not know."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from typing import Any, Literal, TypeAlias, TypeVar
+
+Verdict: TypeAlias = Literal["consistent", "inconsistent", "unknown"]
+Wire: TypeAlias = Mapping[str, Any]
+T = TypeVar("T")
+
+
+@dataclass(slots=True)
+class Violation:
+    """A held fact, and the ids of the facts that cannot all hold: itself and active facts above it."""
+
+    fact: str
+    conflict: list[str]
+    minimal: bool = True  # false if the budget ended before every member was shown to be needed
+
+    def to_wire(self) -> dict[str, Any]:
+        fields: dict[str, Any] = {"fact": self.fact, "conflict": self.conflict}
+        return fields if self.minimal else {**fields, "minimal": False}
+
+    @staticmethod
+    def from_wire(fields: Wire) -> Violation:
+        return Violation(fields["fact"], fields["conflict"], fields.get("minimal", True))
+
+
+@dataclass(slots=True)
+class Result:
+    """What a write did."""
+
+    revision: int
+    status: Verdict
+    violations: list[Violation]  # newly held, or held for a new reason
+    resolved: list[str]  # held before, now active or retracted
+    undecided: list[str]
+    ids: list[str]  # from `add`: the id of each fact, in order
+
+    @staticmethod
+    def from_wire(reply: Wire, ids: Iterable[str] = ()) -> Result:
+        violations = [Violation.from_wire(violation) for violation in reply["violations"]]
+        return Result(
+            reply["revision"], reply["status"], violations, reply["resolved"], reply["undecided"], list(ids)
+        )
+
+
+@dataclass(slots=True)
+class Status:
+    revision: int
+    status: Verdict
+    violations: list[Violation]  # all of them
+    undecided: list[str]
+    counts: dict[str, int]
+
+    @staticmethod
+    def from_wire(reply: Wire) -> Status:
+        violations = [Violation.from_wire(violation) for violation in reply["violations"]]
+        return Status(reply["revision"], reply["status"], violations, reply["undecided"], reply["counts"])
+
+
+@dataclass(slots=True)
+class Entailment:
+    """True in a test only if the fact is entailed."""
+
+    revision: int
+    entailed: bool | None  # None if the budget ended first
+    because: list[str]  # if entailed: ids of active facts that entail it, none of them spare
+    minimal: bool = True  # false if the budget ended before every reason was shown to be needed
+
+    def __bool__(self) -> bool:
+        return self.entailed is True
+
+    @staticmethod
+    def from_wire(reply: Wire) -> Entailment:
+        because = reply.get("because") or []
+        return Entailment(reply["revision"], reply["entailed"], because, reply.get("minimal", True))
+
+
+@dataclass(slots=True)
+class Scenario:
+    """One way in which all the active facts hold."""
+
+    revision: int
+    order: list[list[str]]  # groups of simultaneous points, earliest first
+
+    @staticmethod
+    def from_wire(reply: Wire) -> Scenario:
+        return Scenario(reply["revision"], reply["order"])
+
+
+@dataclass(slots=True)
+class LiveFact:
+    id: str
+    fact: Any  # in structured form
+    state: Literal["active", "held", "undecided"]
+    priority: float
+    note: Any
+
+    @staticmethod
+    def from_wire(fields: Wire) -> LiveFact:
+        return LiveFact(fields["id"], fields["fact"], fields["state"], fields["priority"], fields["note"])
+
+
+class Answers(list[T]):
+    """A list of answers, with the revision that they are true of.
+
+    `inexact` lists the positions where the budget ended first, so that the answer is true but may be weak.
+    """
+
+    def __init__(self, answers: Iterable[T], reply: Wire) -> None:
+        super().__init__(answers)
+        self.revision: int = reply["revision"]
+        self.inexact: list[int] = reply.get("inexact", [])
