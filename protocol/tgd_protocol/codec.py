@@ -1,0 +1,73 @@
+"""Frames: one map, as msgpack in a binary frame or as JSON in a text frame."""
+
+import base64
+import json
+from typing import Any, NoReturn
+
+import msgpack
+
+from tgd_protocol.errors import BadRequest, excerpt
+
+
+def encode(message: object, text: bool = False) -> bytes:
+    """The payload of a frame: msgpack, or with `text` JSON in ASCII.
+
+    >>> encode({"op": "hello"}, text=True)
+    b'{"op":"hello"}'
+
+    Raises `BadRequest` for a value that the format cannot carry.
+    """
+    try:
+        return _to_json(message).encode() if text else msgpack.packb(message)
+    except (TypeError, ValueError, OverflowError, RecursionError) as error:
+        raise BadRequest(f"cannot write this as {'JSON' if text else 'msgpack'}: {error}") from None
+
+
+def decode(payload: bytes | str, text: bool = False) -> dict[str, Any]:
+    """The map in a frame. A `str` is always JSON; bytes are msgpack unless `text` says that they are JSON.
+
+    >>> decode(encode({"op": "hello"}))
+    {'op': 'hello'}
+
+    Raises `BadRequest` for anything but one map. Its keys and values are not checked.
+    """
+    message = _read_json(payload) if text or isinstance(payload, str) else _read_msgpack(payload)
+    if not isinstance(message, dict):
+        raise BadRequest(f"a frame holds one map, not {excerpt(message)}")
+    return message
+
+
+def _read_msgpack(payload: bytes) -> object:
+    try:
+        return msgpack.unpackb(payload, strict_map_key=False)  # a note may have numbers as keys
+    except (ValueError, TypeError, OverflowError) as error:
+        raise BadRequest(f"a binary frame holds one msgpack map: {str(error) or 'it is malformed'}") from None
+
+
+def _read_json(payload: bytes | str) -> object:
+    try:
+        return _from_json(payload if isinstance(payload, str) else payload.decode("utf-8-sig"))
+    except ValueError as error:
+        raise BadRequest(f"cannot read the JSON: {error}") from None
+    except RecursionError:
+        raise BadRequest("cannot read the JSON: it is nested too deeply") from None
+
+
+def _refuse_constant(name: str) -> NoReturn:
+    raise ValueError(f"{name} is not JSON")
+
+
+def _as_text(value: object) -> str:
+    """JSON for the two msgpack types that it lacks, which a note from another client may hold."""
+    if isinstance(value, bytes):
+        return base64.b64encode(value).decode()
+    if not isinstance(value, msgpack.Timestamp):
+        raise TypeError(f"it holds {excerpt(value)}")
+    try:
+        return "@" + value.to_datetime().isoformat().replace("+00:00", "Z")
+    except OverflowError:  # outside the years 1 to 9999
+        return f"@{value.to_unix():.6f}"
+
+
+_to_json = json.JSONEncoder(separators=(",", ":"), allow_nan=False, default=_as_text).encode
+_from_json = json.JSONDecoder(parse_constant=_refuse_constant).decode
