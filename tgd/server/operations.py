@@ -1,0 +1,67 @@
+"""Every operation that is a request and a reply, whichever way it arrived."""
+
+from collections.abc import Callable
+from dataclasses import asdict
+from itertools import islice
+
+import tgd
+from tgd.graph import COMPILED, Engine
+from tgd.server.graphs import Graphs
+from tgd.server.host import Host, Overdue
+from tgd.server.requests import Fields
+from tgd.server.writes import WRITES, write
+from tgd_protocol import PROTOCOL
+from tgd_protocol.errors import BadRequest, excerpt
+from tgd_protocol.limits import DEFAULT_BUDGET, Limits
+
+DEFAULT_PAGE = 1000  # facts or graphs in a reply, unless `limit` says otherwise
+
+_QUERIES: dict[str, Callable[[Engine, Fields, Overdue], Fields]] = {
+    "status": lambda engine, fields, overdue: engine.report(overdue),
+    "relation": lambda engine, fields, overdue: engine.relations(fields["pairs"], overdue),
+    "entails": lambda engine, fields, overdue: engine.entails(fields["fact"], overdue),
+    "bounds": lambda engine, fields, overdue: engine.bounds(fields["pairs"], overdue),
+    "scenario": lambda engine, fields, overdue: engine.scenario(overdue),
+    "closure": lambda engine, fields, overdue: engine.closure(
+        fields.get("names"), fields.get("mode", "exact"), overdue
+    ),
+    "facts": lambda engine, fields, overdue: engine.facts(
+        fields.get("ids"), fields.get("about"), fields.get("cursor"), fields["limit"], overdue
+    ),
+}
+
+
+async def on_graph(host: Host, op: str, fields: Fields) -> Fields:
+    """The reply to a write or a query. To be run as one of the host's jobs."""
+    if op in WRITES:
+        return await write(host, op, fields)
+    if op == "facts":
+        fields = {**fields, "limit": _page_size(fields, host.limits)}
+    budget = fields.get("budget", DEFAULT_BUDGET)
+    return await host.call(lambda engine, overdue: _QUERIES[op](engine, fields, overdue), budget)
+
+
+def on_daemon(graphs: Graphs, op: str, fields: Fields) -> Fields:
+    """The reply to an operation that is about no one graph."""
+    if op == "graphs":
+        return _list_graphs(graphs, fields)
+    assert op == "hello"
+    limits = asdict(graphs.limits)
+    return {"version": tgd.__version__, "protocol": PROTOCOL, "limits": limits, "compiled": COMPILED}
+
+
+def _list_graphs(graphs: Graphs, fields: Fields) -> Fields:
+    after = fields.get("cursor", "")
+    if not isinstance(after, str):
+        raise BadRequest(f"{excerpt(after)} is not a cursor that graphs gave")
+    hosts = (host for host in graphs.matching(fields.get("prefix", ""), after) if host.summary.exists)
+    page = [
+        {"name": host.name, "revision": host.summary.revision, "status": host.summary.status}
+        for host in islice(hosts, _page_size(fields, graphs.limits))
+    ]
+    return {"graphs": page, "cursor": page[-1]["name"] if next(hosts, None) else None}
+
+
+def _page_size(fields: Fields, limits: Limits) -> int:
+    size: int = fields.get("limit", max(DEFAULT_PAGE, len(fields.get("ids", ()))))
+    return min(size, limits.changes)

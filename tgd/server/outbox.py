@@ -1,0 +1,61 @@
+"""The one writer of a socket."""
+
+import asyncio
+from collections import deque
+
+from aiohttp import WSMsgType, web
+
+
+class Outbox:
+    """Frames on their way out. `put` never waits, so a stalled peer holds up nobody else.
+
+    The bound is kept by those who put: subscriptions stop while it is `full`, and so do requests later on.
+    Only `run` sends, because aiohttp's blocked senders share one future, and cancelling one cancels all.
+    """
+
+    def __init__(self, socket: web.WebSocketResponse, capacity: int) -> None:
+        self.size = 0  # bytes not yet handed to the socket
+        self.capacity = capacity
+        self._socket = socket
+        self._frames: deque[tuple[bytes, bool]] = deque()
+        self._wake: asyncio.Future[None] | None = None  # what the writer sleeps on when it has nothing
+        self._shrunk = asyncio.Event()
+        self._closed = False
+
+    def put(self, payload: bytes, text: bool) -> None:
+        if self._closed:
+            return
+        self._frames.append((payload, text))
+        self.size += len(payload)
+        if self._wake is not None and not self._wake.done():
+            self._wake.set_result(None)
+
+    @property
+    def full(self) -> bool:
+        return self.size > self.capacity
+
+    async def shrink_to(self, size: int) -> None:
+        """Wait until no more than `size` bytes are queued."""
+        while self.size > size:
+            self._shrunk.clear()
+            await self._shrunk.wait()
+
+    async def run(self) -> None:
+        """Send frames until the peer goes or the task is cancelled."""
+        loop = asyncio.get_running_loop()
+        try:
+            while True:
+                while self._frames:
+                    payload, text = self._frames.popleft()
+                    await self._socket.send_frame(payload, WSMsgType.TEXT if text else WSMsgType.BINARY)
+                    self.size -= len(payload)
+                    self._shrunk.set()
+                self._wake = loop.create_future()
+                await self._wake
+        except ConnectionError:
+            pass  # the reader sees the same, and ends the connection
+        finally:
+            self._closed = True
+            self._frames.clear()
+            self.size = 0
+            self._shrunk.set()

@@ -1,0 +1,101 @@
+"""The subscriptions of one connection: how they begin and end."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from functools import partial
+from itertools import count
+
+from tgd.graph import Engine
+from tgd.server.cursors import from_cursor, to_cursor
+from tgd.server.events import Style
+from tgd.server.graphs import Graphs
+from tgd.server.host import Host
+from tgd.server.outbox import Outbox
+from tgd.server.requests import Fields, is_prefix
+from tgd.server.subscription import Subscription
+from tgd.server.watches import Watches
+from tgd_protocol.errors import BadRequest, Unavailable
+
+
+class Subscriptions:
+    """`to_graph` and `to_prefix` return the reply, which the caller must queue before it next yields."""
+
+    def __init__(self, graphs: Graphs, outbox: Outbox) -> None:
+        self._graphs = graphs
+        self._outbox = outbox
+        self._numbers = count(1)
+        self._open: dict[int, Subscription] = {}
+        self._closed = False
+
+    async def to_graph(self, host: Host, fields: Fields, text: bool) -> Fields:
+        """To be run as one of the host's jobs, so that the graph stands still meanwhile."""
+        if "cursor" in fields:
+            raise BadRequest("a subscription to one graph resumes with after; cursor is for a prefix")
+        revision = host.summary.revision
+        after = fields.get("after", revision)
+        if after > revision:
+            raise BadRequest(f"cannot resume after revision {after}: the graph is at revision {revision}")
+        with self._opening(fields, text) as subscription:
+            if watches := subscription.watches:
+                await host.call(lambda engine, overdue: engine.relations(watches.pairs, overdue))
+                await _observe(watches, host)
+            await subscription.read(after, 0)  # refuses if that history is gone
+        subscription.start(after, revision)
+        return {"sub": subscription.number, "graphs": {host.name: _state(host, watches)}}
+
+    async def to_prefix(self, fields: Fields, text: bool) -> Fields:
+        if "after" in fields:
+            raise BadRequest("a subscription to a prefix resumes with cursor; after is for one graph")
+        store, hub = self._graphs.store, self._graphs.hub
+        resumed = from_cursor(store, fields["cursor"], hub.position) if "cursor" in fields else None
+        with self._opening(fields, text) as subscription:
+            if watches := subscription.watches:
+                # Only their form can be checked: a name may be a point in one graph and not in the next.
+                Engine(self._graphs.limits).relations(watches.pairs, lambda: False)
+                for name in [host.name for host in self._graphs.matching(subscription.name)]:
+                    await self._graphs.run(name, partial(_observe, watches))
+            if resumed is not None:
+                await subscription.read(resumed, 0)  # refuses if that history is gone
+        after = hub.position if resumed is None else resumed
+        subscription.start(after, hub.position)
+        troubled = {
+            host.name: _state(host, watches)
+            for host in self._graphs.matching(subscription.name)
+            if host.summary.status != "consistent"
+        }
+        return {"sub": subscription.number, "graphs": troubled, "cursor": to_cursor(store, after)}
+
+    def remove(self, number: int) -> None:
+        if number not in self._open:
+            raise BadRequest(f"this connection has no subscription {number}")
+        self._graphs.hub.remove(self._open.pop(number))
+
+    def close(self) -> None:
+        self._closed = True
+        for number in list(self._open):
+            self.remove(number)
+
+    @contextmanager
+    def _opening(self, fields: Fields, text: bool) -> Iterator[Subscription]:
+        """A subscription that is taken back if the block fails. Its watches are kept up from the start."""
+        if self._closed:
+            raise Unavailable("the connection has closed")
+        target, number = fields["graph"], next(self._numbers)
+        style = Style(text, fields.get("facts", False), is_prefix(target))
+        watches = Watches(fields["watch"], self._graphs.limits) if fields.get("watch") else None
+        self._open[number] = Subscription(number, target, style, watches, self._outbox, self._graphs.store)
+        self._graphs.hub.add(self._open[number])
+        try:
+            yield self._open[number]
+        except Exception:
+            if not self._closed:
+                self.remove(number)
+            raise
+
+
+async def _observe(watches: Watches, host: Host) -> None:
+    watches.observe(host.name, host.summary.revision, await host.look(watches))
+
+
+def _state(host: Host, watches: Watches | None) -> Fields:
+    return {**host.summary.to_wire(), "watches": watches.report(host.name) if watches else {}}

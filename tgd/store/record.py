@@ -1,0 +1,45 @@
+"""A revision as the log keeps it."""
+
+from __future__ import annotations
+
+from typing import Any, NamedTuple
+
+import msgpack
+
+from tgd.graph.revision import Revision, Undo
+from tgd_protocol.changes import Change
+from tgd_protocol.results import Verdict
+
+
+class Record(NamedTuple):
+    """Enough to tell a subscriber of a revision, and to take it back, with no other record at hand."""
+
+    status: Verdict
+    status_changed: bool
+    violations: list[dict[str, Any]]  # as on the wire
+    resolved: list[tuple[str, str]]
+    undecided: list[str] | None  # None if the list is as it was
+    asserted: list[Change]
+    undo: Undo
+    dropped: bool
+
+    @staticmethod
+    def of(revision: Revision, status_before: Verdict, undecided_before: list[str]) -> Record:
+        return Record(
+            revision.status,
+            revision.status != status_before,
+            [violation.to_wire() for violation in revision.violations],
+            revision.resolved,
+            None if revision.undecided == undecided_before else revision.undecided,
+            revision.asserted,
+            revision.undo,
+            revision.dropped,
+        )
+
+    def pack(self) -> bytes:
+        return msgpack.packb(self)
+
+    @staticmethod
+    def unpack(packed: bytes) -> Record:
+        record = Record(*msgpack.unpackb(packed, strict_map_key=False))
+        return record._replace(undo=Undo(*record.undo))
