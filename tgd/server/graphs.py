@@ -44,7 +44,7 @@ class Graphs:
         return await asyncio.shield(outcome)
 
     def matching(self, prefix: str, after: str = "") -> Iterator[Host]:
-        """The hosts whose name begins with `prefix` and sorts after `after`, in order. Use without waiting."""
+        """The hosts under `prefix` whose names sort after `after`, in order. Do not wait between them."""
         first = max(bisect_left(self._names, prefix), bisect_right(self._names, after))
         for index in range(first, len(self._names)):
             if not self._names[index].startswith(prefix):
