@@ -1,0 +1,44 @@
+"""What every reader takes, returns and raises."""
+
+from dataclasses import dataclass, field
+from pathlib import PurePath
+
+from tgd_protocol.facts import Fact
+
+
+class FormatError(Exception):
+    """A file cannot be read. The message begins with the file and, where there is one, the line."""
+
+    def __init__(self, file: str, line: int | None, cause: str) -> None:
+        super().__init__(f"{file}: {cause}" if line is None else f"{file}:{line}: {cause}")
+        self.file = file
+        self.line = line
+
+
+@dataclass(frozen=True, slots=True)
+class Source:
+    file: str
+    text: str  # decoded, with "\n" between lines
+
+    @property
+    def stem(self) -> str:
+        return PurePath(self.file).stem
+
+
+@dataclass(frozen=True, slots=True)
+class Entry:
+    id: str  # unique in its document
+    fact: Fact
+    line: int
+    priority: float = 0
+
+
+@dataclass(slots=True)
+class Document:
+    """The facts that one file gives for one graph."""
+
+    file: str
+    graph: str
+    entries: list[Entry] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
+    words: dict[str, str] = field(default_factory=dict)  # name to the text that it stands for
