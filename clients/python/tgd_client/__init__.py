@@ -1,0 +1,91 @@
+"""The Python client of tgd. `connect` is for asyncio; `sync.connect` blocks.
+
+The names listed here and in `sync` are public. The other modules are not.
+"""
+
+from tgd_client import sync
+from tgd_client.calls import GraphSummary, Hello
+from tgd_client.client import Daemon, Graph, connect
+from tgd_client.events import (
+    AssertedEvent,
+    DroppedEvent,
+    Event,
+    GraphState,
+    ResolvedEvent,
+    RetractedEvent,
+    StatusEvent,
+    UndecidedEvent,
+    ViolationEvent,
+    WatchEvent,
+)
+from tgd_client.stream import Stream
+from tgd_client.subscription import Subscription
+from tgd_protocol import (
+    Answers,
+    BadFact,
+    BadRequest,
+    Compacted,
+    Conflict,
+    DuplicateFact,
+    Entailment,
+    Forbidden,
+    Internal,
+    KindMismatch,
+    Limits,
+    LiveFact,
+    Result,
+    Scenario,
+    StaleRevision,
+    Status,
+    TgdError,
+    TooLarge,
+    Unauthorized,
+    Unavailable,
+    Undecided,
+    UnknownFact,
+    Violation,
+)
+
+__all__ = [
+    "Answers",
+    "AssertedEvent",
+    "BadFact",
+    "BadRequest",
+    "Compacted",
+    "Conflict",
+    "Daemon",
+    "DroppedEvent",
+    "DuplicateFact",
+    "Entailment",
+    "Event",
+    "Forbidden",
+    "Graph",
+    "GraphState",
+    "GraphSummary",
+    "Hello",
+    "Internal",
+    "KindMismatch",
+    "Limits",
+    "LiveFact",
+    "ResolvedEvent",
+    "Result",
+    "RetractedEvent",
+    "Scenario",
+    "StaleRevision",
+    "Status",
+    "StatusEvent",
+    "Stream",
+    "Subscription",
+    "TgdError",
+    "TooLarge",
+    "Unauthorized",
+    "Unavailable",
+    "Undecided",
+    "UndecidedEvent",
+    "UnknownFact",
+    "Violation",
+    "ViolationEvent",
+    "WatchEvent",
+    "connect",
+    "sync",
+]

@@ -1,0 +1,103 @@
+"""What a subscriber hears. Each event says which revision of which graph it belongs to."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import dataclass, fields
+from typing import Any, ClassVar, Literal
+
+from tgd_protocol.results import Verdict, Violation, Wire
+
+
+@dataclass(slots=True)
+class Event:
+    type: ClassVar[str]
+    graph: str
+    revision: int
+
+
+@dataclass(slots=True)
+class RetractedEvent(Event):
+    type = "retracted"
+    fact: str
+
+
+@dataclass(slots=True)
+class AssertedEvent(Event):
+    type = "asserted"
+    fact: str
+    content: Any  # in structured form
+    priority: float = 0
+    note: Any = None
+
+
+@dataclass(slots=True)
+class ResolvedEvent(Event):
+    type = "resolved"
+    fact: str
+    reason: Literal["active", "retracted"]
+
+
+@dataclass(slots=True)
+class ViolationEvent(Event):
+    type = "violation"
+    fact: str
+    conflict: list[str]
+    minimal: bool = True
+
+
+@dataclass(slots=True)
+class UndecidedEvent(Event):
+    type = "undecided"
+    facts: list[str]
+
+
+@dataclass(slots=True)
+class WatchEvent(Event):
+    type = "watch"
+    name: str
+    relation: str | None
+
+
+@dataclass(slots=True)
+class StatusEvent(Event):
+    type = "status"
+    status: Verdict
+
+
+@dataclass(slots=True)
+class DroppedEvent(Event):
+    type = "dropped"
+
+
+@dataclass(slots=True)
+class GraphState:
+    """A graph as it stood when a subscription began."""
+
+    revision: int
+    status: Verdict
+    violations: list[Violation]
+    undecided: list[str]
+    watches: dict[str, str | None]
+
+    @staticmethod
+    def from_wire(state: Wire) -> GraphState:
+        violations = [Violation.from_wire(violation) for violation in state["violations"]]
+        watches = state.get("watches") or {}
+        return GraphState(state["revision"], state["status"], violations, state["undecided"], watches)
+
+
+_KINDS: tuple[type[Event], ...] = (
+    RetractedEvent, AssertedEvent, ResolvedEvent, ViolationEvent,
+    UndecidedEvent, WatchEvent, StatusEvent, DroppedEvent,
+)  # fmt: skip
+_SHAPES = {kind.type: (kind, [field.name for field in fields(kind)[2:]]) for kind in _KINDS}
+
+
+def events_of(frame: Wire) -> Iterator[Event]:
+    """The events in a frame, without the types and fields that only a newer daemon knows."""
+    for event in frame.get("events", ()):
+        if event["type"] in _SHAPES:
+            kind, names = _SHAPES[event["type"]]
+            known = {name: event[name] for name in names if name in event}
+            yield kind(frame["graph"], frame["revision"], **known)

@@ -1,0 +1,200 @@
+"""The blocking client: the verbs of the asyncio one, without `await`."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+from typing import Any, Self
+
+from tgd_client import calls
+from tgd_client.address import socket_url
+from tgd_client.calls import GraphSummary, Hello, Mode, OnConflict, listed, request
+from tgd_client.frames import Fields
+from tgd_client.portal import Portal
+from tgd_client.stream import BlockingStream
+from tgd_client.subscription import BlockingSubscription, Watches, subscribing
+from tgd_protocol.changes import Change, FactLike
+from tgd_protocol.limits import DEFAULT_BUDGET
+from tgd_protocol.results import Answers, Entailment, LiveFact, Result, Scenario, Status
+
+__all__ = ["BlockingStream", "BlockingSubscription", "Daemon", "Graph", "connect"]
+
+
+def connect(url: str | None = None) -> Daemon:
+    """The daemon at `url`, or else at `TGD_URL`, or else at 127.0.0.1:7421. May raise `Unavailable`.
+
+    Use it with `with`, or `close` it yourself.
+    """
+    return Daemon(Portal(socket_url(url)))
+
+
+class Daemon:
+    """One connection. Threads may share it, and do not wait for each other's replies."""
+
+    def __init__(self, portal: Portal) -> None:
+        self._portal = portal
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *exception: object) -> None:
+        self.close()
+
+    def close(self) -> None:
+        self._portal.close()
+
+    def graph(self, name: str) -> Graph:
+        """A handle on a graph, which comes into being with its first write."""
+        return Graph(self._portal, name)
+
+    def hello(self) -> Hello:
+        return Hello.from_wire(self._portal.call(request("hello")))
+
+    def graphs(self, prefix: str = "") -> list[GraphSummary]:
+        """The graphs whose names begin with `prefix`."""
+        found = _pages(self._portal, request("graphs", prefix=prefix or None), "graphs")
+        return [GraphSummary.from_wire(graph) for graph in found]
+
+    def subscribe(
+        self,
+        graph: str = "*",
+        *,
+        watch: Watches | None = None,
+        facts: bool = False,
+        after: int | None = None,
+        cursor: str | None = None,
+    ) -> BlockingSubscription:
+        """The events of one graph, or of all under a prefix that ends in `*`."""
+        return BlockingSubscription(self._portal, subscribing(graph, watch, facts, after, cursor))
+
+
+class Graph:
+    """A graph in a daemon, with the verbs of `tgd.Graph`.
+
+    A refused call raises a `TgdError` and changes nothing. `budget` is in seconds. A write that is made
+    again with the same `key` gets its first result, and is not applied twice.
+    """
+
+    def __init__(self, portal: Portal, name: str) -> None:
+        self._portal = portal
+        self.name = name
+
+    def add(
+        self,
+        *facts: FactLike,
+        id: str | None = None,
+        priority: float = 0,
+        note: Any = None,
+        on_conflict: OnConflict = "hold",
+        if_revision: int | None = None,
+        dry_run: bool = False,
+        budget: float = DEFAULT_BUDGET,
+        key: str | None = None,
+    ) -> Result:
+        """Assert facts as one batch. Their ids, made up unless `id` names a single fact, are in `ids`.
+
+        Each call waits for the daemon. In a long loop, use `stream`.
+        """
+        ids, changes = calls.additions(facts, id, priority, note, key)
+        fields = calls.apply(self.name, changes, on_conflict, if_revision, dry_run, budget, key)
+        return Result.from_wire(self._portal.call(fields), ids)
+
+    def retract(
+        self,
+        *ids: str,
+        on_conflict: OnConflict = "hold",
+        if_revision: int | None = None,
+        dry_run: bool = False,
+        budget: float = DEFAULT_BUDGET,
+        key: str | None = None,
+    ) -> Result:
+        """Retract facts by id, as one batch."""
+        changes = [("retract", id) for id in ids]
+        fields = calls.apply(self.name, changes, on_conflict, if_revision, dry_run, budget, key)
+        return Result.from_wire(self._portal.call(fields))
+
+    def apply(
+        self,
+        changes: Iterable[Change],
+        *,
+        on_conflict: OnConflict = "hold",
+        if_revision: int | None = None,
+        dry_run: bool = False,
+        budget: float = DEFAULT_BUDGET,
+        key: str | None = None,
+    ) -> Result:
+        """Apply changes such as `["assert", id, fact]` and `["retract", id]`, all or none."""
+        fields = calls.apply(self.name, changes, on_conflict, if_revision, dry_run, budget, key)
+        return Result.from_wire(self._portal.call(fields))
+
+    def rollback(
+        self,
+        to: int,
+        *,
+        if_revision: int | None = None,
+        budget: float = DEFAULT_BUDGET,
+        key: str | None = None,
+    ) -> Result:
+        """Make a new revision with the live facts, and the ranking, of revision `to`."""
+        return Result.from_wire(self._call("rollback", budget, to=to, if_revision=if_revision, key=key))
+
+    def drop(self, *, if_revision: int | None = None, key: str | None = None) -> int:
+        """Empty the graph, and return its revision."""
+        revision: int = self._call("drop", if_revision=if_revision, key=key)["revision"]
+        return revision
+
+    def status(self) -> Status:
+        return Status.from_wire(self._call("status"))
+
+    def relation(self, a: str, b: str, *, budget: float = DEFAULT_BUDGET) -> str | None:
+        """The strongest entailed relation of two points or two intervals; None if a name is not in use."""
+        return self.relations([(a, b)], budget=budget)[0]
+
+    def relations(
+        self, pairs: Iterable[Sequence[str]], *, budget: float = DEFAULT_BUDGET
+    ) -> Answers[str | None]:
+        """`relation` for each pair."""
+        reply = self._call("relation", budget, pairs=list(pairs))
+        return Answers(reply["relations"], reply)
+
+    def entails(self, fact: FactLike, *, budget: float = DEFAULT_BUDGET) -> Entailment:
+        """Whether the active facts entail `fact`, and which of them do."""
+        return Entailment.from_wire(self._call("entails", budget, fact=fact))
+
+    def scenario(self, *, budget: float = DEFAULT_BUDGET) -> Scenario:
+        """One way in which all the active facts hold."""
+        return Scenario.from_wire(self._call("scenario", budget))
+
+    def closure(
+        self, names: Iterable[str] | None = None, *, mode: Mode = "exact", budget: float = DEFAULT_BUDGET
+    ) -> Answers[tuple[str, str, str]]:
+        """The relation of each constrained pair of like kind, once."""
+        return calls.closure_answers(self._call("closure", budget, names=listed(names), mode=mode))
+
+    def facts(
+        self, *, ids: Iterable[str] | None = None, about: Iterable[str] | None = None
+    ) -> list[LiveFact]:
+        """The live facts in arrival order: all, or those with one of `ids` and `about` one of these names."""
+        fields = request("facts", graph=self.name, ids=listed(ids), about=listed(about))
+        return [LiveFact.from_wire(fact) for fact in _pages(self._portal, fields, "facts")]
+
+    def subscribe(
+        self, *, watch: Watches | None = None, facts: bool = False, after: int | None = None
+    ) -> BlockingSubscription:
+        """This graph's events: `watch` adds the relations of named pairs, and `facts` every change."""
+        return BlockingSubscription(self._portal, subscribing(self.name, watch, facts, after, None))
+
+    def stream(self, *, budget: float = DEFAULT_BUDGET) -> BlockingStream:
+        """Buffered writes, for loops. `budget` is for each frame."""
+        return BlockingStream(self._portal, self.name, budget)
+
+    def _call(self, op: str, budget: float = DEFAULT_BUDGET, **fields: Any) -> Fields:
+        return self._portal.call(request(op, budget, graph=self.name, **fields))
+
+
+def _pages(portal: Portal, fields: Fields, name: str) -> list[Fields]:
+    reply = portal.call(fields)
+    found: list[Fields] = reply[name]
+    while reply.get("cursor") is not None:
+        reply = portal.call({**fields, "cursor": reply["cursor"]})
+        found += reply[name]
+    return found
