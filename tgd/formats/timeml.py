@@ -121,7 +121,7 @@ def _parse(source: Source) -> _Markup:
         parser.feed(text)
         parser.close()
     except ParseError as error:
-        cause = f"this is not well-formed XML: {ErrorString(error.code)}"
+        cause = f"this is not well-formed XML: {ErrorString(error.code)} at column {error.position[1] + 1}"
         raise FormatError(source.file, error.position[0] + skipped, cause) from None
     except DefusedXmlException:
         cause = "the file declares an XML entity, and entities are not expanded: write its text in place"

@@ -1,0 +1,39 @@
+"""The command line. Commands import the client and the server when they run, so `tgd check` starts fast."""
+
+from typing import Any
+
+import click
+
+from tgd.cli import changes, demo, files, load, questions, serve, watch
+from tgd.cli.terminal import Exit, complain
+from tgd.formats import FormatError
+from tgd_protocol import TgdError
+
+__all__ = ["main"]
+
+
+class _Commands(click.Group):
+    def invoke(self, ctx: click.Context) -> Any:
+        try:
+            return super().invoke(ctx)
+        except (TgdError, FormatError) as error:
+            complain(error)
+            ctx.exit(Exit.BAD_CALL)
+        except KeyboardInterrupt:  # click would exit with 1, which here means "inconsistent"
+            ctx.exit(Exit.INTERRUPTED)
+
+
+@click.group(
+    cls=_Commands,
+    commands=[
+        *(serve.serve, demo.demo, files.check, files.convert, load.load, changes.add, changes.retract),
+        *(questions.ask, questions.why, questions.status, watch.watch),
+    ],
+    context_settings={"help_option_names": ["-h", "--help"]},
+)
+@click.version_option(package_name="tgd", message="tgd %(version)s")
+def main() -> None:
+    """Keep facts about time in order, and see at once which of them clash.
+
+    Begin with `tgd demo`, or with `tgd check FILE`.
+    """

@@ -1,0 +1,151 @@
+"""`add` and `retract`."""
+
+import sys
+from collections.abc import Iterable, Sequence
+from dataclasses import asdict
+from typing import TYPE_CHECKING
+
+import click
+
+from tgd.cli import options
+from tgd.cli.explain import show_violations
+from tgd.cli.terminal import Exit, complain, exit_with, say, say_json, verdict
+from tgd_protocol import (
+    BadRequest,
+    Conflict,
+    Limits,
+    LiveFact,
+    Result,
+    TgdError,
+    UnknownFact,
+    parse_fact,
+    to_structured,
+    to_text,
+)
+from tgd_protocol.changes import assertions
+from tgd_protocol.errors import excerpt
+from tgd_protocol.facts import atoms_of
+from tgd_protocol.names import interval_of
+
+if TYPE_CHECKING:
+    from tgd_client.sync import Graph
+
+
+@click.command()
+@click.argument("graph")
+@click.argument("facts", nargs=-1, required=True, metavar="FACT...")
+@click.option("--id", help="The id of a single fact.  [default: made up]")
+@click.option("--priority", default=0.0, help="Where facts clash, the higher one stays active.")
+@click.option("--note", help="Text to keep with the facts.")
+@click.option("--reject", is_flag=True, help="Refuse the facts if they would leave any fact held.")
+@click.option("--dry-run", is_flag=True, help="Show what would happen, and change nothing.")
+@options.as_json
+@options.budget
+@options.url
+def add(
+    graph: str,
+    facts: tuple[str, ...],
+    id: str | None,
+    priority: float,
+    note: str | None,
+    reject: bool,
+    dry_run: bool,
+    as_json: bool,
+    budget: float,
+    url: str | None,
+) -> None:
+    """Assert facts, as one batch: tgd add day 'wake before breakfast'
+
+    Exit 0 if the graph is consistent afterwards, and 1 if it is not or the facts were refused as a conflict.
+    """
+    structured = [to_structured(parse_fact(fact)) for fact in facts]
+    ids, changes = assertions(structured, id, priority, note)
+    proposed = [
+        LiveFact(id, fact, "active", priority, note) for id, fact in zip(ids, structured, strict=True)
+    ]
+    with options.connect(url) as daemon:
+        handle = daemon.graph(graph)
+        try:
+            result = handle.apply(
+                changes, on_conflict="reject" if reject else "hold", dry_run=dry_run, budget=budget
+            )
+        except Conflict as conflict:
+            if as_json:
+                say_json({"graph": graph, "error": conflict.to_wire()})
+            else:
+                complain("nothing was added; with these facts:")
+                show_violations(_WithProposed(handle, proposed), conflict.violations)
+            sys.exit(Exit.NO)
+        result.ids = ids
+        _report(handle, "would add" if dry_run else "added", proposed, result, as_json)
+    exit_with([result.status])
+
+
+@click.command()
+@click.argument("graph")
+@click.argument("facts", nargs=-1, required=True, metavar="ID_OR_FACT...")
+@click.option("--all", "every", is_flag=True, help="Where several facts have the text, retract them all.")
+@options.as_json
+@options.budget
+@options.url
+def retract(
+    graph: str, facts: tuple[str, ...], every: bool, as_json: bool, budget: float, url: str | None
+) -> None:
+    """Retract facts by id or by text, as one batch.
+
+    Exit 0 if the graph is consistent afterwards, and 1 if it is not.
+    """
+    with options.connect(url) as daemon:
+        handle = daemon.graph(graph)
+        chosen = {fact.id: fact for wanted in facts for fact in _choose(handle, wanted, every)}
+        result = handle.retract(*chosen, budget=budget)
+        result.ids = list(chosen)
+        _report(handle, "retracted", list(chosen.values()), result, as_json)
+    exit_with([result.status])
+
+
+def find(graph: "Graph", wanted: str) -> list[LiveFact]:
+    """The live fact with this id, or else those that `wanted` is a spelling of."""
+    try:
+        fact = parse_fact(wanted)
+    except TgdError:
+        return graph.facts(ids=[wanted])
+    if len(wanted.encode()) <= Limits().name_bytes and (found := graph.facts(ids=[wanted])):
+        return found
+    name = next(atoms_of(fact)).a
+    nearby = graph.facts(about={name, interval_of(name) or name})
+    return [live for live in nearby if live.fact == to_structured(fact)]
+
+
+def _choose(graph: "Graph", wanted: str, every: bool) -> list[LiveFact]:
+    found = find(graph, wanted)
+    if not found:
+        raise UnknownFact(f"no live fact of {graph.name} has the id or the text {excerpt(wanted)}")
+    if len(found) > 1 and not every:  # they may be other writers' facts
+        ids = ", ".join(fact.id for fact in found[:10]) + (", ..." if len(found) > 10 else "")
+        raise BadRequest(f"{len(found)} facts say {excerpt(wanted)} ({ids}): give an id, or --all")
+    return found
+
+
+class _WithProposed:
+    """A graph's facts and some more, which a dry run or a refusal kept out of it."""
+
+    def __init__(self, graph: "Graph", proposed: Sequence[LiveFact]) -> None:
+        self._graph = graph
+        self._proposed = proposed
+
+    def facts(self, *, ids: Iterable[str] | None = None) -> list[LiveFact]:
+        return [*self._proposed, *self._graph.facts(ids=ids)]
+
+
+def _report(graph: "Graph", verb: str, facts: Sequence[LiveFact], result: Result, as_json: bool) -> None:
+    if as_json:
+        violations = [violation.to_wire() for violation in result.violations]
+        say_json({"graph": graph.name, **asdict(result), "violations": violations})
+        return
+    for fact in facts:
+        say(f"{verb} ", (fact.id, "dim"), "  ", to_text(parse_fact(fact.fact)))
+    say(f"{graph.name}: ", verdict(result.status), f" at revision {result.revision}")
+    for id in result.resolved:
+        say("  ", (id, "bold"), " is no longer held")
+    show_violations(_WithProposed(graph, facts), result.violations)

@@ -1,0 +1,98 @@
+"""Conflicts and reasons as a person reads them: a fact a line, in order, with where it came from."""
+
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from typing import Protocol, TypeAlias
+
+from rich.cells import cell_len
+
+from tgd.cli import loops, origins
+from tgd.cli.terminal import Part, counted, printable, say
+from tgd_protocol import LiveFact, Violation, parse_fact, to_text
+from tgd_protocol.facts import Atom, Fact
+from tgd_protocol.text import quote
+
+Known: TypeAlias = Mapping[str, LiveFact]
+
+_LOOKUP_IDS = 1000  # a request
+_WIDEST_COLUMN = 72
+_LONGEST_LOOP_LINE = 12  # names; beyond that the line says less than the facts above it
+
+
+class HasFacts(Protocol):
+    """`tgd.Graph`, or a blocking client's graph."""
+
+    def facts(self, *, ids: Iterable[str] | None = None) -> list[LiveFact]: ...
+
+
+def look_up(graph: HasFacts, ids: Iterable[str]) -> Known:
+    wanted = list(dict.fromkeys(ids))
+    batches = (wanted[first : first + _LOOKUP_IDS] for first in range(0, len(wanted), _LOOKUP_IDS))
+    return {fact.id: fact for batch in batches for fact in graph.facts(ids=batch)}
+
+
+def show_violations(graph: HasFacts, violations: Sequence[Violation]) -> None:
+    known = look_up(graph, (id for violation in violations for id in violation.conflict))
+    for violation in violations:
+        _show_conflict(violation, known)
+
+
+def show_reasons(graph: HasFacts, ids: Sequence[str], conclusion: Fact) -> None:
+    known = look_up(graph, ids)
+    _show_facts(ids, known, lambda facts: loops.towards(facts, conclusion))
+
+
+def _show_conflict(violation: Violation, known: Known) -> None:
+    size = len(violation.conflict)
+    reason = "it can never hold" if size == 1 else f"these {counted(size, 'fact')} cannot all hold"
+    caveat = "" if violation.minimal else " (time ran out, so some may be spare)"
+    say("  ", (violation.fact, "bold"), f" is held: {reason}{caveat}")
+    held = violation.fact
+    names = _show_facts(violation.conflict, known, lambda facts: loops.around(facts, held), held)
+    if 3 < len(names) <= _LONGEST_LOOP_LINE:
+        say(("    loop: " + " -> ".join(map(quote, names)), "dim"))
+
+
+def _show_facts(
+    ids: Sequence[str], known: Known, order: Callable[[Mapping[str, Fact]], loops.Walk], held: str = ""
+) -> list[str]:
+    """Print the facts in `order`, and return the names along the way."""
+    facts = {id: parse_fact(known[id].fact) for id in ids if id in known}
+    walk = order(facts) if all(id in known for id in ids) else loops.Walk(list(ids), [])
+    texts = [
+        printable(_in_words(facts[id], known[id])) if id in known else "(retracted since)" for id in walk.ids
+    ]
+    labels = [printable(id) for id in walk.ids]
+    for id, label, text in zip(walk.ids, _padded(labels), _padded(texts), strict=True):
+        remarks = _remarks(known.get(id), id == held)
+        say(
+            ("    " + label, "dim"),
+            "  ",
+            (text if remarks else text.rstrip(), "bold" * (id == held)),
+            *remarks,
+        )
+    return walk.names
+
+
+def _remarks(fact: LiveFact | None, is_held: bool) -> list[Part]:
+    remarks: list[Part] = []
+    if fact and (place := origins.place(fact)):
+        remarks.append((f"  {place}", "cyan"))
+    if fact and fact.priority:
+        remarks.append((f"  priority {fact.priority:g}", "dim"))
+    return [*remarks, ("  <- held", "red")] if is_held else remarks
+
+
+def _in_words(fact: Fact, live: LiveFact) -> str:
+    text = to_text(fact)
+    if not isinstance(fact, Atom):
+        return text
+    a, b = quote(fact.a), quote(fact.b)
+    after_a, after_b = (
+        f" ({words})" if (words := origins.words(live, name)) else "" for name in (fact.a, fact.b)
+    )
+    return a + after_a + text[len(a) : -len(b)] + b + after_b
+
+
+def _padded(texts: Sequence[str]) -> list[str]:
+    width = min(max(map(cell_len, texts), default=0), _WIDEST_COLUMN)
+    return [text + " " * (width - cell_len(text)) for text in texts]

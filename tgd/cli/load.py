@@ -1,0 +1,115 @@
+"""`load`: files into a daemon."""
+
+import sys
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, NoReturn
+
+import click
+
+from tgd.cli import options, origins
+from tgd.cli.explain import show_violations
+from tgd.cli.files import read_all, show_warnings
+from tgd.cli.terminal import Exit, complain, counted, exit_with, say, say_json, verdict
+from tgd.formats import Document
+from tgd_protocol import DuplicateFact, Limits, TgdError, codec
+from tgd_protocol.changes import Change
+
+if TYPE_CHECKING:
+    from tgd_client.sync import Graph
+
+_ENVELOPE_BYTES = 200  # a request's fields, beyond its graph and changes
+
+
+@click.command()
+@options.files
+@click.option("--graph", metavar="NAME", help="The graph for a single file.  [default: the file's stem]")
+@click.option("--prefix", default="", metavar="TEXT", help="Put this before each graph's name.")
+@click.option("--replace", is_flag=True, help="Retract what the graph holds now, in the same batch.")
+@options.as_json
+@options.file_budget
+@options.url
+def load(
+    files: tuple[str, ...],
+    graph: str | None,
+    prefix: str,
+    replace: bool,
+    as_json: bool,
+    budget: float,
+    url: str | None,
+) -> None:
+    """Put the facts of .tg or TimeML files into a daemon, a graph for each file.
+
+    Nothing is sent unless every file can be read. Exit codes are those of `check`.
+    """
+    failures: list[str] = []
+    documents = list(read_all(files, failures))
+    if failures:
+        _stop("nothing was loaded")
+    statuses = []
+    targets = _targets(documents, graph, prefix)
+    with options.connect(url) as daemon:
+        limits = daemon.hello().limits
+        for name, document in targets.items():
+            _send(daemon.graph(name), document, replace, limits, budget)
+            statuses.append(_report(daemon.graph(name), document, as_json))
+    exit_with(statuses)
+
+
+def _targets(documents: Sequence[Document], graph: str | None, prefix: str) -> dict[str, Document]:
+    targets: dict[str, Document] = {}
+    for document in documents:
+        name = prefix + (graph or document.graph)
+        if name in targets:
+            _stop(f"{targets[name].file} and {document.file} would both be the graph {name}: load them apart")
+        targets[name] = document
+    return targets
+
+
+def _send(graph: "Graph", document: Document, replace: bool, limits: Limits, budget: float) -> None:
+    retractions: list[Change] = [("retract", fact.id) for fact in graph.facts()] if replace else []
+    changes = [*retractions, *origins.changes_of(document)]
+    room = limits.frame_bytes - len(codec.encode(graph.name)) - _ENVELOPE_BYTES
+    sent = 0
+    for batch in _batches(changes, limits.changes, room):
+        try:
+            graph.apply(batch, budget=budget)
+        except TgdError as error:
+            advice = "; if the file has changed, use --replace" if isinstance(error, DuplicateFact) else ""
+            outcome = f"its first {counted(sent, 'change')} went in" if sent else "it was not loaded"
+            _stop(f"{origins.locate(error, document, sent - len(retractions))}{advice} ({outcome})")
+        sent += len(batch)
+
+
+def _batches(changes: Sequence[Change], most_changes: int, most_bytes: int) -> list[list[Change]]:
+    """As few as the limits allow: a file that fits in one is loaded whole or not at all."""
+    batches: list[list[Change]] = []
+    size = 0
+    for change in changes:
+        change_size = len(codec.encode(change))
+        if not batches or len(batches[-1]) == most_changes or size + change_size > most_bytes:
+            batches.append([])
+            size = 0
+        batches[-1].append(change)
+        size += change_size
+    return batches
+
+
+def _report(graph: "Graph", document: Document, as_json: bool) -> str:
+    status, size = graph.status(), len(document.entries)
+    if as_json:
+        heading = {"file": document.file, "graph": graph.name, "status": status.status, "facts": size}
+        violations = [violation.to_wire() for violation in status.violations]
+        say_json(
+            {**heading, "revision": status.revision, "violations": violations, "warnings": document.warnings}
+        )
+    else:
+        show_warnings(document)
+        details = f" at revision {status.revision} ({counted(size, 'fact')} from {document.file})"
+        say(f"{graph.name}: ", verdict(status.status), details)
+        show_violations(graph, status.violations)
+    return status.status
+
+
+def _stop(message: str) -> NoReturn:
+    complain(message)
+    sys.exit(Exit.BAD_CALL)

@@ -1,0 +1,45 @@
+"""Where a fact came from. `load` writes that in the fact's note, and the other commands read it back."""
+
+from collections.abc import Iterator
+from typing import Any
+
+from tgd.formats import Document, Entry
+from tgd_protocol import LiveFact, TgdError, to_structured
+from tgd_protocol.changes import Change, assertion
+from tgd_protocol.facts import atoms_of
+
+
+def changes_of(document: Document) -> Iterator[Change]:
+    for entry in document.entries:
+        yield assertion(entry.id, to_structured(entry.fact), entry.priority, _note(document, entry))
+
+
+def locate(error: TgdError, document: Document, first: int = 0) -> str:
+    """The message for a refused batch, whose change 0 stood for entry `first`, with file and line."""
+    position = -1 if error.index is None else first + error.index
+    line = f":{document.entries[position].line}" if 0 <= position < len(document.entries) else ""
+    return f"{document.file}{line}: {error.message}"
+
+
+def place(fact: LiveFact) -> str:
+    """`file:line`, or nothing. Any client may write notes, so nothing about them is taken for granted."""
+    note = fact.note
+    if isinstance(note, dict) and isinstance(note.get("file"), str) and isinstance(note.get("line"), int):
+        return f"{note['file']}:{note['line']}"
+    return ""
+
+
+def words(fact: LiveFact, name: str) -> str:
+    """The text that a name stands for in the fact's source, or nothing."""
+    known = fact.note.get("words") if isinstance(fact.note, dict) else None
+    found = known.get(name) if isinstance(known, dict) else None
+    return found if isinstance(found, str) else ""
+
+
+def _note(document: Document, entry: Entry) -> dict[str, Any]:
+    file = document.file.encode(errors="replace").decode()  # a path need not be valid Unicode
+    note: dict[str, Any] = {"file": file, "line": entry.line}
+    if document.words:
+        names = [name for atom in atoms_of(entry.fact) for name in (atom.a, atom.b)]
+        note["words"] = {name: text for name in names if (text := document.words.get(name))}
+    return note

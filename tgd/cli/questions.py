@@ -1,0 +1,160 @@
+"""`ask`, `why` and `status`."""
+
+import sys
+from dataclasses import asdict
+from typing import TYPE_CHECKING, NoReturn
+
+import click
+
+from tgd.cli import options
+from tgd.cli.changes import find
+from tgd.cli.explain import show_reasons, show_violations
+from tgd.cli.terminal import Exit, counted, exit_with, say, say_json, verdict
+from tgd_protocol import BadFact, Entailment, UnknownFact, parse_fact, to_structured, to_text
+from tgd_protocol.errors import excerpt
+from tgd_protocol.facts import Atom, Fact
+from tgd_protocol.relations import ANY_INTERVAL, spell_interval_relation
+from tgd_protocol.text import quote
+
+if TYPE_CHECKING:
+    from tgd_client.sync import Daemon, Graph
+
+_UNCONSTRAINED = ("?", spell_interval_relation(ANY_INTERVAL))
+_ANSWERS = {True: ("yes", "green"), False: ("no", "red"), None: ("unknown", "yellow")}
+_EXITS = {True: Exit.YES, False: Exit.NO, None: Exit.UNKNOWN}
+
+
+@click.command()
+@click.argument("graph")
+@click.argument("question", nargs=-1, required=True, metavar="A B | FACT")
+@options.as_json
+@options.budget
+@options.url
+def ask(graph: str, question: tuple[str, ...], as_json: bool, budget: float, url: str | None) -> None:
+    """Say how two names relate, or whether a fact follows.
+
+    For a fact, exit 0 if it follows, 1 if it does not, and 3 if that is not known in time.
+    """
+    with options.connect(url) as daemon:
+        handle = daemon.graph(graph)
+        if len(question) != 2:
+            _entails(handle, parse_fact(" ".join(question)), False, as_json, budget)
+        a, b = question
+        answers = handle.relations([question], budget=budget)
+        if as_json:
+            relation = {"relation": answers[0], "exact": not answers.inexact}
+            say_json({"graph": graph, "revision": answers.revision, "a": a, "b": b, **relation})
+        else:
+            say(_spelled(a, _known(handle, a, b, answers[0]), b), " (or stronger)" if answers.inexact else "")
+
+
+@click.command()
+@click.argument("graph")
+@click.argument("question", nargs=-1, required=True, metavar="FACT | A B | ID")
+@options.as_json
+@options.budget
+@options.url
+def why(graph: str, question: tuple[str, ...], as_json: bool, budget: float, url: str | None) -> None:
+    """Show the facts from which a fact follows, or those that keep it held.
+
+    Exit 0 if it follows, 1 if it does not, and 3 if that is not known in time.
+    """
+    with options.connect(url) as daemon:
+        handle = daemon.graph(graph)
+        if len(question) == 2:
+            a, b = question
+            relation = _known(handle, a, b, handle.relation(a, b, budget=budget))
+            _entails(handle, parse_fact([a, relation, b]), True, as_json, budget)
+        text = " ".join(question)
+        found = find(handle, text)
+        if held := {fact.id for fact in found if fact.state == "held"}:
+            _why_held(handle, held, as_json)
+        try:
+            fact = parse_fact(found[0].fact if found else text)
+        except BadFact as error:
+            raise BadFact(f"no live fact of {graph} has this id, and as a fact: {error.message}") from None
+        _entails(handle, fact, True, as_json, budget)
+
+
+@click.command()
+@click.argument("graph", default="*")
+@options.as_json
+@options.url
+def status(graph: str, as_json: bool, url: str | None) -> None:
+    """Show a graph's status and conflicts, or list the graphs under a prefix that ends in *.
+
+    Exit codes are those of `check`.
+    """
+    with options.connect(url) as daemon:
+        if graph.endswith("*"):
+            _list(daemon, graph[:-1], as_json)
+        handle = daemon.graph(graph)
+        found = handle.status()
+        if as_json:
+            violations = [violation.to_wire() for violation in found.violations]
+            say_json({"graph": graph, **asdict(found), "violations": violations})
+        else:
+            held = f", {len(found.violations):,} held" if found.violations else ""
+            size = counted(found.counts["facts"], "fact") + held if found.revision else "never written"
+            say(f"{graph}: ", verdict(found.status), f" at revision {found.revision} ({size})")
+            show_violations(handle, found.violations)
+    exit_with([found.status])
+
+
+def _list(daemon: "Daemon", prefix: str, as_json: bool) -> NoReturn:
+    graphs = daemon.graphs(prefix)
+    for graph in graphs:
+        if as_json:
+            say_json({"graph": graph.name, "revision": graph.revision, "status": graph.status})
+        else:
+            say(f"{graph.name}: ", verdict(graph.status), f" at revision {graph.revision}")
+    if not graphs and not as_json:
+        say(f"no graph's name begins with {prefix}" if prefix else "no graphs yet")
+    exit_with(graph.status for graph in graphs)
+
+
+def _known(graph: "Graph", a: str, b: str, relation: str | None) -> str:
+    if relation is None:
+        missing = [name for name in (a, b) if graph.relation(name, name) is None] or [a, b]
+        raise UnknownFact(f"no live fact of {graph.name} mentions {' or '.join(map(excerpt, missing))}")
+    return relation
+
+
+def _spelled(a: str, relation: str, b: str) -> str:
+    if relation in _UNCONSTRAINED:
+        return f"{quote(a)} ? {quote(b)} (any relation is possible)"
+    return f"{quote(a)} {relation} {quote(b)}"
+
+
+def _why_held(graph: "Graph", ids: set[str], as_json: bool) -> NoReturn:
+    found = graph.status()
+    violations = [violation for violation in found.violations if violation.fact in ids]
+    if as_json:
+        answer = {"entailed": False, "because": [], "violations": [each.to_wire() for each in violations]}
+        say_json({"graph": graph.name, "revision": found.revision, **answer})
+    else:
+        show_violations(graph, violations)
+    sys.exit(Exit.NO)
+
+
+def _entails(graph: "Graph", fact: Fact, with_reasons: bool, as_json: bool, budget: float) -> NoReturn:
+    answer = graph.entails(to_structured(fact), budget=budget)
+    if as_json:
+        say_json({"graph": graph.name, "fact": to_structured(fact), **asdict(answer)})
+    else:
+        say(_ANSWERS[answer.entailed], f": {to_text(fact)} ", _comment(graph, fact, answer, with_reasons))
+        if with_reasons and answer:
+            show_reasons(graph, answer.because, fact)
+    sys.exit(_EXITS[answer.entailed])
+
+
+def _comment(graph: "Graph", fact: Fact, answer: Entailment, with_reasons: bool) -> str:
+    if answer.entailed is None:
+        return "was not decided in time; try a larger --budget"
+    if answer and not answer.because:
+        return "always holds"
+    if answer:
+        return f"follows from {counted(len(answer.because), 'fact')}" + (":" if with_reasons else "")
+    if isinstance(fact, Atom) and (relation := graph.relation(fact.a, fact.b)):
+        return f"does not follow; what is known is {_spelled(fact.a, relation, fact.b)}"
+    return "does not follow"

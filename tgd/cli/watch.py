@@ -1,0 +1,77 @@
+"""`watch`: a daemon's events as they happen."""
+
+from dataclasses import asdict
+from typing import TYPE_CHECKING
+
+import click
+
+from tgd.cli import options
+from tgd.cli.explain import show_violations
+from tgd.cli.terminal import counted, say, say_json, verdict
+from tgd_protocol import Violation, parse_fact, to_text
+
+if TYPE_CHECKING:
+    from tgd_client import Event, GraphState
+    from tgd_client.sync import Daemon
+
+
+@click.command()
+@click.argument("graph", default="*")
+@click.option("--pair", "pairs", nargs=2, multiple=True, metavar="A B", help="Also follow how these relate.")
+@click.option("--facts", is_flag=True, help="Also show each assertion and retraction.")
+@options.as_json
+@options.url
+def watch(
+    graph: str, pairs: tuple[tuple[str, str], ...], facts: bool, as_json: bool, url: str | None
+) -> None:
+    """Follow a graph, or all under a prefix that ends in *, until Ctrl-C."""
+    watches = {f"{a}, {b}": (a, b) for a, b in pairs}
+    with options.connect(url) as daemon, daemon.subscribe(graph, watch=watches, facts=facts) as events:
+        say((f"watching {graph}", "dim"), stderr=True)
+        for name, state in events.graphs.items():
+            if as_json:
+                say_json({"type": "state", "graph": name, **asdict(state)})
+            else:
+                _show_state(daemon, name, state)
+        for event in events:
+            if as_json:
+                say_json({"type": event.type, **asdict(event)})
+            else:
+                show_event(daemon, event)
+
+
+def show_event(daemon: "Daemon", event: "Event") -> None:
+    import tgd_client as client
+
+    where = (f"{event.graph} r{event.revision}: ", "dim")
+    match event:
+        case client.ViolationEvent():
+            say(where, ("violation", "bold red"))
+            show_violations(daemon.graph(event.graph), [Violation(event.fact, event.conflict, event.minimal)])
+        case client.ResolvedEvent():
+            outcome = "is active now" if event.reason == "active" else "was retracted"
+            say(where, ("resolved", "green"), f": {event.fact} {outcome}")
+        case client.StatusEvent():
+            say(where, verdict(event.status))
+        case client.WatchEvent():
+            say(where, _relation(event.name, event.relation))
+        case client.AssertedEvent():
+            say(where, f"asserted {event.fact}  {to_text(parse_fact(event.content))}")
+        case client.RetractedEvent():
+            say(where, f"retracted {event.fact}")
+        case client.UndecidedEvent():
+            say(where, f"{counted(len(event.facts), 'fact')} undecided")
+        case _:
+            say(where, event.type)
+
+
+def _show_state(daemon: "Daemon", name: str, state: "GraphState") -> None:
+    where = (f"{name} r{state.revision}: ", "dim")
+    say(where, verdict(state.status))
+    show_violations(daemon.graph(name), state.violations)
+    for pair, relation in state.watches.items():
+        say(where, _relation(pair, relation))
+
+
+def _relation(pair: str, relation: str | None) -> str:
+    return f"{pair}: {relation or 'not both in use'}"
