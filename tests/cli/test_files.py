@@ -32,6 +32,11 @@ def test_a_long_shuffled_loop_is_put_in_order():
     assert loops.around(facts, "2999").ids == [str(i) for i in range(3000)]
 
 
+def test_a_loop_runs_with_time_whichever_way_the_held_fact_is_written():
+    facts = {text: parse_fact(text) for text in ["C after B", "A before B", "A equals C"]}
+    assert loops.around(facts, "A equals C").names == ["A", "B", "C", "A"]
+
+
 def test_a_conflict_that_branches_lists_each_fact_once_and_claims_no_loop():
     texts = ["s <= v", "s <= w", "v <= t", "w <= t", "v != w", "t <= s"]
     walk = loops.around({text: parse_fact(text) for text in texts}, "t <= s")
@@ -53,6 +58,7 @@ def test_json_lines(run):
     [
         ("check good.tg", 0),
         ("check good.tg loop.tg", 1),
+        ("--version", 0),
         ("check", 2),
         ("check .", 2),
         ("check good.tg --budget nan", 2),

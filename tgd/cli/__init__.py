@@ -4,6 +4,7 @@ from typing import Any
 
 import click
 
+import tgd
 from tgd.cli import changes, demo, files, load, questions, serve, watch
 from tgd.cli.terminal import Exit, complain
 from tgd.formats import FormatError
@@ -31,7 +32,7 @@ class _Commands(click.Group):
     ],
     context_settings={"help_option_names": ["-h", "--help"]},
 )
-@click.version_option(package_name="tgd", message="tgd %(version)s")
+@click.version_option(tgd.__version__, message="tgd %(version)s")
 def main() -> None:
     """Keep facts about time in order, and see at once which of them clash.
 

@@ -6,20 +6,23 @@ from typing import NamedTuple
 
 from tgd_protocol.facts import Fact, PointAtom, atoms_of
 from tgd_protocol.names import interval_of
-from tgd_protocol.relations import GREATER, INTERVAL_NAMES, LESS
+from tgd_protocol.relations import GREATER, LESS, parse_interval_relation
 
-_EQUALS = INTERVAL_NAMES.index("equals")  # the relations listed before it put the first interval earlier
+_EARLIER = parse_interval_relation("before|meets|overlaps")
+_LATER = parse_interval_relation("after|met_by|overlapped_by")
 
 
 class Step(NamedTuple):
     id: str
     start: str
     end: str
+    onward: bool  # the end is later than the start, rather than around or inside it
 
 
 class Walk(NamedTuple):
     ids: list[str]  # every fact, once
     names: list[str]  # those passed on the way; empty if the facts are not one unbroken path
+    onward: int = 0  # how many of the steps lead to a later name
 
 
 def around(facts: Mapping[str, Fact], held: str) -> Walk:
@@ -27,12 +30,15 @@ def around(facts: Mapping[str, Fact], held: str) -> Walk:
 
     >>> from tgd_protocol import parse_fact
     >>> around({"1": parse_fact("b < c"), "2": parse_fact("c < a"), "3": parse_fact("b > a")}, "2")
-    Walk(ids=['3', '1', '2'], names=['a', 'b', 'c', 'a'])
+    Walk(ids=['3', '1', '2'], names=['a', 'b', 'c', 'a'], onward=2)
     """
     closing = _steps(held, facts[held])[0]
-    walk = _walk({id: fact for id, fact in facts.items() if id != held}, closing.end)
-    is_loop = len(walk.names) > 1 and walk.names[-1] == _subject(closing.start)
-    return Walk([*walk.ids, held], [*walk.names, _subject(closing.end)] if is_loop else [])
+    others = {id: fact for id, fact in facts.items() if id != held}
+    # Of the two ways around, take the one that runs with time.
+    walk = max(_walk(others, closing.end), _walk(others, closing.start), key=lambda walk: walk.onward)
+    ends = {_subject(closing.start), _subject(closing.end)}
+    is_loop = len(walk.names) > 1 and {walk.names[0], walk.names[-1]} == ends
+    return Walk([*walk.ids, held], [*walk.names, walk.names[0]] if is_loop else [], walk.onward)
 
 
 def towards(facts: Mapping[str, Fact], conclusion: Fact) -> Walk:
@@ -47,8 +53,8 @@ def _walk(facts: Mapping[str, Fact], start: str) -> Walk:
     for id, fact in reversed(list(facts.items())):
         for step in _steps(id, fact):
             forward[_subject(step.start)].append(step)
-            backward[_subject(step.end)].append(Step(id, step.end, step.start))
-    taken: dict[str, None] = {}
+            backward[_subject(step.end)].append(Step(id, step.end, step.start, False))
+    taken: dict[str, bool] = {}  # id to whether its step was onward
     path, unbroken = [_subject(start)], True
     while path and len(taken) < len(facts):
         choices = forward[path[-1]] or backward[path[-1]]
@@ -56,20 +62,20 @@ def _walk(facts: Mapping[str, Fact], start: str) -> Walk:
             path.pop()
             unbroken = False
         elif (step := choices.pop()).id not in taken:
-            taken[step.id] = None
+            taken[step.id] = step.onward
             path.append(_subject(step.end))
-    return Walk([*taken, *(id for id in facts if id not in taken)], path if unbroken else [])
+    rest = [id for id in facts if id not in taken]
+    return Walk([*taken, *rest], path if unbroken else [], sum(taken.values()))
 
 
 def _steps(id: str, fact: Fact) -> list[Step]:
     """Each atom as a step from its earlier name to its later one, where it says which is which."""
     steps = []
     for atom in atoms_of(fact):
-        if isinstance(atom, PointAtom):
-            runs_back = atom.relation & (LESS | GREATER) == GREATER
-        else:
-            runs_back = atom.relation & ((1 << _EQUALS) - 1) == 0 and atom.relation >> _EQUALS > 1
-        steps.append(Step(id, atom.b, atom.a) if runs_back else Step(id, atom.a, atom.b))
+        earlier, later = (LESS, GREATER) if isinstance(atom, PointAtom) else (_EARLIER, _LATER)
+        runs_on, runs_back = bool(atom.relation & earlier), bool(atom.relation & later)
+        start, end = (atom.b, atom.a) if runs_back and not runs_on else (atom.a, atom.b)
+        steps.append(Step(id, start, end, runs_on != runs_back))
     return steps
 
 
