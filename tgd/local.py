@@ -118,7 +118,9 @@ class Graph:
         reply = self._engine.closure(_listed(names), mode, _timer(budget))
         return Answers(((a, relation, b) for a, relation, b in reply["relations"]), reply)
 
-    def facts(self, *, ids: Iterable[str] | None = None, about: Iterable[str] | None = None) -> list[LiveFact]:
+    def facts(
+        self, *, ids: Iterable[str] | None = None, about: Iterable[str] | None = None
+    ) -> list[LiveFact]:
         """The live facts in arrival order: all, or those with one of `ids` and `about` one of these names."""
         reply = self._engine.facts(_listed(ids), _listed(about), None, None, _timer(DEFAULT_BUDGET))
         return [LiveFact.from_wire(fact) for fact in reply["facts"]]
@@ -127,7 +129,9 @@ class Graph:
         if revision.changed:
             self._history.append(revision.undo)
         resolved = [id for id, _ in revision.resolved] if revision.resolved else []
-        return Result(revision.number, revision.status, revision.violations, resolved, revision.undecided, ids)
+        return Result(
+            revision.number, revision.status, revision.violations, resolved, revision.undecided, ids
+        )
 
 
 def _timer(budget: float) -> Callable[[], bool]:

@@ -1,0 +1,59 @@
+"""Compiles every module that has a .pxd beside it. Without a C compiler the install goes on uncompiled."""
+
+import os
+import sys
+from pathlib import Path
+
+from Cython.Build import cythonize
+from setuptools import Extension, setup
+from setuptools.command.build_ext import build_ext
+
+DIRECTIVES = {
+    "language_level": 3,
+    "annotation_typing": False,  # the annotations are for mypy; the .pxd has the C types
+    "infer_types": True,
+    "boundscheck": False,
+    "wraparound": False,
+    "initializedcheck": False,
+    "cdivision": True,
+    "auto_pickle": False,
+}
+FLAGS = [] if sys.platform == "win32" else ["-O2", "-g0"]
+
+
+class AllOrNone(build_ext):
+    """Compiled modules reach into each other's C structures, so they cannot mix with uncompiled ones."""
+
+    def finalize_options(self):
+        super().finalize_options()
+        self.parallel = self.parallel or os.cpu_count()
+
+    def run(self):
+        try:
+            super().run()
+        except Exception as error:
+            if os.environ.get("TGD_REQUIRE_COMPILED"):
+                raise
+            print(f"warning: tgd is not compiled, and will be slow: {error}", file=sys.stderr)
+            for extension in self.extensions:
+                Path(self.get_ext_fullpath(extension.name)).unlink(missing_ok=True)
+            self.extensions = []
+
+
+def kernels():
+    for declarations in sorted(Path("tgd").rglob("*.pxd")):
+        name = ".".join(declarations.with_suffix("").parts)
+        yield Extension(name, [declarations.with_suffix(".py").as_posix()], extra_compile_args=FLAGS)
+
+
+if __name__ == "__main__":
+    setup(
+        ext_modules=cythonize(
+            list(kernels()),
+            build_dir="build/cython",
+            compiler_directives=DIRECTIVES,
+            nthreads=os.cpu_count() or 0,
+            quiet=True,
+        ),
+        cmdclass={"build_ext": AllOrNone},
+    )

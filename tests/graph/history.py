@@ -1,0 +1,170 @@
+"""Drives a `tgd.Graph` through a random history, and holds every answer against z3."""
+
+import random
+from itertools import combinations
+
+import pytest
+
+import tgd
+from tests.oracle import INTERVAL, POINT, Oracle, holds, points_of
+from tests.timegraph.invariants import verify
+from tgd.algebra.endpoints import is_pointisable
+from tgd_protocol import Conflict, UnknownFact
+from tgd_protocol.relations import spell_interval_relation
+
+POINTISABLE = [spell_interval_relation(bits) for bits in range(1, 1 << 13) if is_pointisable(bits)]
+PLENTY = 600  # seconds of budget
+
+
+class History:
+    """`live` is the model: id -> (priority, arrival, fact). Subclasses widen `fact`."""
+
+    def __init__(self, seed):
+        self.rng = rng = random.Random(seed)
+        self.intervals = list("ABCD"[: rng.choice([0, 2, 4])])
+        self.free = list("pqrstu"[: rng.choice([2, 4]) if self.intervals else 6])
+        self.points = self.free + [name + end for name in self.intervals for end in (".start", ".end")]
+        self.priorities = rng.choice([[0], [0, 0, 1, -1, 0.5]])
+        self.graph, self.oracle = tgd.Graph(), Oracle()
+        self.live, self.past, self.arrivals = {}, [{}], 0
+        self.heard = {}  # the violations, folded from the replies
+
+    def atom(self):
+        rng = self.rng
+        if self.intervals and rng.random() < 0.5:
+            relation = rng.choice(rng.choice([POINTISABLE, list(INTERVAL)]))
+            return [*self.two(self.intervals)[:1], relation, rng.choice(self.intervals)]
+        a, b = self.two(self.points)
+        return [a, rng.choice([*POINT, "<=", "<=", "<=", ">=", "!="]), b]
+
+    def two(self, names):
+        return self.rng.sample(names, 2) if self.rng.random() < 0.97 else [self.rng.choice(names)] * 2
+
+    def fact(self):
+        return {"all": [self.atom(), self.atom()]} if self.rng.random() < 0.15 else self.atom()
+
+    def batch(self):
+        rng, live, changes = self.rng, dict(self.live), []
+        for _ in range(rng.choice([1, 1, 1, 2, 5])):
+            id = f"f{rng.randrange(16)}"
+            if id in live:
+                del live[id]
+                changes.append(["retract", id])
+                if rng.random() < 0.6:
+                    continue
+            self.arrivals += 1
+            live[id] = rng.choice(self.priorities), self.arrivals, self.fact()
+            options = [{"priority": live[id][0]}] if live[id][0] else []
+            changes.append(["assert", id, live[id][2], *options])
+        return changes, live
+
+    def run(self, steps):
+        for _ in range(steps):
+            self.step()
+            self.check()
+
+    def step(self):
+        choice = self.rng.random()
+        if choice < 0.06:
+            to = self.rng.randrange(len(self.past))
+            self.keep(self.graph.rollback(to, budget=PLENTY), self.past[to])
+            return
+        changes, live = self.batch()
+        if choice < 0.12:
+            with pytest.raises(UnknownFact) as refusal:
+                self.graph.apply([*changes, ["retract", "nothing"]])
+            assert refusal.value.index == len(changes)
+        elif choice < 0.22:
+            result = self.graph.apply(changes, dry_run=True, budget=PLENTY)
+            assert (result.status == "consistent") == (not self.held(live))
+            self.check_violations(result.violations, live)
+        elif choice < 0.35 and any(
+            self.live.get(id) != live[id] or id not in self.heard for id in self.held(live)
+        ):
+            with pytest.raises(Conflict) as refusal:
+                self.graph.apply(changes, on_conflict="reject", budget=PLENTY)
+            self.check_violations(refusal.value.violations, live)
+        else:
+            on_conflict = "reject" if choice < 0.35 else "hold"
+            self.keep(self.graph.apply(changes, on_conflict=on_conflict, budget=PLENTY), live)
+
+    def keep(self, result, live):
+        if live != self.live:
+            self.past.append(live)
+        self.live = live
+        assert result.revision == len(self.past) - 1
+        for id in result.resolved:
+            del self.heard[id]
+        assert not set(result.resolved) & {violation.fact for violation in result.violations}
+        self.heard |= {violation.fact: violation.conflict for violation in result.violations}
+        assert result.status == ("inconsistent" if self.heard else "consistent")
+
+    def ranked(self, live):
+        return sorted(live, key=lambda id: (-live[id][0], live[id][1]))
+
+    def held(self, live):
+        return set(live) - self.oracle.active([(id, live[id][2]) for id in self.ranked(live)])
+
+    def check_violations(self, violations, live):
+        ranked, held = self.ranked(live), self.held(live)
+        for violation in violations:
+            assert violation.minimal and violation.fact in held and violation.fact in violation.conflict
+            others = set(violation.conflict) - {violation.fact}
+            assert others <= set(ranked[: ranked.index(violation.fact)]) - held
+            facts = [live[id][2] for id in violation.conflict]
+            assert not self.oracle.consistent(facts)
+            assert all(self.oracle.consistent(rest) for rest in combinations(facts, len(facts) - 1))
+
+    def check(self):
+        status, held = self.graph.status(), self.held(self.live)
+        assert status.revision == len(self.past) - 1 and not status.undecided
+        assert {violation.fact: set(violation.conflict) for violation in status.violations} == {
+            id: set(conflict) for id, conflict in self.heard.items()
+        }
+        assert set(self.heard) == held
+        self.check_violations(status.violations, self.live)
+        assert [(fact.id, fact.priority, fact.fact, fact.state) for fact in self.graph.facts()] == [
+            (id, priority, fact, "held" if id in held else "active")
+            for id, (priority, _, fact) in sorted(self.live.items(), key=lambda item: item[1][1])
+        ]
+        active = {id: fact for id, (_, _, fact) in self.live.items() if id not in held}
+        known = set().union(*(points_of(fact) for _, _, fact in self.live.values()))
+        assert status.counts["points"] == len(known)
+        self.check_relations(list(active.values()), known)
+        self.check_scenario(list(active.values()), known)
+        for _ in range(3):
+            self.check_entailment(active, self.fact())
+        verify(self.graph._engine.timegraph)
+
+    def check_relations(self, facts, known):
+        closure = {}
+        for a, b in combinations([name for name in self.intervals if name + ".start" in known], 2):
+            closure[a, b] = self.oracle.interval_relation(facts, a, b)
+        for a, b in combinations([name for name in self.free if name in known], 2):
+            closure[a, b] = self.oracle.point_relation(facts, a, b)
+        answers = self.graph.closure(budget=PLENTY)
+        assert not answers.inexact
+        assert {(a, b): relation for a, relation, b in answers} == {
+            pair: relation for pair, relation in closure.items() if relation not in ("?", "|".join(INTERVAL))
+        }
+        for _ in range(6):
+            a, b = self.two(self.points)
+            expected = self.oracle.point_relation(facts, a, b) if {a, b} <= known else None
+            assert self.graph.relation(a, b, budget=PLENTY) == expected
+
+    def check_scenario(self, facts, known):
+        order = self.graph.scenario(budget=PLENTY).order
+        times = {name: time for time, group in enumerate(order) for name in group}
+        assert set(times) == known and sum(map(len, order)) == len(known)
+        assert all(holds(fact, times) for fact in facts)
+        assert all(
+            times[name + ".start"] < times[name + ".end"] for name in self.intervals if name + ".end" in known
+        )
+
+    def check_entailment(self, active, claim):
+        answer = self.graph.entails(claim, budget=PLENTY)
+        assert answer.entailed == self.oracle.entails(active.values(), claim)
+        if answer:
+            facts = [active[id] for id in answer.because]
+            assert answer.minimal and self.oracle.entails(facts, claim)
+            assert not any(self.oracle.entails(facts[:i] + facts[i + 1 :], claim) for i in range(len(facts)))

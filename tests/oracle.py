@@ -1,0 +1,101 @@
+"""What facts in structured form mean, said to z3. It shares no code with tgd."""
+
+import operator
+
+import z3
+
+POINT = {
+    "<": operator.lt, "<=": operator.le, "=": operator.eq, "!=": operator.ne, ">=": operator.ge,
+    ">": operator.gt, "?": lambda a, b: True,
+}  # fmt: skip
+SYMBOLS = {"<": "<", "<=": "<=", "=": "=", "<>": "!=", "=>": ">=", ">": ">", "<=>": "?"}
+INTERVAL = {
+    "before": lambda s, e, t, f: [e < t],
+    "meets": lambda s, e, t, f: [e == t],
+    "overlaps": lambda s, e, t, f: [s < t, t < e, e < f],
+    "starts": lambda s, e, t, f: [s == t, e < f],
+    "during": lambda s, e, t, f: [t < s, e < f],
+    "finishes": lambda s, e, t, f: [t < s, e == f],
+    "equals": lambda s, e, t, f: [s == t, e == f],
+    "finished_by": lambda s, e, t, f: [s < t, e == f],
+    "contains": lambda s, e, t, f: [s < t, f < e],
+    "started_by": lambda s, e, t, f: [s == t, f < e],
+    "overlapped_by": lambda s, e, t, f: [t < s, s < f, f < e],
+    "met_by": lambda s, e, t, f: [s == f],
+    "after": lambda s, e, t, f: [f < s],
+}
+
+
+def meaning(fact, value, every, some):
+    """The truth of `fact` where `value` gives each point, in terms of `every` and `some` over lists."""
+    if isinstance(fact, dict):
+        ((kind, members),) = fact.items()
+        return (every if kind == "all" else some)([meaning(m, value, every, some) for m in members])
+    a, relation, b = fact
+    if relation in POINT:
+        return every([POINT[relation](value(a), value(b))])
+    ends = value(a + ".start"), value(a + ".end"), value(b + ".start"), value(b + ".end")
+    return some([every(INTERVAL[name](*ends)) for name in relation.split("|")])
+
+
+def holds(fact, times):
+    return meaning(fact, times.__getitem__, all, any)
+
+
+def points_of(fact):
+    found = set()
+    meaning(fact, lambda name: found.add(name) or 0, list, list)
+    intervals = {name.rpartition(".")[0] for name in found if name.endswith((".start", ".end"))}
+    return found | {name + end for name in intervals for end in (".start", ".end")}
+
+
+class Oracle:
+    def __init__(self):
+        self.solver = z3.SimpleSolver()
+        self.points = {}
+        self.guards = {}
+
+    def point(self, name):
+        if name not in self.points:
+            self.points[name] = z3.Real(name)
+            if name.endswith((".start", ".end")):
+                interval = name.rpartition(".")[0]
+                self.solver.add(self.point(interval + ".start") < self.point(interval + ".end"))
+        return self.points[name]
+
+    def guard(self, fact, truth=True):
+        key = repr(fact), truth
+        if key not in self.guards:
+            self.guards[key] = z3.Bool(f"guard {len(self.guards)}")
+            formula = meaning(fact, self.point, z3.And, z3.Or)
+            self.solver.add(z3.Implies(self.guards[key], formula if truth else z3.Not(formula)))
+        return self.guards[key]
+
+    def check(self, guards):
+        # The checks of `Solver.check` on its arguments take longer than the solving.
+        assumptions = (z3.Ast * len(guards))(*(guard.ast for guard in guards))
+        verdict = z3.Z3_solver_check_assumptions(
+            self.solver.ctx.ref(), self.solver.solver, len(guards), assumptions
+        )
+        assert verdict != z3.Z3_L_UNDEF
+        return verdict == z3.Z3_L_TRUE
+
+    def consistent(self, facts):
+        return self.check([self.guard(fact) for fact in facts])
+
+    def entails(self, facts, claim):
+        return not self.check([*map(self.guard, facts), self.guard(claim, False)])
+
+    def active(self, ranked):
+        """Of (id, fact) pairs, highest first, the ids that are active."""
+        kept = {}
+        for id, fact in ranked:
+            if self.consistent([*kept.values(), fact]):
+                kept[id] = fact
+        return set(kept)
+
+    def point_relation(self, facts, a, b):
+        return SYMBOLS["".join(r for r in "<=>" if self.consistent([*facts, [a, r, b]]))]
+
+    def interval_relation(self, facts, a, b):
+        return "|".join(r for r in INTERVAL if self.consistent([*facts, [a, r, b]]))

@@ -1,0 +1,109 @@
+"""What must be true of a timegraph after every change, checked the slow way."""
+
+from itertools import pairwise
+
+from tgd.timegraph.labels import APART, EARLIER, LATER, STRICT, UNEQUAL
+
+
+def listed(edges, point, side):
+    half, previous = edges.first[3 * point + side], 0
+    while half:
+        assert edges.previous[half] == previous and edges.far[half ^ 1] == point
+        yield half
+        half, previous = edges.next[half], half
+
+
+def closure(successors, start):
+    seen, pending = {start}, [start]
+    while pending:
+        for other in successors[pending.pop()] - seen:
+            seen.add(other)
+            pending.append(other)
+    return seen
+
+
+class Truth:
+    """The relations that the edges entail, by brute force."""
+
+    def __init__(self, points, arcs):
+        """`arcs` are triples of source, label and target."""
+        successors = {point: set() for point in points}
+        for source, label, target in arcs:
+            if label != UNEQUAL:
+                successors[source].add(target)
+        self.reach = {point: closure(successors, point) for point in points}
+        self.apart = [(source, target) for source, label, target in arcs if label in (STRICT, UNEQUAL)]
+
+    def equal(self, p, q):
+        return q in self.reach[p] and p in self.reach[q]
+
+    def consistent(self):
+        return not any(self.equal(p, q) for p, q in self.apart)
+
+    def strict(self, p, q):
+        reach = self.reach
+        return any(a in reach[p] and b in reach[p] and q in reach[a] and q in reach[b] for a, b in self.apart)
+
+    def relation(self, p, q):
+        if self.equal(p, q):
+            return "="
+        if q in self.reach[p]:
+            return "<" if self.strict(p, q) else "<="
+        if p in self.reach[q]:
+            return ">" if self.strict(q, p) else ">="
+        joined = any(
+            self.equal(p, a) and self.equal(q, b) for pair in self.apart for a, b in (pair, pair[::-1])
+        )
+        return "!=" if joined else "?"
+
+
+def verify(timegraph):
+    timegraph.settle()
+    edges, ranks = timegraph.edges, timegraph.ranks
+    groups = timegraph.groups()
+    points = [point for group in groups for point in group]
+    halves = [h for point in points for side in (LATER, EARLIER, APART) for h in listed(edges, point, side)]
+    assert len(halves) == len(set(halves)) == 2 * edges.count
+    truth = Truth(
+        points, [(edges.far[h + 1], edges.label[h >> 1], edges.far[h]) for h in halves if h % 2 == 0]
+    )
+    assert truth.consistent()
+
+    assert len(groups) == ranks.count
+    assert all(0 < ranks.rank[a[0]] < ranks.rank[b[0]] for a, b in pairwise(groups))
+    for group in groups:
+        vertex = group[0]
+        assert set(group) == {point for point in truth.reach[vertex] if vertex in truth.reach[point]}
+        assert edges.member_count[vertex] == len(group)
+        assert all(edges.vertex_of[point] == vertex for point in group)
+        assert all(ranks.rank[edges.vertex_of[point]] >= ranks.rank[vertex] for point in truth.reach[vertex])
+
+    heads = [group[0] for group in groups if not timegraph.chains.beside[2 * group[0] + EARLIER]]
+    assert sum(verify_chain(timegraph, head, truth) for head in heads) == len(groups)
+    assert len(heads) == len(groups) - timegraph.chains.link_count
+
+
+def verify_chain(timegraph, head, truth):
+    edges, chains, links = timegraph.edges, timegraph.chains, timegraph.nextgreater
+    chain = [head]
+    while following := chains.beside[2 * chain[-1] + LATER]:
+        edge = chains.link[chain[-1]]
+        assert chains.beside[2 * following + EARLIER] == chain[-1]
+        assert 2 * edge in listed(edges, edges.far[2 * edge + 1], LATER)
+        assert (edges.vertex_of[edges.far[2 * edge + 1]], edges.vertex_of[edges.far[2 * edge]]) == (
+            chain[-1],
+            following,
+        )
+        chain.append(following)
+    for i, vertex in enumerate(chain):
+        height = chains.height[vertex]
+        assert chains.up[vertex] == next(
+            (v for v in chain[:i][::-1] if chains.height[v] > height), head if i else 0
+        )
+        assert chains.over[vertex] == next((v for v in chain[i + 1 :] if chains.height[v] >= height), 0)
+        assert chains.chain(vertex) == head
+        if links.repaired[vertex] == links.version:
+            greater = next((v for v in chain[i + 1 :] if truth.strict(vertex, v)), None)
+            known = links.nextgreater[vertex]
+            assert known == greater if known > 0 else not truth.strict(vertex, -known)
+    return len(chain)

@@ -1,0 +1,12 @@
+"""A graph: its live facts, which of them are active or held and why, its revisions and its queries.
+
+Changes go in and a revision comes out. Nothing from here down does I/O or reads a clock.
+"""
+
+from tgd.graph import engine
+from tgd.graph.engine import Engine
+from tgd.graph.revision import Revision, Undo
+
+COMPILED = not engine.__file__.endswith(".py")
+
+__all__ = ["COMPILED", "Engine", "Revision", "Undo"]

@@ -1,0 +1,15 @@
+from tgd.kernel.pace cimport Pace
+
+cdef class Arrivals:
+    cdef Pace pace
+    cdef readonly long long[::1] arrival
+    cdef readonly int[::1] slot
+    cdef readonly int size
+    cdef int empty
+
+    cdef void append(self, long long arrival, int slot)
+    cdef void restore(self, list facts)
+    cdef void remove(self, long long arrival) noexcept
+    cpdef int find(self, long long arrival) noexcept
+    cpdef int seek(self, long long arrival) noexcept
+    cdef void _grow(self, long long length)

@@ -1,0 +1,36 @@
+cimport cython
+from tgd.graph.ledger cimport Ledger
+from tgd.graph.names cimport Names
+from tgd.kernel.pace cimport Pace
+from tgd.kernel.stack cimport Stack
+
+cdef int COMPOUND, INTERVAL, PENDING, RETRACTED
+cdef dict _PLAIN_CODES
+
+cdef class Batch:
+    cdef Ledger ledger
+    cdef Names names
+    cdef Pace pace
+    cdef object limits
+    cdef Py_ssize_t name_bytes
+    cdef readonly long long mark
+    cdef readonly Stack added, removed, former
+    cdef Stack passing
+    cdef readonly list asserted
+
+    cpdef void begin(self, limits)
+    cpdef void read(self, list changes)
+    cpdef void retract(self, int slot)
+    cpdef void restore(self, list changes, list arrivals)
+    cpdef void keep(self)
+    cpdef void abandon(self)
+    @cython.locals(parts=list, fact=list, code=int)
+    cdef bint _read_plain(self, change) except -1
+    @cython.locals(exact=str)
+    cdef bint _is_plain(self, text) except -1
+    cdef int _plain_name(self, str text, bint as_interval) except -1
+    cdef void _read_any(self, change)
+    cdef void _assert(self, str id, tuple atoms, double priority, note)
+    cdef int _enter(self, str id, int a, int code, int b) except -1
+    cdef void _drop_passing(self)
+    cdef void _finish(self)

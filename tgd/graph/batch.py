@@ -1,0 +1,206 @@
+"""Reads a batch of changes into the ledger, so that it can then be kept or taken back whole."""
+
+from typing import Any
+
+from tgd.graph.codes import COMPOUND, INTERVAL, PENDING, RETRACTED
+from tgd.graph.forms import Coded, encode, mention
+from tgd.graph.ledger import Ledger
+from tgd.kernel.pace import Pace
+from tgd.kernel.stack import Stack
+from tgd_protocol.changes import Change, parse_options, unpack_note
+from tgd_protocol.errors import BadRequest, DuplicateFact, TgdError, TooLarge, UnknownFact, excerpt
+from tgd_protocol.limits import Limits
+from tgd_protocol.names import parse_id
+from tgd_protocol.relations import INTERVAL_NAMES, POINT_SYMBOLS
+from tgd_protocol.structured import parse_fact
+
+_PLAIN_CODES = {symbol: bits for bits, symbol in enumerate(POINT_SYMBOLS) if bits} | {
+    name: INTERVAL | 1 << i for i, name in enumerate(INTERVAL_NAMES)
+}
+_SHAPES = '["assert", id, fact], ["assert", id, fact, options] or ["retract", id]'
+
+
+class Batch:
+    def __init__(self, ledger: Ledger, pace: Pace) -> None:
+        self.ledger = ledger
+        self.names = ledger.names
+        self.pace = pace
+        self.limits = Limits()
+        self.name_bytes = self.limits.name_bytes
+        self.mark = 0  # the ledger's next arrival number when the batch began
+        self.added = Stack()  # slots; after `read`, only those that are still live
+        self.asserted: list[Change] = []  # for each of those, its change in canonical form
+        self.removed = Stack()  # slots of facts that were live before the batch
+        self.former = Stack()  # the state that each of those had
+        self.passing = Stack()  # slots that the batch both filled and retracted
+
+    def begin(self, limits: Limits) -> None:
+        if limits is not self.limits:
+            self.limits = limits
+            self.name_bytes = limits.name_bytes
+        self.mark = self.ledger.next_arrival
+        self.added.size = self.removed.size = self.former.size = self.passing.size = 0
+        self.asserted = []
+
+    def read(self, changes: list[Any]) -> None:
+        """Enter the changes in order. After an error the caller must `abandon` the batch."""
+        index = 0
+        try:
+            for change in changes:
+                if not self._read_plain(change):
+                    self._read_any(change)
+                index += 1
+                self.pace.tick(4)
+        except TgdError as error:
+            error.index = index
+            raise
+        finally:
+            if self.passing.size:
+                self._drop_passing()
+        if self.added.size > self.removed.size and self.ledger.ids.listed > self.limits.facts:
+            raise TooLarge(f"a graph may hold {self.limits.facts} facts at most")
+
+    def retract(self, slot: int) -> None:
+        self.ledger.ids.unlist(slot)
+        self.ledger.count_mentions(slot, -1)
+        if self.ledger.state[slot] == PENDING:
+            self.passing.push(slot)
+        else:
+            self.removed.push(slot)
+            self.former.push(self.ledger.state[slot])
+        self.ledger.state[slot] = RETRACTED
+
+    def restore(self, changes: list[Change], arrivals: list[int]) -> None:
+        """Enter facts that were live before, with the arrival numbers that they had, ascending."""
+        self.read(changes)
+        self.ledger.next_arrival = self.mark
+        for i in range(self.added.size):
+            self.ledger.arrival[self.added.items[i]] = arrivals[i]
+
+    def keep(self) -> None:
+        for i in range(self.removed.size):
+            self.ledger.arrivals.remove(self.ledger.arrival[self.removed.items[i]])
+            self.ledger.close(self.removed.items[i])
+            self.pace.tick(4)
+        if self.added.size and self.ledger.arrival[self.added.items[0]] < self.mark:
+            self.ledger.arrivals.restore([(self.ledger.arrival[slot], slot) for slot in self.added.listed()])
+        else:
+            for i in range(self.added.size):
+                self.ledger.arrivals.append(self.ledger.arrival[self.added.items[i]], self.added.items[i])
+        self._finish()
+
+    def abandon(self) -> None:
+        """Put the ledger back as it was. No fact that the batch added may be in the timegraph."""
+        for i in range(self.added.size):
+            slot = self.added.items[i]
+            self.ledger.ids.unlist(slot)
+            self.ledger.count_mentions(slot, -1)
+            self.ledger.close(slot)
+            self.pace.tick(4)
+        for i in range(self.removed.size):
+            slot = self.removed.items[i]
+            self.ledger.ids.enlist(slot)
+            self.ledger.count_mentions(slot, 1)
+            self.ledger.state[slot] = self.former.items[i]
+            self.pace.tick(4)
+        self.ledger.next_arrival = self.mark
+        self._finish()
+
+    def _read_plain(self, change: Any) -> bool:
+        """Enter a change that is evidently valid and canonical, without parsing it. Most are."""
+        if type(change) is not list or len(change) != 3:
+            return False
+        parts = change
+        id = parts[1]
+        if type(parts[2]) is not list or parts[0] != "assert" or not self._is_plain(id):
+            return False
+        fact = parts[2]
+        if len(fact) != 3 or type(fact[1]) is not str:
+            return False
+        code = _PLAIN_CODES.get(fact[1], 0)
+        if not code or not self._is_plain(fact[0]) or not self._is_plain(fact[2]) or self.ledger.ids.find(id):
+            return False
+        a = self._plain_name(fact[0], code >= INTERVAL)
+        b = self._plain_name(fact[2], code >= INTERVAL)
+        if not a or not b or (self.names.interval[a] == b or self.names.interval[b] == a):
+            return False
+        self.names.check_kind(a, code >= INTERVAL)
+        self.names.check_kind(b, code >= INTERVAL)
+        self.ledger.count_mentions(self._enter(id, a, code, b), 1)
+        self.asserted.append(change)
+        return True
+
+    def _is_plain(self, text: Any) -> bool:
+        if type(text) is not str:
+            return False
+        exact = text
+        return exact.isascii() and 0 < len(exact) <= self.name_bytes
+
+    def _plain_name(self, text: str, as_interval: bool) -> int:
+        name = self.names.texts.find(text)
+        if not name and text[0] != "@" and "." not in text:
+            return self.names.number(text)
+        return 0 if as_interval and self.names.interval[name] else name
+
+    def _read_any(self, change: Any) -> None:
+        if not isinstance(change, list | tuple) or not change:
+            raise BadRequest(f"a change is {_SHAPES}, not {excerpt(change)}")
+        if change[0] == "retract" and len(change) == 2:
+            id = change[1] if self._is_plain(change[1]) else parse_id(change[1], self.limits)
+            slot = self.ledger.ids.find(id)
+            if not slot:
+                raise UnknownFact(f"no live fact has the id {excerpt(id)}")
+            self.retract(slot)
+        elif change[0] == "assert" and 3 <= len(change) <= 4:
+            id = parse_id(change[1], self.limits)
+            priority, note = parse_options(change[3], self.limits) if len(change) == 4 else (0.0, None)
+            self._assert(id, encode(parse_fact(change[2], self.limits), self.names), priority, note)
+            self.pace.tick(64)
+        else:
+            raise BadRequest(f"a change is {_SHAPES}, not {excerpt(change[0])} with {len(change) - 1} more")
+
+    def _assert(self, id: str, atoms: tuple[Coded, ...], priority: float, note: bytes | None) -> None:
+        slot = self.ledger.ids.find(id)
+        if slot:
+            live = self.ledger.atoms(slot), self.ledger.priority[slot], self.ledger.note(slot)
+            if live != (atoms, priority, unpack_note(note)):
+                raise DuplicateFact(f"the id {excerpt(id)} is live with other content: retract it first")
+            return
+        mention(atoms, self.names)
+        if len(atoms) == 1:
+            slot = self._enter(id, atoms[0][0], atoms[0][1], atoms[0][2])
+        else:
+            slot = self._enter(id, 0, COMPOUND, 0)
+            self.ledger.compounds[slot] = atoms
+        if priority:
+            self.ledger.priority[slot] = priority
+        if note is not None:
+            self.ledger.notes[slot] = note
+        self.asserted.append(self.ledger.change(slot))
+
+    def _enter(self, id: str, a: int, code: int, b: int) -> int:
+        slot = self.ledger.open(id)
+        self.ledger.a[slot] = a
+        self.ledger.code[slot] = code
+        self.ledger.b[slot] = b
+        self.ledger.state[slot] = PENDING
+        self.ledger.arrival[slot] = self.ledger.next_arrival
+        self.ledger.next_arrival += 1
+        self.added.push(slot)
+        return slot
+
+    def _drop_passing(self) -> None:
+        slots = self.added.listed()
+        changes = self.asserted
+        self.added.size = 0
+        self.asserted = []
+        for i in range(len(slots)):
+            if self.ledger.state[slots[i]] != RETRACTED:
+                self.added.push(slots[i])
+                self.asserted.append(changes[i])
+
+    def _finish(self) -> None:
+        for i in range(self.passing.size):
+            self.ledger.close(self.passing.items[i])
+        self.asserted = []
+        self.names.sweep()

@@ -1,0 +1,30 @@
+cimport cython
+from tgd.graph.arrivals cimport Arrivals
+from tgd.graph.names cimport Names
+from tgd.kernel.interner cimport Interner
+
+cdef int COMPOUND, FREE, INTERVAL
+
+cdef class Ledger:
+    cdef readonly Names names
+    cdef readonly Interner ids
+    cdef readonly int[::1] a, b
+    cdef readonly unsigned short[::1] code
+    cdef readonly unsigned char[::1] state
+    cdef readonly long long[::1] arrival
+    cdef readonly double[::1] priority
+    cdef readonly dict compounds, notes
+    cdef readonly Arrivals arrivals
+    cdef public long long next_arrival
+
+    cdef int open(self, str id) except -1
+    cdef void close(self, int slot)
+    cdef void count_mentions(self, int slot, int change)
+    cpdef bint outranks(self, int slot, int other) noexcept
+    cpdef tuple rank(self, int slot)
+    cpdef tuple atoms(self, int slot)
+    cpdef bint is_about(self, int slot, unsigned char[::1] wanted) except -1
+    cpdef structured(self, int slot)
+    cpdef priority_of(self, int slot)
+    cpdef note(self, int slot)
+    cpdef list change(self, int slot)

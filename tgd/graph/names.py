@@ -1,0 +1,129 @@
+"""The names that live facts mention, and whether each is a point or an interval."""
+
+from tgd.kernel.columns import column, grown
+from tgd.kernel.interner import Interner
+from tgd.kernel.stack import Stack
+from tgd.timegraph.labels import STRICT
+from tgd.timegraph.timegraph import Timegraph
+from tgd_protocol.errors import KindMismatch, excerpt
+from tgd_protocol.names import END, START, interval_of
+
+
+class Names:
+    """A name's number is also its point in the timegraph. An interval has three: its own and its endpoints'.
+
+    A name outlives its last mention until `sweep`, so that a batch can be taken back.
+    """
+
+    def __init__(self, timegraph: Timegraph) -> None:
+        self.timegraph = timegraph
+        self.texts = Interner()
+        self.point_uses: memoryview = column("i")  # name -> its mentions as a free-standing point
+        self.interval_uses: memoryview = column("i")  # name -> mentions of it as an interval, or of its ends
+        self.endpoint: memoryview = column("i", 8)  # 2 * interval -> its start; + 1 -> its end
+        self.interval: memoryview = column("i")  # endpoint -> its interval
+        self.duration: memoryview = column("i")  # interval -> the edge start < end
+        self.stored: memoryview = column("B")  # name -> 1 until it is swept away
+        self.idle = Stack()  # names that may have no mention left
+        self.point_count = 0
+        self.interval_count = 0
+
+    def number(self, text: str) -> int:
+        """The number of a valid name, which is stored if it is new."""
+        name = self.texts.find(text)
+        if name:
+            return name
+        interval = interval_of(text) if "." in text else None
+        if interval is None:
+            return self._store(text)
+        self._give_endpoints(self.number(interval))
+        return self.texts.find(text)
+
+    def check_kind(self, name: int, as_interval: bool) -> None:
+        """Raise `KindMismatch` unless a fact may mention the name in this way."""
+        if as_interval or self.interval[name]:
+            name = self.interval[name] or name
+            if self.point_uses[name]:
+                raise self._mismatch(name, "a point", "an interval")
+        elif self.interval_uses[name]:
+            raise self._mismatch(name, "an interval", "a point")
+
+    def is_interval(self, name: int) -> bool:
+        return self.interval_uses[name] > 0
+
+    def is_point(self, name: int) -> bool:
+        return self.point_uses[name] > 0 or self.interval_uses[self.interval[name]] > 0
+
+    def sweep(self) -> None:
+        """Forget the names that no fact mentions."""
+        while self.idle.size:
+            name = self.idle.pop()
+            if self.stored[name] and not self.interval_uses[name]:
+                if self.endpoint[2 * name]:
+                    self._take_endpoints(name)
+                if not self.point_uses[name]:
+                    self._forget(name)
+            self.timegraph.pace.tick(4)
+
+    def count(self, name: int, as_interval: bool, change: int) -> None:
+        """Add `change` to the mentions of a name, without looking at its kind."""
+        if as_interval or self.interval[name]:
+            name = self.interval[name] or name
+            if not self.endpoint[2 * name]:
+                self._give_endpoints(name)
+            self.interval_count -= self.interval_uses[name] > 0
+            self.interval_uses[name] += change
+            self.interval_count += self.interval_uses[name] > 0
+            left = self.interval_uses[name]
+        else:
+            self.point_count -= self.point_uses[name] > 0
+            self.point_uses[name] += change
+            self.point_count += self.point_uses[name] > 0
+            left = self.point_uses[name]
+        if not left:
+            self.idle.push(name)
+
+    def _store(self, text: str) -> int:
+        name = self.texts.add(text)
+        if name >= len(self.stored):
+            self.point_uses = grown(self.point_uses, 2 * name)
+            self.interval_uses = grown(self.interval_uses, 2 * name)
+            self.endpoint = grown(self.endpoint, 4 * name)
+            self.interval = grown(self.interval, 2 * name)
+            self.duration = grown(self.duration, 2 * name)
+            self.stored = grown(self.stored, 2 * name)
+        self.timegraph.reserve(name)
+        self.stored[name] = 1
+        self.idle.push(name)
+        return name
+
+    def _forget(self, name: int) -> None:
+        self.timegraph.forget(name)
+        self.texts.unlist(name)
+        self.texts.release(name)
+        self.stored[name] = 0
+
+    def _give_endpoints(self, name: int) -> None:
+        text = self.texts.text(name)
+        start = self._store(text + START)
+        end = self._store(text + END)
+        self.idle.size -= 2  # they go with their interval
+        self.idle.push(name)
+        self.endpoint[2 * name] = start
+        self.endpoint[2 * name + 1] = end
+        self.interval[start] = self.interval[end] = name
+        self.duration[name] = self.timegraph.add(start, STRICT, end)
+
+    def _take_endpoints(self, name: int) -> None:
+        self.timegraph.remove(self.duration[name])
+        for place in range(2 * name, 2 * name + 2):
+            self._forget(self.endpoint[place])
+            self.interval[self.endpoint[place]] = 0
+            self.endpoint[place] = 0
+
+    def _mismatch(self, name: int, kind: str, other_kind: str) -> KindMismatch:
+        return KindMismatch(
+            f"{excerpt(self.texts.text(name))} is {kind} in this graph, so it cannot be {other_kind}. "
+            "Relate intervals by name (lunch before talk) and their endpoints as points "
+            "(lunch.end < talk.start), or retract the facts that use it the other way"
+        )

@@ -1,0 +1,101 @@
+"""The strongest relation between two names."""
+
+from typing import Any
+
+from tgd.algebra.endpoints import from_endpoints
+from tgd.graph.names import Names
+from tgd.timegraph.timegraph import Timegraph
+from tgd_protocol.errors import BadFact, BadRequest, KindMismatch, TgdError, excerpt
+from tgd_protocol.limits import Limits
+from tgd_protocol.names import parse_name
+from tgd_protocol.relations import (
+    ANY_INTERVAL,
+    ANY_POINT,
+    GREATER,
+    LESS,
+    POINT_SYMBOLS,
+    spell_interval_relation,
+)
+
+_BEFORE = 1
+_AFTER = 1 << 12
+
+
+class Relater:
+    def __init__(self, names: Names, timegraph: Timegraph, limits: Limits) -> None:
+        self.names = names
+        self.timegraph = timegraph
+        self.limits = limits
+
+    def lookup(self, text: Any) -> int:
+        """The number of a name in a query, or 0 if no live fact mentions it."""
+        name = self.names.texts.find(text) if type(text) is str else 0
+        if name:
+            return name
+        try:
+            return self.names.texts.find(parse_name(text, self.limits))
+        except BadFact as error:
+            raise BadRequest(error.message) from None
+
+    def spell_pairs(self, pairs: list[Any], lenient: bool) -> list[str | None]:
+        """The relation of each pair. A point with an interval is None if `lenient`, else an error."""
+        answers: list[str | None] = []
+        try:
+            for pair in pairs:
+                if not (type(pair) is list or isinstance(pair, tuple)) or len(pair) != 2:
+                    raise BadRequest(f"a pair is a list of two names, not {excerpt(pair)}")
+                a = self.lookup(pair[0])
+                b = self.lookup(pair[1])
+                if a and b and self.names.is_interval(a) == self.names.is_interval(b):
+                    answers.append(self.spell(a, b))
+                elif a and b and not lenient:
+                    raise self._mismatch(a, b)
+                else:
+                    answers.append(None)
+                self.timegraph.pace.tick(4)
+        except TgdError as error:
+            error.index = len(answers)
+            raise
+        return answers
+
+    def spell(self, a: int, b: int) -> str:
+        if self.names.is_interval(a):
+            return spell_interval_relation(self.between_intervals(a, b))
+        return POINT_SYMBOLS[self.timegraph.relation(a, b)]
+
+    def constrained(self, names: list[int]) -> list[list[str]]:
+        """`[a, relation, b]` for each pair of like kind about which something is known."""
+        texts = [self.names.texts.text(name) for name in names]
+        vacuous = POINT_SYMBOLS[ANY_POINT], spell_interval_relation(ANY_INTERVAL)
+        found = []
+        for i in range(len(names)):
+            for j in range(i + 1, len(names)):
+                if self.names.is_interval(names[i]) == self.names.is_interval(names[j]):
+                    relation = self.spell(names[i], names[j])
+                    if relation not in vacuous:
+                        found.append([texts[i], relation, texts[j]])
+                self.timegraph.pace.tick(8)
+        return found
+
+    def between_intervals(self, a: int, b: int) -> int:
+        """Exact, since the exact relations of four points allow no order of them that the rest forbids."""
+        a_start = self.names.endpoint[2 * a]
+        a_end = self.names.endpoint[2 * a + 1]
+        b_start = self.names.endpoint[2 * b]
+        b_end = self.names.endpoint[2 * b + 1]
+        end_to_start = self.timegraph.relation(a_end, b_start)
+        if end_to_start == LESS:
+            return _BEFORE
+        start_to_end = self.timegraph.relation(a_start, b_end)
+        if start_to_end == GREATER:
+            return _AFTER
+        starts = self.timegraph.relation(a_start, b_start)
+        return from_endpoints((starts, start_to_end, end_to_start, self.timegraph.relation(a_end, b_end)))
+
+    def _mismatch(self, a: int, b: int) -> KindMismatch:
+        interval = self.names.texts.text(a if self.names.is_interval(a) else b)
+        point = self.names.texts.text(b if self.names.is_interval(a) else a)
+        return KindMismatch(
+            f"{excerpt(interval)} is an interval and {excerpt(point)} is a point: "
+            f"ask about an endpoint, such as {excerpt(interval + '.start')}"
+        )

@@ -1,0 +1,32 @@
+cimport cython
+from tgd.kernel.stack cimport Stack
+
+cdef long long _HASH_MASK, _CELL
+
+cdef class Interner:
+    cdef long long[::1] table
+    cdef int[::1] hashed, length
+    cdef unsigned int[::1] offset
+    cdef unsigned char[::1] cells
+    cdef long long mask, cells_used
+    cdef readonly int listed, capacity, highest
+    cdef Stack spare_numbers
+    cdef dict spare_cells
+
+    cpdef int find(self, str text) except -1
+    @cython.locals(encoded=bytes)
+    cpdef int add(self, str text) except -1
+    @cython.locals(at=cython.longlong, encoded=bytearray)
+    cpdef str text(self, int number)
+    @cython.locals(entry=cython.longlong)
+    cpdef void enlist(self, int number)
+    cpdef void unlist(self, int number) noexcept
+    @cython.locals(spare=Stack)
+    cpdef void release(self, int number)
+    @cython.locals(at=cython.longlong)
+    cdef bint _spells(self, int number, str text) except -1
+    cdef int _new_number(self) except -1
+    @cython.locals(spare=Stack, first=cython.longlong)
+    cdef long long _allocate(self, int number, int length) except -1
+    cdef void _place(self, long long entry) noexcept
+    cdef void _double_table(self)

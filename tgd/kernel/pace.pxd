@@ -1,0 +1,9 @@
+cdef long long _STEPS
+
+cdef class Pace:
+    cdef readonly object overdue
+    cdef long long countdown
+    cdef readonly bint expired
+
+    cpdef void begin(self, overdue)
+    cpdef void tick(self, long long steps)

@@ -1,0 +1,8 @@
+cdef class Stack:
+    cdef readonly int[::1] items
+    cdef long long capacity
+    cdef public int size
+
+    cdef void push(self, int item)
+    cdef int pop(self) noexcept
+    cpdef list listed(self)

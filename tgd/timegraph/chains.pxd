@@ -1,0 +1,16 @@
+cdef int EARLIER, LATER
+
+cdef class Chains:
+    cdef readonly int[::1] beside, link, up, over
+    cdef readonly unsigned char[::1] height
+    cdef readonly int link_count
+    cdef long long cut_count
+    cdef unsigned long long random
+
+    cdef void reserve(self, int points)
+    cdef void found(self, int vertex) noexcept
+    cpdef int chain(self, int vertex) noexcept
+    cdef void join(self, int tail, int edge, int head) noexcept
+    cdef void cut(self, int tail) noexcept
+    cdef void isolate(self, int vertex) noexcept
+    cdef int _taller(self, int vertex) noexcept

@@ -1,0 +1,17 @@
+from tgd.timegraph.chains cimport Chains
+from tgd.timegraph.edges cimport Edges
+
+cdef int EARLIER, LATER, STRICT, _STUB, _EDGES
+
+cdef class Mender:
+    cdef Edges edges
+    cdef Chains chains
+
+    cdef void offer(self, int edge) noexcept
+    cdef void bridge(self, int vertex, int side) noexcept
+    cdef bint _splice(self, int edge, int near, int resume, int side) noexcept
+    cdef bint _worth_relinking(self, int u, int v) noexcept
+    cdef bint _outlasts(self, int rival, int stub, int side) noexcept
+    cdef void _relink(self, int edge) noexcept
+    cdef int _edge_to(self, int vertex, int goal, int side) noexcept
+    cdef int _beside(self, int vertex, int side) noexcept

@@ -1,0 +1,27 @@
+from tgd.kernel.pace cimport Pace
+from tgd.kernel.stack cimport Stack
+from tgd.timegraph.chains cimport Chains
+from tgd.timegraph.edges cimport Edges
+from tgd.timegraph.mending cimport Mender
+from tgd.timegraph.ranks cimport Ranks
+
+cdef int EARLIER, LATER, _DOUBTED, _VISITED
+
+cdef class Merger:
+    cdef Edges edges
+    cdef Ranks ranks
+    cdef Chains chains
+    cdef Mender mender
+    cdef Pace pace
+    cdef Stack doubted, pending, finished, pieces
+    cdef unsigned char[::1] state
+
+    cdef void reserve(self, int points)
+    cdef void merge(self, Stack cycle, int survivor)
+    cdef void doubt(self, int vertex)
+    cdef bint is_doubted(self, int vertex) noexcept
+    cdef void settle(self)
+    cdef void _split(self, int vertex)
+    cdef void _descend(self, int root, int vertex)
+    cdef void _visit(self, int point)
+    cdef void _gather(self, int root)

@@ -1,0 +1,125 @@
+"""Merges the vertices of a <=-cycle into one, and splits it again when the cycle breaks."""
+
+from tgd.kernel.columns import column, grown
+from tgd.kernel.pace import Pace
+from tgd.kernel.stack import Stack
+from tgd.timegraph.chains import Chains
+from tgd.timegraph.edges import Edges
+from tgd.timegraph.labels import EARLIER, LATER
+from tgd.timegraph.mending import Mender
+from tgd.timegraph.ranks import Ranks
+
+_DOUBTED, _VISITED = 1, 2
+
+
+class Merger:
+    def __init__(self, edges: Edges, ranks: Ranks, chains: Chains, mender: Mender, pace: Pace) -> None:
+        self.edges = edges
+        self.ranks = ranks
+        self.chains = chains
+        self.mender = mender
+        self.pace = pace
+        self.doubted = Stack()  # vertices that lost an inner edge; many retractions then cost one split
+        self.state: memoryview = column("B")  # point -> _DOUBTED, _VISITED or 0
+        self.pending = Stack()
+        self.finished = Stack()  # members, in the order in which a depth-first search left them
+        self.pieces = Stack()
+
+    def reserve(self, points: int) -> None:
+        self.state = grown(self.state, points)
+
+    def merge(self, cycle: Stack, survivor: int) -> None:
+        """Move the members of the other vertices of `cycle`, which have no rank now, into `survivor`."""
+        self.pending.size = 0
+        for i in range(cycle.size):
+            vertex = cycle.items[i]
+            if vertex != survivor:
+                self.pending.push(self.chains.beside[2 * vertex + EARLIER])
+                self.pending.push(self.chains.beside[2 * vertex + LATER])
+                self.chains.isolate(vertex)
+                point = vertex
+                while point:
+                    following = self.edges.next_member[point]
+                    self.edges.admit(survivor, point)
+                    point = following
+                    self.pace.tick(1)
+        for i in range(0, self.pending.size, 2):
+            self.mender.bridge(self.edges.vertex_of[self.pending.items[i]], LATER)
+            self.mender.bridge(self.edges.vertex_of[self.pending.items[i + 1]], EARLIER)
+
+    def doubt(self, vertex: int) -> None:
+        if not self.is_doubted(vertex):
+            self.state[vertex] = _DOUBTED
+            self.doubted.push(vertex)
+
+    def is_doubted(self, vertex: int) -> bool:
+        return self.state[vertex] == _DOUBTED
+
+    def settle(self) -> None:
+        """Split each doubted vertex into its strongly connected components, at the cost of its own edges."""
+        while self.doubted.size:
+            self._split(self.doubted.pop())
+
+    def _split(self, vertex: int) -> None:
+        # Kosaraju's two passes give the components earliest first.
+        self.finished.size = self.pieces.size = 0
+        point = vertex
+        while point:
+            if self.state[point] != _VISITED:
+                self._descend(point, vertex)
+            point = self.edges.next_member[point]
+        for i in range(self.finished.size - 1, -1, -1):
+            if self.state[self.finished.items[i]] == _VISITED:
+                self._gather(self.finished.items[i])
+        if self.pieces.size == 1:  # the search began at `vertex` and so left it last: it keeps its number
+            return
+        before = self.chains.beside[2 * vertex + EARLIER]
+        after = self.chains.beside[2 * vertex + LATER]
+        self.chains.isolate(vertex)
+        anchor = self.ranks.lower[vertex]
+        self.ranks.remove(vertex)
+        self.ranks.insert_all(anchor, self.pieces)
+        for i in range(self.pieces.size):
+            self.chains.found(self.pieces.items[i])
+        self.mender.bridge(before, LATER)
+        for i in range(self.pieces.size):
+            self.mender.bridge(self.pieces.items[i], LATER)
+            self.pace.tick(8)
+        self.mender.bridge(after, EARLIER)
+
+    def _descend(self, root: int, vertex: int) -> None:
+        """Search depth first among the members of `vertex`. `pending` holds pairs: a point, its next half."""
+        self.pending.size = 0
+        self._visit(root)
+        while self.pending.size:
+            half = self.pending.pop()
+            if half:
+                self.pending.push(self.edges.next[half])
+                point = self.edges.far[half]
+                if self.edges.vertex_of[point] == vertex and self.state[point] != _VISITED:
+                    self._visit(point)
+            else:
+                self.finished.push(self.pending.pop())
+            self.pace.tick(1)
+
+    def _visit(self, point: int) -> None:
+        self.state[point] = _VISITED
+        self.pending.push(point)
+        self.pending.push(self.edges.first[3 * point + LATER])
+
+    def _gather(self, root: int) -> None:
+        """Make a vertex of `root` and the visited points that reach it."""
+        self.pieces.push(root)
+        self.edges.found(root)
+        self.state[root] = 0
+        self.pending.push(root)
+        while self.pending.size:
+            half = self.edges.first[3 * self.pending.pop() + EARLIER]
+            while half:
+                point = self.edges.far[half]
+                if self.state[point] == _VISITED:
+                    self.state[point] = 0
+                    self.edges.admit(root, point)
+                    self.pending.push(point)
+                half = self.edges.next[half]
+                self.pace.tick(1)

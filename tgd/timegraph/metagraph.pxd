@@ -1,0 +1,38 @@
+from tgd.kernel.heap cimport Heap
+from tgd.kernel.pace cimport Pace
+from tgd.timegraph.chains cimport Chains
+from tgd.timegraph.edges cimport Edges
+from tgd.timegraph.ranks cimport Ranks
+
+cdef int EARLIER, LATER, STRICT, _EDGES_A_TURN, _HOPS_A_TURN
+
+cdef class Scout:
+    cdef Edges edges
+    cdef Ranks ranks
+    cdef Chains chains
+    cdef Heap waiting
+    cdef int side, cursor, last
+    cdef bint crossed
+    cdef long long sign, bound, search, version
+    cdef long long[::1] entered, learned
+    cdef int[::1] entry, nextout
+
+    cdef void reserve(self, int points)
+    cdef void begin(self, int vertex, int chain, int goal, long long version)
+    cdef int advance(self, Scout other) except -1
+    cdef void learn(self, long long version, Pace pace)
+    cdef bint _has_cross_edge(self, int vertex) noexcept
+    cdef int _cross(self, int origin, int vertex, int strict, Scout other) except -1
+    cdef void _move_on(self, int vertex)
+    cdef void _wait(self, int vertex)
+
+cdef class Metagraph:
+    cdef Chains chains
+    cdef Pace pace
+    cdef Scout forward, backward
+    cdef long long additions, turns
+
+    cdef void reserve(self, int points)
+    cdef void learn(self)
+    cdef int meet(self, int x, int x_chain, int y, int y_chain) except -1
+    cdef long long _version(self) noexcept

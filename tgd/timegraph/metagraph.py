@@ -1,0 +1,183 @@
+"""Finds whether one vertex reaches another on a different chain.
+
+The search runs from both ends in rank order. It keeps only the nearest entry to each chain, steps along a
+chain from one cross-connected vertex to the next (the paper's nextout and nextin links), and stops as soon
+as both sides stand on one chain in the right order, however far apart.
+"""
+
+from tgd.kernel.columns import column, grown
+from tgd.kernel.heap import Heap
+from tgd.kernel.pace import Pace
+from tgd.timegraph.chains import Chains
+from tgd.timegraph.edges import Edges
+from tgd.timegraph.labels import EARLIER, LATER, STRICT
+from tgd.timegraph.ranks import Ranks
+
+_EDGES_A_TURN = 16
+_HOPS_A_TURN = 32
+
+
+class Scout:
+    """One side of the search. Keys are ranks, negated when going backward."""
+
+    def __init__(self, edges: Edges, ranks: Ranks, chains: Chains, side: int) -> None:
+        self.edges = edges
+        self.ranks = ranks
+        self.chains = chains
+        self.side = side
+        self.sign = 1 if side == LATER else -1
+        self.waiting = Heap()
+        self.bound = 0  # the key at which the other side began
+        self.cursor = 0  # the next half of the top vertex, if its scan has begun
+        self.crossed = False  # whether that scan has seen a cross-edge
+        self.last = 0  # the vertex scanned last; a vertex that waits twice comes up twice in a row
+        self.search = 0
+        self.entered: memoryview = column("q")  # chain -> 2 * the last search to enter it, + 1 if by a <
+        self.entry: memoryview = column("i")  # chain -> the nearest vertex at which that search did
+        # vertex -> a further one on its chain, with no cross-edge on this side before that
+        self.nextout: memoryview = column("i")
+        self.learned: memoryview = column("q")  # vertex -> the `version` for which that holds
+        self.version = 0
+
+    def reserve(self, points: int) -> None:
+        self.entered = grown(self.entered, points)
+        self.entry = grown(self.entry, points)
+        self.nextout = grown(self.nextout, points)
+        self.learned = grown(self.learned, points)
+
+    def begin(self, vertex: int, chain: int, goal: int, version: int) -> None:
+        self.search += 1
+        self.version = version
+        self.waiting.size = self.cursor = self.last = 0
+        self.bound = self.sign * self.ranks.rank[goal]
+        self.entered[chain] = 2 * self.search
+        self.entry[chain] = vertex
+        self._wait(vertex)
+
+    def advance(self, other: "Scout") -> int:
+        """Scan a few edges. Returns the chain on which they meet `other`, or 0."""
+        vertex = self.waiting.items[1]
+        if vertex == self.last:
+            self.waiting.pop()
+            return 0
+        chain = self.chains.chain(vertex)
+        strict = self.entered[chain] & 1
+        half = self.cursor
+        if not half:
+            half = self.edges.first_half(vertex, self.side)
+            self.crossed = False
+        for _ in range(_EDGES_A_TURN):
+            if not half:
+                break
+            end = self.edges.reached(half)
+            if end != self.chains.beside[2 * vertex + self.side] and end != vertex:
+                met = self._cross(chain, end, strict | (self.edges.label[half >> 1] == STRICT), other)
+                if met:
+                    return met
+            half = self.edges.following(half, self.side)
+        self.cursor = half
+        if not half:
+            self._move_on(vertex)
+        return 0
+
+    def learn(self, version: int, pace: Pace) -> None:
+        """Set every nextout link."""
+        vertex = self.ranks.lower[0] if self.side == LATER else self.ranks.higher[0]
+        while vertex:
+            neighbour = self.chains.beside[2 * vertex + self.side]
+            if neighbour and not self._has_cross_edge(vertex):
+                self.nextout[vertex] = (
+                    self.nextout[neighbour] if self.learned[neighbour] == version else neighbour
+                )
+                self.learned[vertex] = version
+            vertex = self.ranks.lower[vertex] if self.side == LATER else self.ranks.higher[vertex]
+            pace.tick(8)
+
+    def _has_cross_edge(self, vertex: int) -> bool:
+        chain = self.chains.chain(vertex)
+        half = self.edges.first_half(vertex, self.side)
+        while half and self.chains.chain(self.edges.reached(half)) == chain:
+            half = self.edges.following(half, self.side)
+        return half != 0
+
+    def _cross(self, origin: int, vertex: int, strict: int, other: "Scout") -> int:
+        """Follow an edge from the chain `origin` to `vertex`. Returns its chain if that meets `other`."""
+        key = self.sign * self.ranks.rank[vertex]
+        if key > self.bound:
+            self.crossed = True  # for all we know
+            return 0
+        chain = self.chains.chain(vertex)
+        self.crossed = self.crossed or chain != origin
+        if self.entered[chain] >> 1 == self.search and self.sign * self.ranks.rank[self.entry[chain]] <= key:
+            return 0
+        self.entered[chain] = 2 * self.search + strict
+        self.entry[chain] = vertex
+        if (
+            other.entered[chain] >> 1 == other.search
+            and key <= self.sign * self.ranks.rank[other.entry[chain]]
+        ):
+            return chain
+        self._wait(vertex)
+        return 0
+
+    def _move_on(self, vertex: int) -> None:
+        self.last = self.waiting.pop()
+        neighbour = self.chains.beside[2 * vertex + self.side]
+        if neighbour:
+            if not self.crossed and self.learned[vertex] != self.version:
+                self.nextout[vertex] = neighbour
+                self.learned[vertex] = self.version
+            self._wait(neighbour)
+
+    def _wait(self, vertex: int) -> None:
+        """Queue the first vertex from `vertex` on that may have a cross-edge, shortening the way there."""
+        for _ in range(_HOPS_A_TURN):
+            if self.learned[vertex] != self.version:
+                break
+            further = self.nextout[vertex]
+            if self.learned[further] == self.version:
+                self.nextout[vertex] = self.nextout[further]
+            vertex = self.nextout[vertex]
+        key = self.sign * self.ranks.rank[vertex]
+        if key <= self.bound:
+            self.waiting.push(key, vertex)
+
+
+class Metagraph:
+    def __init__(self, edges: Edges, ranks: Ranks, chains: Chains, pace: Pace) -> None:
+        self.chains = chains
+        self.pace = pace
+        self.forward = Scout(edges, ranks, chains, LATER)
+        self.backward = Scout(edges, ranks, chains, EARLIER)
+        self.additions = 1  # the timegraph counts here each change that may have made a cross-edge
+        self.turns = 0  # that the last search took
+
+    def reserve(self, points: int) -> None:
+        self.forward.reserve(points)
+        self.backward.reserve(points)
+
+    def learn(self) -> None:
+        self.forward.learn(self._version(), self.pace)
+        self.backward.learn(self._version(), self.pace)
+
+    def meet(self, x: int, x_chain: int, y: int, y_chain: int) -> int:
+        """A chain through which `x` reaches the higher `y`, or 0. The scouts then hold its two entries."""
+        self.forward.begin(x, x_chain, y, self._version())
+        self.backward.begin(y, y_chain, x, self._version())
+        self.turns = 0
+        while (
+            self.forward.waiting.size
+            and self.backward.waiting.size
+            and self.forward.waiting.keys[1] + self.backward.waiting.keys[1] < 0
+        ):
+            self.turns += 1
+            chain = (
+                self.forward.advance(self.backward) if self.turns & 1 else self.backward.advance(self.forward)
+            )
+            if chain:
+                return chain
+            self.pace.tick(8)
+        return 0
+
+    def _version(self) -> int:
+        return self.additions + self.chains.cut_count

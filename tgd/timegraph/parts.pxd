@@ -1,0 +1,14 @@
+from tgd.kernel.pace cimport Pace
+from tgd.timegraph.edges cimport Edges
+
+cdef int LATER
+
+cdef class Parts:
+    cdef int[::1] parent
+    cdef bint surveyed
+
+    cdef void reserve(self, int points)
+    cdef void survey(self, Edges edges, Pace pace)
+    cdef void connect(self, int p, int q) noexcept
+    cdef bint separate(self, int p, int q) noexcept
+    cdef int _root(self, int point) noexcept

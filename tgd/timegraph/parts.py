@@ -1,0 +1,47 @@
+"""Which points may be connected at all, so that a query between two separate stories needs no search."""
+
+from tgd.kernel.columns import column, grown
+from tgd.kernel.pace import Pace
+from tgd.timegraph.edges import Edges
+from tgd.timegraph.labels import LATER
+
+
+class Parts:
+    """Union-find. Retractions do not split a part, so parts err on the large side until the next `survey`."""
+
+    def __init__(self) -> None:
+        self.parent: memoryview = column("i")  # point -> another of its part; at the root, -(size - 1)
+        self.surveyed = False  # until queries are slow, assertions do not pay for this
+
+    def reserve(self, points: int) -> None:
+        self.parent = grown(self.parent, points)
+
+    def survey(self, edges: Edges, pace: Pace) -> None:
+        self.surveyed = True
+        self.parent = column("i", len(self.parent))
+        for point in range(len(self.parent)):
+            half = edges.first[3 * point + LATER]
+            while half:
+                self.connect(point, edges.far[half])
+                half = edges.next[half]
+                pace.tick(1)
+
+    def connect(self, p: int, q: int) -> None:
+        p = self._root(p)
+        q = self._root(q)
+        if p != q:
+            if self.parent[p] > self.parent[q]:
+                p, q = q, p
+            self.parent[p] += self.parent[q] - 1
+            self.parent[q] = p
+
+    def separate(self, p: int, q: int) -> bool:
+        return self.surveyed and self._root(p) != self._root(q)
+
+    def _root(self, point: int) -> int:
+        while self.parent[point] > 0:
+            above = self.parent[point]
+            if self.parent[above] > 0:
+                self.parent[point] = self.parent[above]
+            point = above
+        return point

@@ -1,0 +1,27 @@
+cimport cython
+from tgd.kernel.pace cimport Pace
+from tgd.kernel.stack cimport Stack
+from tgd.timegraph.chains cimport Chains
+from tgd.timegraph.edges cimport Edges
+from tgd.timegraph.ranks cimport Ranks
+
+cdef int EARLIER, LATER, STRICT, _SHORTFALL
+
+cdef class Rechainer:
+    cdef Edges edges
+    cdef Pace pace
+    cdef int count
+    cdef int[::1] vertex, number, start, halves, ends
+
+    cdef void copy(self, Ranks ranks)
+    @cython.locals(entry="int[::1]", matched="int[::1]")
+    cdef void rechain(self, Chains chains)
+    cdef void _copy(self, int place)
+    @cython.locals(depth="int[::1]", taken="unsigned char[::1]", deepest="int[::1]", same_depth="int[::1]")
+    cdef int _longest_paths(self, int[::1] entry) except -1
+    cdef int _deepest_predecessor(self, int number, int[::1] depth, unsigned char[::1] taken) except -1
+    @cython.locals(choices="int[::1]", length="int[::1]")
+    cdef int _match(self, int[::1] entry) except -1
+    cdef void _link(self, int place, int[::1] choices, Stack forced, int[::1] entry)
+    cdef void _withdraw(self, int place, int[::1] choices, Stack forced)
+    cdef int _strict_twin(self, int number, int chosen) noexcept

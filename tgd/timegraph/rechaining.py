@@ -1,0 +1,154 @@
+"""Chooses all chains afresh, in O(n + e). The timegraph does this only once slow queries have paid for it.
+
+Two covers are tried. A matching finds the threads of stories that run side by side. Longest paths find the
+spine of a dense story, which a matching would leave in short pieces. Either way, two searches that start far
+apart soon stand on one chain.
+"""
+
+from tgd.kernel.columns import column
+from tgd.kernel.pace import Pace
+from tgd.kernel.stack import Stack
+from tgd.timegraph.chains import Chains
+from tgd.timegraph.edges import Edges
+from tgd.timegraph.labels import EARLIER, LATER, STRICT
+from tgd.timegraph.ranks import Ranks
+
+_SHORTFALL = 3  # the matching is kept if its longest chain is within this factor of the longest path
+
+
+class Rechainer:
+    """Works on a compact copy of the graph in which vertices are numbered by rank, from 1."""
+
+    def __init__(self, edges: Edges, ranks: Ranks, pace: Pace) -> None:
+        self.edges = edges
+        self.pace = pace
+        self.count = ranks.count
+        self.vertex: memoryview = column("i", self.count + 1)  # number -> vertex
+        self.number: memoryview = column("i", len(ranks.rank))  # vertex -> number
+        self.start: memoryview = column("i", 2 * self.count + 3)  # 2 * number + side -> where in `halves`
+        self.halves: memoryview = column("i", 2 * edges.count + 1)
+        self.ends: memoryview = column("i", 2 * edges.count + 1)  # as `halves`: the number that it leads to
+        self.copy(ranks)
+
+    def copy(self, ranks: Ranks) -> None:
+        for number in range(1, self.count + 1):
+            self.vertex[number] = ranks.higher[self.vertex[number - 1]]
+            self.number[self.vertex[number]] = number
+            self.pace.tick(1)
+        for place in range(2, 2 * self.count + 2):
+            self._copy(place)
+
+    def rechain(self, chains: Chains) -> None:
+        entry = column("i", self.count + 1)  # number -> the place in `halves` of its link from earlier, + 1
+        matched = column("i", self.count + 1)
+        longest = self._longest_paths(entry)
+        if self._match(matched) * _SHORTFALL >= longest:
+            entry = matched
+        for number in range(1, self.count + 1):
+            chains.found(self.vertex[number])
+            if entry[number]:
+                at = self._strict_twin(number, entry[number] - 1)
+                chains.join(self.vertex[self.ends[at]], self.halves[at] >> 1, self.vertex[number])
+            self.pace.tick(4)
+        chains.cut_count += 1
+
+    def _copy(self, place: int) -> None:
+        at = self.start[place]
+        half = self.edges.first_half(self.vertex[place >> 1], place & 1)
+        while half:
+            end = self.number[self.edges.reached(half)]
+            if end != place >> 1:
+                self.halves[at] = half
+                self.ends[at] = end
+                at += 1
+            half = self.edges.following(half, place & 1)
+            self.pace.tick(1)
+        self.start[place + 1] = at
+
+    def _longest_paths(self, entry: memoryview) -> int:
+        """Walk back from each deepest free vertex through the deepest free predecessors."""
+        depth = column("i", self.count + 1)
+        taken = column("B", self.count + 1)
+        deepest = column("i", self.count + 2)  # depth -> a vertex that deep
+        same_depth = column("i", self.count + 1)  # number -> another
+        longest = 0
+        for number in range(1, self.count + 1):
+            at = self._deepest_predecessor(number, depth, taken)
+            depth[number] = depth[self.ends[at - 1]] + 1 if at else 1
+            same_depth[number] = deepest[depth[number]]
+            deepest[depth[number]] = number
+            longest = max(longest, depth[number])
+        for level in range(longest, 0, -1):
+            last = deepest[level]
+            while last:
+                number = 0 if taken[last] else last
+                while number:
+                    taken[number] = 1
+                    entry[number] = self._deepest_predecessor(number, depth, taken)
+                    number = self.ends[entry[number] - 1] if entry[number] else 0
+                last = same_depth[last]
+        return longest
+
+    def _deepest_predecessor(self, number: int, depth: memoryview, taken: memoryview) -> int:
+        best = 0
+        place = 2 * number + EARLIER
+        for at in range(self.start[place], self.start[place + 1]):
+            end = self.ends[at]
+            if not taken[end] and (not best or depth[end] > depth[self.ends[best - 1]]):
+                best = at + 1
+        self.pace.tick(1 + self.start[place + 1] - self.start[place])
+        return best
+
+    def _match(self, entry: memoryview) -> int:
+        """Karp and Sipser's rule: first link whatever has one choice left. Returns the longest chain."""
+        choices = column("i", 2 * self.count + 2)  # place -> its edges to free places; -1 once it is linked
+        forced = Stack()
+        for place in range(2, 2 * self.count + 2):
+            choices[place] = self.start[place + 1] - self.start[place]
+            if choices[place] == 1:
+                forced.push(place)
+        for place in range(2, 2 * self.count + 2):
+            while forced.size:
+                self._link(forced.pop(), choices, forced, entry)
+            self._link(place, choices, forced, entry)
+        length = column("i", self.count + 1)
+        longest = 0
+        for number in range(1, self.count + 1):
+            length[number] = length[self.ends[entry[number] - 1]] + 1 if entry[number] else 1
+            longest = max(longest, length[number])
+        return longest
+
+    def _link(self, place: int, choices: memoryview, forced: Stack, entry: memoryview) -> None:
+        """Link `place` to the nearest free place that it has an edge to."""
+        if choices[place] <= 0:
+            return
+        partner = 0
+        for at in range(self.start[place], self.start[place + 1]):
+            other = 2 * self.ends[at] + (place & 1 ^ 1)
+            if choices[other] >= 0 and (not partner or abs(other - place) < abs(partner - place)):
+                partner = other
+        earlier = place if place & 1 == LATER else partner
+        later = place + partner - earlier
+        for at in range(self.start[later], self.start[later + 1]):
+            if self.ends[at] == earlier >> 1:
+                entry[later >> 1] = at + 1
+        choices[place] = choices[partner] = -1
+        self._withdraw(place, choices, forced)
+        self._withdraw(partner, choices, forced)
+
+    def _withdraw(self, place: int, choices: memoryview, forced: Stack) -> None:
+        for at in range(self.start[place], self.start[place + 1]):
+            other = 2 * self.ends[at] + (place & 1 ^ 1)
+            if choices[other] > 0:
+                choices[other] -= 1
+                if choices[other] == 1:
+                    forced.push(other)
+        self.pace.tick(1 + self.start[place + 1] - self.start[place])
+
+    def _strict_twin(self, number: int, chosen: int) -> int:
+        """A < edge beside the chosen one, if there is one: it answers a query sooner than a <= does."""
+        place = 2 * number + EARLIER
+        for at in range(self.start[place], self.start[place + 1]):
+            if self.ends[at] == self.ends[chosen] and self.edges.label[self.halves[at] >> 1] == STRICT:
+                return at
+        return chosen

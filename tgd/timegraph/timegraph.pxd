@@ -1,0 +1,46 @@
+cimport cython
+from tgd.kernel.pace cimport Pace
+from tgd.timegraph.chains cimport Chains
+from tgd.timegraph.edges cimport Edges
+from tgd.timegraph.mending cimport Mender
+from tgd.timegraph.merges cimport Merger
+from tgd.timegraph.metagraph cimport Metagraph
+from tgd.timegraph.nextgreater cimport NextGreater
+from tgd.timegraph.parts cimport Parts
+from tgd.timegraph.paths cimport PathFinder
+from tgd.timegraph.ranks cimport Ranks
+from tgd.timegraph.rechaining cimport Rechainer
+from tgd.timegraph.reranking cimport Reranker
+
+cdef int EARLIER, LATER, STRICT, UNEQUAL, ANY_POINT, EQUAL, GREATER, LESS, _FAIR_TURNS, _SMALL_VERTEX
+
+cdef class Timegraph:
+    cdef readonly Pace pace
+    cdef readonly Edges edges
+    cdef readonly Ranks ranks
+    cdef readonly Chains chains
+    cdef readonly NextGreater nextgreater
+    cdef Parts parts
+    cdef Mender mender
+    cdef Reranker reranker
+    cdef Merger merger
+    cdef PathFinder paths
+    cdef Metagraph metagraph
+    cdef int capacity
+    cdef long long changes, waste
+
+    cpdef void reserve(self, int point)
+    cpdef int add(self, int source, int label, int target) except -1
+    cpdef list refutation(self, int source, int label, int target)
+    cpdef void remove(self, int edge)
+    cpdef void forget(self, int point)
+    cpdef void settle(self)
+    cpdef int relation(self, int p, int q) except -1
+    cpdef list groups(self)
+    cpdef int chain_count(self) except -1
+    cpdef void rechain(self)
+    cdef int _order(self, int x, int y) except -1
+    cdef int _place(self, int point, int side) noexcept
+    @cython.locals(edge=int)
+    cdef bint _has_strict(self, list path) except -1
+    cdef void _changed(self) noexcept

@@ -1,0 +1,209 @@
+"""The live timegraph: edges come and go in any order, and it always stays consistent."""
+
+from tgd.kernel.pace import Pace
+from tgd.timegraph.chains import Chains
+from tgd.timegraph.edges import Edges
+from tgd.timegraph.labels import EARLIER, LATER, STRICT, UNEQUAL
+from tgd.timegraph.mending import Mender
+from tgd.timegraph.merges import Merger
+from tgd.timegraph.metagraph import Metagraph
+from tgd.timegraph.nextgreater import NextGreater
+from tgd.timegraph.parts import Parts
+from tgd.timegraph.paths import PathFinder
+from tgd.timegraph.ranks import Ranks
+from tgd.timegraph.rechaining import Rechainer
+from tgd.timegraph.reranking import Reranker
+from tgd_protocol.relations import ANY_POINT, EQUAL, GREATER, LESS
+
+_FAIR_TURNS = 16  # a metagraph search that takes more counts towards rechaining
+_SMALL_VERTEX = 16  # splitting one with this many members costs less than searching for a detour
+
+
+class Timegraph:
+    """Points are the numbers from 1 that the caller has made room for with `reserve`."""
+
+    def __init__(self, pace: Pace) -> None:
+        self.pace = pace
+        self.edges = Edges()
+        self.ranks = Ranks()
+        self.chains = Chains()
+        self.parts = Parts()
+        self.mender = Mender(self.edges, self.chains)
+        self.reranker = Reranker(self.edges, self.ranks, pace)
+        self.merger = Merger(self.edges, self.ranks, self.chains, self.mender, pace)
+        self.paths = PathFinder(self.edges, self.ranks, pace)
+        self.nextgreater = NextGreater(self.edges, self.ranks, self.chains, pace)
+        self.metagraph = Metagraph(self.edges, self.ranks, self.chains, pace)
+        self.capacity = len(self.ranks.rank)
+        self.changes = 0  # since chains were last chosen afresh
+        self.waste = 0  # turns of slow searches since then
+
+    def reserve(self, point: int) -> None:
+        if point < self.capacity:
+            return
+        self.capacity = max(2 * self.capacity, point + 1, 64)
+        self.edges.reserve(self.capacity)
+        self.ranks.reserve(self.capacity)
+        self.chains.reserve(self.capacity)
+        self.pace.tick(self.capacity)
+        self.parts.reserve(self.capacity)
+        self.reranker.reserve(self.capacity)
+        self.merger.reserve(self.capacity)
+        self.paths.reserve(self.capacity)
+        self.pace.tick(self.capacity)
+        self.nextgreater.reserve(self.capacity)
+        self.metagraph.reserve(self.capacity)
+
+    def add(self, source: int, label: int, target: int) -> int:
+        """Add an edge and return its number. If it is inconsistent return 0; `refutation` then says why."""
+        self.settle()
+        u = self.edges.vertex_of[source] or self._place(
+            source, EARLIER if self.edges.vertex_of[target] else LATER
+        )
+        v = self.edges.vertex_of[target] or self._place(target, LATER)
+        if u == v and (label == STRICT or label == UNEQUAL):  # noqa: SIM109
+            return 0
+        against = label != UNEQUAL and self.ranks.rank[u] > self.ranks.rank[v]
+        if against:
+            if not self.reranker.search(u, v, label == STRICT):
+                return 0
+            self.reranker.rerank()
+            if self.reranker.cycle.size:
+                self.merger.merge(self.reranker.cycle, self.reranker.survivor)
+        edge = self.edges.add(source, label, target)
+        self._changed()
+        if label != UNEQUAL:
+            self.mender.offer(edge)
+            self.metagraph.additions += self.chains.link[u] != edge
+            if self.parts.surveyed:
+                self.parts.connect(source, target)
+        return edge
+
+    def refutation(self, source: int, label: int, target: int) -> list[int]:
+        """Edges that contradict the one that `add` has just refused."""
+        path = self.paths.path(target, source)
+        if label == UNEQUAL:
+            return self.paths.path(source, target) + path
+        if label == STRICT or self._has_strict(path):
+            return path
+        culprit = self.reranker.culprit
+        p = self.edges.far[2 * culprit + 1]
+        q = self.edges.far[2 * culprit]
+        path = [*self.paths.path(target, p), culprit, *self.paths.path(q, source)]
+        if self.edges.label[culprit] == UNEQUAL:
+            path += self.paths.path(target, q) + self.paths.path(p, source)
+        return path
+
+    def remove(self, edge: int) -> None:
+        source = self.edges.far[2 * edge + 1]
+        target = self.edges.far[2 * edge]
+        u = self.edges.vertex_of[source]
+        v = self.edges.vertex_of[target]
+        self.edges.remove(edge)
+        self._changed()
+        if self.chains.link[u] == edge:
+            self.chains.cut(u)
+            self.mender.bridge(u, LATER)
+            self.mender.bridge(v, EARLIER)
+        elif (
+            u == v
+            and not self.merger.is_doubted(u)
+            and (self.edges.member_count[u] <= _SMALL_VERTEX or not self.paths.connects(source, target))
+        ):
+            self.merger.doubt(u)
+
+    def forget(self, point: int) -> None:
+        """Take out a point that has no edges, so that its number can be used again."""
+        self.settle()
+        if self.edges.vertex_of[point]:
+            self.ranks.remove(point)
+            self.edges.vertex_of[point] = 0
+
+    def settle(self) -> None:
+        if self.merger.doubted.size:
+            self.merger.settle()
+            self.metagraph.additions += 1
+
+    def relation(self, p: int, q: int) -> int:
+        """The strongest relation between two points that the edges entail (Theorem 2.11 of the paper)."""
+        self.settle()
+        x = self.edges.vertex_of[p]
+        y = self.edges.vertex_of[q]
+        if not x or not y or x == y:
+            return EQUAL if p == q or (x and y) else ANY_POINT
+        upward = self.ranks.rank[x] < self.ranks.rank[y]
+        order = self._order(x, y) if upward else self._order(y, x)
+        if not order:
+            return LESS | GREATER if self.edges.unequal(x, y) else ANY_POINT
+        return order if upward else order ^ (LESS | GREATER)
+
+    def groups(self) -> list[list[int]]:
+        """The points that have had an edge, by vertex, earliest first: a scenario."""
+        self.settle()
+        groups = []
+        vertex = self.ranks.higher[0]
+        while vertex:
+            members = []
+            point = vertex
+            while point:
+                members.append(point)
+                point = self.edges.next_member[point]
+            groups.append(members)
+            vertex = self.ranks.higher[vertex]
+            self.pace.tick(8)
+        return groups
+
+    def chain_count(self) -> int:
+        self.settle()
+        if 2 * self.changes > self.edges.count:
+            self.rechain()
+        return self.ranks.count - self.chains.link_count
+
+    def rechain(self) -> None:
+        self.settle()
+        rechainer = Rechainer(self.edges, self.ranks, self.pace)
+        rechainer.rechain(self.chains)
+        self.nextgreater.version += 1
+        self.metagraph.learn()
+        self.parts.survey(self.edges, self.pace)
+        self.changes = self.waste = 0
+
+    def _order(self, x: int, y: int) -> int:
+        """LESS, LESS | EQUAL, or 0 if no path leads from `x` to the higher `y`."""
+        if self.changes and self.waste > 2 * (self.ranks.count + self.edges.count):
+            self.rechain()
+        x_chain = self.chains.chain(x)
+        y_chain = self.chains.chain(y)
+        if x_chain == y_chain:
+            return LESS if self.nextgreater.strict_on_chain(x, y) else LESS | EQUAL
+        if self.parts.separate(x, y):
+            return 0
+        chain = self.metagraph.meet(x, x_chain, y, y_chain)
+        if self.changes and self.metagraph.turns > _FAIR_TURNS:
+            self.waste += self.metagraph.turns
+        if not chain:
+            return 0
+        if (self.metagraph.forward.entered[chain] | self.metagraph.backward.entered[chain]) & 1:
+            return LESS
+        first = self.metagraph.forward.entry[chain]
+        last = self.metagraph.backward.entry[chain]
+        if first != last and self.nextgreater.strict_on_chain(first, last):
+            return LESS
+        return LESS if self.nextgreater.strict_across(x, y) else LESS | EQUAL
+
+    def _place(self, point: int, side: int) -> int:
+        """Give a new point the earliest or the latest rank, which agrees with its first edge."""
+        self.edges.found(point)
+        self.chains.found(point)
+        self.ranks.insert(self.ranks.lower[0] if side == LATER else 0, point)
+        return point
+
+    def _has_strict(self, path: list[int]) -> bool:
+        for edge in path:  # noqa: SIM110
+            if self.edges.label[edge] == STRICT:
+                return True
+        return False
+
+    def _changed(self) -> None:
+        self.changes += 1
+        self.nextgreater.version += 1
