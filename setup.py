@@ -18,7 +18,7 @@ DIRECTIVES = {
     "cdivision": True,
     "auto_pickle": False,
 }
-FLAGS = [] if sys.platform == "win32" else ["-O2", "-g0"]
+FLAGS = [] if sys.platform == "win32" else ["-O2", "-g0", "-fvisibility=hidden", "-fno-plt"]
 
 
 class AllOrNone(build_ext):

@@ -68,7 +68,8 @@ class Graph:
         budget: float = DEFAULT_BUDGET,
     ) -> Result:
         """Apply changes such as `["assert", id, fact]` and `["retract", id]`, all or none."""
-        revision = self._engine.apply(list(changes), _timer(budget), on_conflict, if_revision, dry_run)
+        batch = changes if type(changes) is list else list(changes)
+        revision = self._engine.apply(batch, _timer(budget), on_conflict, if_revision, dry_run)
         return self._keep(revision, [])
 
     def rollback(self, to: int, *, if_revision: int | None = None, budget: float = DEFAULT_BUDGET) -> Result:

@@ -1,6 +1,7 @@
 """python -m tests.benchmarks [--json FILE] [SUITE...]: measure, print each row, and exit 1 if one misses."""
 
 import argparse
+import gc
 import json
 import subprocess
 import sys
@@ -15,6 +16,7 @@ SUITES = sorted(path.stem.removeprefix("suite_") for path in Path(__file__).pare
 
 def run(suite, record):
     missed = False
+    gc.disable()  # for tgd and its peers alike: collecting the workloads would swamp both
     print(f"\n== {suite}", flush=True)
     for row in import_module(f"tests.benchmarks.suite_{suite}").rows():
         print(row, flush=True)

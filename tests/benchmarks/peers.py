@@ -6,7 +6,7 @@ import networkx
 import rustworkx
 import z3
 
-from tests.benchmarks.report import seconds
+from tests.benchmarks.report import Stopwatch, seconds
 
 COMPARE = (operator.lt, operator.le, operator.eq, operator.ne)
 
@@ -27,7 +27,24 @@ def rustworkx_graph(points):
     return graph
 
 
-def rustworkx_assert(rows, points):
+def rustworkx_assert(batches):
+    """The stream as tgd gets it: a name becomes a node when it is first mentioned."""
+    graph, nodes, watch, count = rustworkx_graph(0), {}, Stopwatch(), 0
+    add_node, add_edge = graph.add_node, graph.add_edge
+    for batch in batches:
+        count += len(batch)
+        with watch.running():
+            for _, id, (a, _, b) in batch:
+                if a not in nodes:
+                    nodes[a] = add_node(a)
+                if b not in nodes:
+                    nodes[b] = add_node(b)
+                add_edge(nodes[a], nodes[b], id)
+    return watch.seconds / count
+
+
+def rustworkx_assert_numbered(rows, points):
+    """The least that it can be asked to do: nodes are numbered, and made beforehand."""
     add_edge = rustworkx_graph(points).add_edge
 
     def work():

@@ -1,6 +1,5 @@
 """Rows of the benchmark: a ratio of two measurements from one run, and the values that it is held to."""
 
-import gc
 import time
 from contextlib import contextmanager
 from dataclasses import dataclass
@@ -40,20 +39,18 @@ def per_second(seconds_each):
 
 
 class Stopwatch:
-    """Adds up the time inside `with` blocks. The collector is off in them, for tgd and its peers alike."""
+    """Adds up the time inside `with` blocks."""
 
     def __init__(self):
         self.seconds = 0.0
 
     @contextmanager
     def running(self):
-        gc.disable()
         start = time.perf_counter()
         try:
             yield
         finally:
             self.seconds += time.perf_counter() - start
-            gc.enable()
 
 
 def seconds(work):

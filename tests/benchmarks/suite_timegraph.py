@@ -14,11 +14,10 @@ from tests.benchmarks.streams import (
     change,
     narrative,
     random_pairs,
-    scattered,
 )
 
 SIZES = (10**4, 10**5, 10**6)
-QUERIES = 500_000
+QUERIES = 200_000
 
 
 def load(stream, size=1000):
@@ -43,7 +42,7 @@ def query(graph, points, count=QUERIES):
     return watch.seconds / count
 
 
-def churn(graph, stream, points, count=20_000):
+def churn(graph, stream, points, count=10_000):
     """Seconds to retract a random fact, ask for a random pair's relation, and assert the fact again."""
     chosen = random.Random(3).choices(range(len(stream)), k=count)
     steps = [
@@ -67,19 +66,24 @@ def against_peers():
         arrival = arranged(stream, order)
         ours = median(load(arrival)[1] for _ in range(5))
         singly = load(arrival, 1)[1]
-        theirs = median(peers.rustworkx_assert(arrival.tolist(), points) for _ in range(3))
+        theirs = median(
+            peers.rustworkx_assert(batches(arrival)) for _ in range(1 if order == "shuffled" else 5)
+        )
         solver = peers.z3_assert(arrival[:4000].tolist(), points)
         detail = (
             f"tgd {per_second(ours)} in batches of 1,000 and {per_second(singly)} singly; "
             f"rustworkx {per_second(theirs)}; z3 {per_second(solver)} on the first 4,000"
         )
         yield Row(f"Assert, narrative 10^4 {order}, against rustworkx", theirs / ours, detail, must, goal)
+        if order == "in order":
+            bare = median(peers.rustworkx_assert_numbered(arrival.tolist(), points) for _ in range(5))
+            yield Row("The same, with rustworkx's nodes numbered beforehand", bare / ours, per_second(bare))
 
     pairs = random_pairs(points, 300)
     rivals = {
         "rustworkx": peers.rustworkx_relation(stream.tolist(), points, pairs),
         "networkx": peers.networkx_relation(stream.tolist(), points, pairs),
-        "z3": peers.z3_relation(stream.tolist(), points, pairs[:30]),
+        "z3": peers.z3_relation(stream.tolist(), points, pairs[:20]),
     }
     for order in ORDERS:
         graph = load(arranged(stream, order))[0]
@@ -125,26 +129,8 @@ def scaling(workload, order):
         yield Row(measure, column[-1] / column[0], detail, must, goal, at_most=True)
 
 
-def without_chains():
-    for order in ORDERS:
-        measured = []
-        for points in SIZES:
-            graph, assertion = load(arranged(scattered(points), order))
-            measured.append((assertion, query(graph, points, 2000)))
-        detail = "; ".join(
-            f"{a * 1e6:.2f} µs an assertion and {q * 1e6:.1f} µs a query at {points:,}"
-            for (a, q), points in zip(measured, SIZES, strict=True)
-        )
-        yield Row(
-            f"Cost of an assertion, scattered {order}, 10^6 against 10^4",
-            measured[-1][0] / measured[0][0],
-            detail,
-        )
-
-
 def rows():
     yield from against_peers()
     for workload in (narrative, actors):
         for order in ORDERS:
             yield from scaling(workload, order)
-    yield from without_chains()

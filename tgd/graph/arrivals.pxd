@@ -1,5 +1,7 @@
+cimport cython
 from tgd.kernel.pace cimport Pace
 
+@cython.final
 cdef class Arrivals:
     cdef Pace pace
     cdef readonly long long[::1] arrival

@@ -1,6 +1,6 @@
 """The live facts in order of arrival."""
 
-from tgd.kernel.columns import column, grown
+from tgd.kernel.columns import column, grown, roomy
 from tgd.kernel.pace import Pace
 
 
@@ -16,7 +16,7 @@ class Arrivals:
 
     def append(self, arrival: int, slot: int) -> None:
         if self.size == len(self.slot):
-            self._grow(2 * self.size)
+            self._grow(roomy(self.size))
         self.arrival[self.size] = arrival
         self.slot[self.size] = slot
         self.size += 1
@@ -35,7 +35,7 @@ class Arrivals:
         source = self.size - 1
         self.size += len(missing)
         if self.size > len(self.slot):
-            self._grow(2 * self.size)
+            self._grow(roomy(self.size))
         for place in range(self.size - 1, -1, -1):
             if not missing:
                 break

@@ -4,9 +4,10 @@ from tgd.graph.names cimport Names
 from tgd.kernel.pace cimport Pace
 from tgd.kernel.stack cimport Stack
 
-cdef int COMPOUND, INTERVAL, PENDING, RETRACTED
+cdef int _AHEAD, _CACHED, COMPOUND, INTERVAL, PENDING, RETRACTED
 cdef dict _PLAIN_CODES
 
+@cython.final
 cdef class Batch:
     cdef Ledger ledger
     cdef Names names
@@ -22,11 +23,12 @@ cdef class Batch:
     cpdef void read(self, list changes)
     cpdef void retract(self, int slot)
     cpdef void restore(self, list changes, list arrivals)
+    @cython.locals(slot=int)
     cpdef void keep(self)
     cpdef void abandon(self)
     @cython.locals(parts=list, fact=list, code=int)
     cdef bint _read_plain(self, change) except -1
-    @cython.locals(exact=str)
+    @cython.locals(exact=str, char=Py_UCS4)
     cdef bint _is_plain(self, text) except -1
     cdef int _plain_name(self, str text, bint as_interval) except -1
     cdef void _read_any(self, change)
@@ -34,3 +36,5 @@ cdef class Batch:
     cdef int _enter(self, str id, int a, int code, int b) except -1
     cdef void _drop_passing(self)
     cdef void _finish(self)
+    @cython.locals(change=list, fact=list)
+    cdef void _look_ahead(self, list changes, Py_ssize_t start)

@@ -17,6 +17,8 @@ from tgd_protocol.structured import parse_fact
 _PLAIN_CODES = {symbol: bits for bits, symbol in enumerate(POINT_SYMBOLS) if bits} | {
     name: INTERVAL | 1 << i for i, name in enumerate(INTERVAL_NAMES)
 }
+_AHEAD = 32  # changes whose ids and names are read ahead together
+_CACHED = 8192  # a table of fewer texts stays in the processor's cache
 _SHAPES = '["assert", id, fact], ["assert", id, fact, options] or ["retract", id]'
 
 
@@ -47,6 +49,8 @@ class Batch:
         index = 0
         try:
             for change in changes:
+                if index % _AHEAD == 0 and self.ledger.ids.listed > _CACHED:
+                    self._look_ahead(changes, index)
                 if not self._read_plain(change):
                     self._read_any(change)
                 index += 1
@@ -106,6 +110,17 @@ class Batch:
         self.ledger.next_arrival = self.mark
         self._finish()
 
+    def _look_ahead(self, changes: list[Any], start: int) -> None:
+        large = self.names.texts.listed > _CACHED
+        for index in range(start, min(start + _AHEAD, len(changes))):
+            if type(changes[index]) is list and len(change := changes[index]) > 1:
+                self.ledger.ids.expect(change[1])
+                if large and len(change) > 2 and type(change[2]) is list and len(fact := change[2]) == 3:
+                    self.names.texts.expect(fact[0])
+                    self.names.texts.expect(fact[2])
+        self.ledger.ids.read_ahead()
+        self.names.texts.read_ahead()
+
     def _read_plain(self, change: Any) -> bool:
         """Enter a change that is evidently valid and canonical, without parsing it. Most are."""
         if type(change) is not list or len(change) != 3:
@@ -118,7 +133,7 @@ class Batch:
         if len(fact) != 3 or type(fact[1]) is not str:
             return False
         code = _PLAIN_CODES.get(fact[1], 0)
-        if not code or not self._is_plain(fact[0]) or not self._is_plain(fact[2]) or self.ledger.ids.find(id):
+        if not code or type(fact[0]) is not str or type(fact[2]) is not str or self.ledger.ids.find(id):
             return False
         a = self._plain_name(fact[0], code >= INTERVAL)
         b = self._plain_name(fact[2], code >= INTERVAL)
@@ -134,11 +149,14 @@ class Batch:
         if type(text) is not str:
             return False
         exact = text
-        return exact.isascii() and 0 < len(exact) <= self.name_bytes
+        for char in exact:
+            if ord(char) > 127:
+                return False
+        return 0 < len(exact) <= self.name_bytes
 
     def _plain_name(self, text: str, as_interval: bool) -> int:
         name = self.names.texts.find(text)
-        if not name and text[0] != "@" and "." not in text:
+        if not name and self._is_plain(text) and text[0] != "@" and "." not in text:
             return self.names.number(text)
         return 0 if as_interval and self.names.interval[name] else name
 
@@ -190,14 +208,14 @@ class Batch:
         return slot
 
     def _drop_passing(self) -> None:
-        slots = self.added.listed()
-        changes = self.asserted
-        self.added.size = 0
-        self.asserted = []
-        for i in range(len(slots)):
-            if self.ledger.state[slots[i]] != RETRACTED:
-                self.added.push(slots[i])
-                self.asserted.append(changes[i])
+        kept = 0
+        for i in range(self.added.size):
+            if self.ledger.state[self.added.items[i]] != RETRACTED:
+                self.added.items[kept] = self.added.items[i]
+                self.asserted[kept] = self.asserted[i]
+                kept += 1
+        self.added.size = kept
+        del self.asserted[kept:]
 
     def _finish(self) -> None:
         for i in range(self.passing.size):

@@ -1,3 +1,4 @@
+cimport cython
 from tgd.graph.batch cimport Batch
 from tgd.graph.ledger cimport Ledger
 from tgd.graph.names cimport Names
@@ -7,6 +8,7 @@ from tgd.graph.relating cimport Relater
 from tgd.kernel.pace cimport Pace
 from tgd.timegraph.timegraph cimport Timegraph
 
+@cython.final
 cdef class Engine:
     cdef readonly object limits
     cdef readonly Pace pace

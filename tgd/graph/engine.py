@@ -15,6 +15,7 @@ from tgd.graph.revision import Revision, Undo
 from tgd.graph.rollback import difference
 from tgd.kernel.pace import Pace
 from tgd.timegraph.timegraph import Timegraph
+from tgd_protocol.changes import Change
 from tgd_protocol.errors import BadRequest, Conflict, Internal, StaleRevision, TgdError, TooLarge, excerpt
 from tgd_protocol.limits import Limits
 from tgd_protocol.names import parse_id
@@ -98,9 +99,7 @@ class Engine:
         return self._conclude([], False, False, self.revision > 0 and not self.dropped)
 
     def violations(self) -> list[Violation]:
-        return [
-            self.ranking.violation(rank[2]) for rank in sorted(map(self.ledger.rank, self.ranking.obstacles))
-        ]
+        return self.ranking.spell(list(self.ranking.obstacles))
 
     def undecided(self) -> list[str]:
         return []
@@ -148,7 +147,7 @@ class Engine:
         if ids is not None:
             self._check_list(ids, "ids")
             found = {self.ledger.ids.find(parse_id(id, self.limits)) for id in ids}
-            arrivals = sorted([(self.ledger.arrival[slot], slot) for slot in found if slot])
+            arrivals = sorted([self.ledger.rank(slot)[1:] for slot in found if slot])
             slots = [slot for arrival, slot in arrivals if arrival >= first]
         if about is not None:
             self._check_list(about, "about")
@@ -187,7 +186,7 @@ class Engine:
         changed = (dropped or self.batch.added.size + self.batch.removed.size > 0) and not (
             dry_run or refused
         )
-        removed = []
+        removed: list[tuple[int, Change]] = []
         for i in range(self.batch.removed.size if changed else 0):
             slot = self.batch.removed.items[i]
             removed.append((self.ledger.arrival[slot], self.ledger.change(slot)))

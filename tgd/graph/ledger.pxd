@@ -5,6 +5,7 @@ from tgd.kernel.interner cimport Interner
 
 cdef int COMPOUND, FREE, INTERVAL
 
+@cython.final
 cdef class Ledger:
     cdef readonly Names names
     cdef readonly Interner ids
@@ -23,6 +24,7 @@ cdef class Ledger:
     cpdef bint outranks(self, int slot, int other) noexcept
     cpdef tuple rank(self, int slot)
     cpdef tuple atoms(self, int slot)
+    @cython.locals(a=int, b=int)
     cpdef bint is_about(self, int slot, unsigned char[::1] wanted) except -1
     cpdef structured(self, int slot)
     cpdef priority_of(self, int slot)

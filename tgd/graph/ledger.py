@@ -6,7 +6,7 @@ from tgd.graph.arrivals import Arrivals
 from tgd.graph.codes import COMPOUND, FREE, INTERVAL
 from tgd.graph.forms import Coded, count_mentions, decode
 from tgd.graph.names import Names
-from tgd.kernel.columns import column, grown
+from tgd.kernel.columns import column, grown, roomy
 from tgd.kernel.interner import Interner
 from tgd.kernel.pace import Pace
 from tgd_protocol.changes import assertion, unpack_note
@@ -35,12 +35,12 @@ class Ledger:
         """A slot for a new fact, for the caller to fill."""
         slot = self.ids.add(id)
         if slot >= len(self.state):
-            self.a = grown(self.a, 2 * slot)
-            self.code = grown(self.code, 2 * slot)
-            self.b = grown(self.b, 2 * slot)
-            self.state = grown(self.state, 2 * slot)
-            self.arrival = grown(self.arrival, 2 * slot)
-            self.priority = grown(self.priority, 2 * slot)
+            self.a = grown(self.a, roomy(slot))
+            self.code = grown(self.code, roomy(slot))
+            self.b = grown(self.b, roomy(slot))
+            self.state = grown(self.state, roomy(slot))
+            self.arrival = grown(self.arrival, roomy(slot))
+            self.priority = grown(self.priority, roomy(slot))
         return slot
 
     def close(self, slot: int) -> None:
@@ -80,7 +80,7 @@ class Ledger:
         """Whether the fact mentions a name that is flagged in `wanted`."""
         if self.code[slot] != COMPOUND:
             return wanted[self.a[slot]] != 0 or wanted[self.b[slot]] != 0
-        for a, _, b in self.compounds[slot]:  # noqa: SIM110
+        for a, _, b in self.compounds[slot]:
             if wanted[a] or wanted[b]:
                 return True
         return False

@@ -44,7 +44,7 @@ class Sandbox:
             for owner in range(1, len(groups) + 1):
                 self._impose(owner)
             asked = [(self._point(p), relation, self._point(q)) for p, relation, q in denials]
-            kept = []
+            kept: list[int] = []
             for position in range(len(groups)):
                 if self.pace.expired:
                     return [*kept, *range(position, len(groups))], False

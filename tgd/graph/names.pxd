@@ -1,9 +1,11 @@
+cimport cython
 from tgd.kernel.interner cimport Interner
 from tgd.kernel.stack cimport Stack
 from tgd.timegraph.timegraph cimport Timegraph
 
 cdef int STRICT
 
+@cython.final
 cdef class Names:
     cdef Timegraph timegraph
     cdef readonly Interner texts

@@ -1,6 +1,6 @@
 """The names that live facts mention, and whether each is a point or an interval."""
 
-from tgd.kernel.columns import column, grown
+from tgd.kernel.columns import column, grown, roomy
 from tgd.kernel.interner import Interner
 from tgd.kernel.stack import Stack
 from tgd.timegraph.labels import STRICT
@@ -86,12 +86,12 @@ class Names:
     def _store(self, text: str) -> int:
         name = self.texts.add(text)
         if name >= len(self.stored):
-            self.point_uses = grown(self.point_uses, 2 * name)
-            self.interval_uses = grown(self.interval_uses, 2 * name)
-            self.endpoint = grown(self.endpoint, 4 * name)
-            self.interval = grown(self.interval, 2 * name)
-            self.duration = grown(self.duration, 2 * name)
-            self.stored = grown(self.stored, 2 * name)
+            self.point_uses = grown(self.point_uses, roomy(name))
+            self.interval_uses = grown(self.interval_uses, roomy(name))
+            self.endpoint = grown(self.endpoint, 2 * roomy(name))
+            self.interval = grown(self.interval, roomy(name))
+            self.duration = grown(self.duration, roomy(name))
+            self.stored = grown(self.stored, roomy(name))
         self.timegraph.reserve(name)
         self.stored[name] = 1
         self.idle.push(name)

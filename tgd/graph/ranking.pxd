@@ -6,6 +6,7 @@ from tgd.kernel.pace cimport Pace
 
 cdef int ACTIVE, HELD, PENDING, RETRACTED
 
+@cython.final
 cdef class Ranking:
     cdef Ledger ledger
     cdef Reasoner reasoner
@@ -14,10 +15,13 @@ cdef class Ranking:
     cdef list waiting
 
     cpdef void settle(self, Batch batch)
+    @cython.locals(slot=int)
     cpdef void unsettle(self, Batch batch)
     @cython.locals(culprit=int)
     cdef void _place(self, int slot)
+    @cython.locals(member=int)
     cdef _obstacle(self, int slot, list culprits)
+    @cython.locals(held=int)
     cdef void _wake(self, int slot)
     cdef void _enqueue(self, int slot)
     cdef void _release(self, int slot)

@@ -77,11 +77,15 @@ class Ranking:
             self.ledger.state[slot] = ACTIVE
             self.pace.tick(16)
 
-    def violation(self, slot: int) -> Violation:
-        obstacle = self.obstacles[slot]
-        conflict = [self.ledger.ids.text(member) for member in (slot, *obstacle.slots)]
-        self.pace.tick(4 * len(conflict))
-        return Violation(conflict[0], conflict, obstacle.minimal)
+    def spell(self, held: list[int]) -> list[Violation]:
+        """The violations of held facts, highest first."""
+        violations = []
+        for _, _, slot in sorted([self.ledger.rank(slot) for slot in held]):
+            obstacle = self.obstacles[slot]
+            conflict = [self.ledger.ids.text(member) for member in (slot, *obstacle.slots)]
+            violations.append(Violation(conflict[0], conflict, obstacle.minimal))
+            self.pace.tick(16 + 4 * len(conflict))
+        return violations
 
     def holds_anew(self) -> bool:
         return any(old is None and slot in self.obstacles for slot, old in self.before.items())
@@ -91,8 +95,8 @@ class Ranking:
         changed = []
         for slot, old in self.before.items():
             if slot in self.obstacles and (old is None or set(old.slots) != set(self.obstacles[slot].slots)):
-                changed.append(self.ledger.rank(slot))
-        return [self.violation(rank[2]) for rank in sorted(changed)]
+                changed.append(slot)
+        return self.spell(changed)
 
     def resolved(self) -> list[tuple[str, str]]:
         """The ids that were held before this batch and are not now, with the reason."""

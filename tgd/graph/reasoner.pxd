@@ -6,6 +6,7 @@ from tgd.timegraph.timegraph cimport Timegraph
 
 cdef int COMPOUND, INTERVAL, GREATER, LESS
 
+@cython.final
 cdef class Reasoner:
     cdef readonly Ledger ledger
     cdef readonly Names names

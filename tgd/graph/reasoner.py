@@ -36,7 +36,7 @@ class Reasoner:
         return True
 
     def impose(self, owner: int, constraints: Sequence[Constraint]) -> bool:
-        for p, relation, q in constraints:  # noqa: SIM110
+        for p, relation, q in constraints:
             if not self.owners.impose(owner, p, relation, q):
                 return False
         return True

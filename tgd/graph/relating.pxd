@@ -1,9 +1,11 @@
+cimport cython
 from tgd.graph.names cimport Names
 from tgd.timegraph.timegraph cimport Timegraph
 
-cdef int GREATER, LESS, _BEFORE, _AFTER
+cdef int GREATER, LESS, _AHEAD, _BEFORE, _AFTER
 cdef tuple POINT_SYMBOLS
 
+@cython.final
 cdef class Relater:
     cdef Names names
     cdef Timegraph timegraph
@@ -15,3 +17,4 @@ cdef class Relater:
     cpdef list constrained(self, list names)
     cpdef int between_intervals(self, int a, int b) except -1
     cdef _mismatch(self, int a, int b)
+    cdef void _look_ahead(self, list pairs)

@@ -17,6 +17,7 @@ from tgd_protocol.relations import (
     spell_interval_relation,
 )
 
+_AHEAD = 32  # pairs whose names are read ahead together
 _BEFORE = 1
 _AFTER = 1 << 12
 
@@ -42,6 +43,8 @@ class Relater:
         answers: list[str | None] = []
         try:
             for pair in pairs:
+                if len(answers) % _AHEAD == 0 and len(pairs) > 1:
+                    self._look_ahead(pairs[len(answers) : len(answers) + _AHEAD])
                 if not (type(pair) is list or isinstance(pair, tuple)) or len(pair) != 2:
                     raise BadRequest(f"a pair is a list of two names, not {excerpt(pair)}")
                 a = self.lookup(pair[0])
@@ -91,6 +94,13 @@ class Relater:
             return _AFTER
         starts = self.timegraph.relation(a_start, b_start)
         return from_endpoints((starts, start_to_end, end_to_start, self.timegraph.relation(a_end, b_end)))
+
+    def _look_ahead(self, pairs: list[Any]) -> None:
+        for pair in pairs:
+            if type(pair) is list and len(pair) == 2:
+                self.names.texts.expect(pair[0])
+                self.names.texts.expect(pair[1])
+        self.names.texts.read_ahead()
 
     def _mismatch(self, a: int, b: int) -> KindMismatch:
         interval = self.names.texts.text(a if self.names.is_interval(a) else b)

@@ -1,3 +1,6 @@
+cimport cython
+
+@cython.final
 cdef class Heap:
     cdef long long[::1] keys
     cdef int[::1] items

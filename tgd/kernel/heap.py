@@ -1,6 +1,6 @@
 """A binary heap of integers, least key first."""
 
-from tgd.kernel.columns import column, grown
+from tgd.kernel.columns import column, grown, roomy
 
 
 class Heap:
@@ -15,7 +15,7 @@ class Heap:
     def push(self, key: int, item: int) -> None:
         self.size += 1
         if self.size == self.capacity:
-            self.capacity *= 2
+            self.capacity = roomy(self.capacity)
             self.keys = grown(self.keys, self.capacity)
             self.items = grown(self.items, self.capacity)
         place = self.size

@@ -1,14 +1,15 @@
 cimport cython
 from tgd.kernel.stack cimport Stack
 
-cdef long long _HASH_MASK, _CELL
+cdef long long _BURST, _HASH_MASK, _CELL
 
+@cython.final
 cdef class Interner:
-    cdef long long[::1] table
+    cdef long long[::1] table, expected
     cdef int[::1] hashed, length
     cdef unsigned int[::1] offset
     cdef unsigned char[::1] cells
-    cdef long long mask, cells_used
+    cdef long long mask, cells_used, expected_count
     cdef readonly int listed, capacity, highest
     cdef Stack spare_numbers
     cdef dict spare_cells
@@ -23,10 +24,14 @@ cdef class Interner:
     cpdef void unlist(self, int number) noexcept
     @cython.locals(spare=Stack)
     cpdef void release(self, int number)
-    @cython.locals(at=cython.longlong)
+    @cython.locals(at=cython.longlong, char=Py_UCS4)
     cdef bint _spells(self, int number, str text) except -1
     cdef int _new_number(self) except -1
     @cython.locals(spare=Stack, first=cython.longlong)
-    cdef long long _allocate(self, int number, int length) except -1
+    cdef long long _allocate(self, int number, int length)
     cdef void _place(self, long long entry) noexcept
     cdef void _double_table(self)
+    cdef void expect(self, text)
+    cdef void read_ahead(self) noexcept
+    @cython.locals(char=Py_UCS4)
+    cdef bint _store_ascii(self, int number, str text) except -1

@@ -1,9 +1,12 @@
 """Numbers for texts, with no Python object kept for either."""
 
-from tgd.kernel.columns import column, grown
+from typing import Any
+
+from tgd.kernel.columns import column, grown, roomy
 from tgd.kernel.stack import Stack
 
 _HASH_MASK = 0x7FFFFFFF
+_BURST = 64
 _CELL = 8  # bytes; a text takes whole cells
 
 
@@ -25,6 +28,8 @@ class Interner:
         self.length: memoryview = column("i")  # number -> its bytes of UTF-8
         self.cells: memoryview = column("B", 8 * _CELL)
         self.cells_used = 0
+        self.expected: memoryview = column("q", _BURST)
+        self.expected_count = 0
         self.spare_numbers = Stack()
         self.spare_cells: dict[int, Stack] = {}  # cell count -> the starts of released runs that long
 
@@ -39,16 +44,28 @@ class Interner:
             place = (place + 1) & self.mask
         return 0
 
+    def expect(self, text: Any) -> None:
+        """Note that `text` is about to be looked up. Tables are read ahead in bursts, whose waits overlap."""
+        if type(text) is str:
+            self.expected[self.expected_count] = hash(text) & self.mask
+            self.expected_count += 1
+            if self.expected_count == _BURST:
+                self.read_ahead()
+
+    def read_ahead(self) -> None:
+        for i in range(self.expected_count):
+            self.expected[i] = self.table[self.expected[i]] & _HASH_MASK
+        for i in range(self.expected_count):
+            self.expected[i] = self.offset[self.expected[i]] + (self.length[self.expected[i]] < 0)
+        for i in range(self.expected_count):
+            self.expected[i] = self.cells[self.expected[i] * _CELL]
+        self.expected_count = 0
+
     def add(self, text: str) -> int:
         """Store and list `text`, which is not listed."""
         number = self.spare_numbers.pop() if self.spare_numbers.size else self._new_number()
         self.hashed[number] = hash(text) & _HASH_MASK
-        if text.isascii():
-            at = self._allocate(number, len(text))
-            for char in text:
-                self.cells[at] = ord(char)
-                at += 1
-        else:
+        if not self._store_ascii(number, text):
             encoded = text.encode()
             at = self._allocate(number, len(encoded))
             for i in range(len(encoded)):
@@ -94,22 +111,31 @@ class Interner:
         self.spare_numbers.push(number)
 
     def _spells(self, number: int, text: str) -> bool:
-        if not text.isascii():
-            return self.text(number) == text
-        if self.length[number] != len(text):
-            return False
-        at = self.offset[number]
-        at *= _CELL
+        if self.length[number] == len(text):
+            at = self.offset[number]
+            at *= _CELL
+            for char in text:
+                if self.cells[at] != ord(char) or ord(char) > 127:
+                    break
+                at += 1
+            else:
+                return True
+        return self.text(number) == text
+
+    def _store_ascii(self, number: int, text: str) -> bool:
         for char in text:
-            if self.cells[at] != ord(char):
+            if ord(char) > 127:
                 return False
+        at = self._allocate(number, len(text))
+        for char in text:
+            self.cells[at] = ord(char)
             at += 1
         return True
 
     def _new_number(self) -> int:
         self.highest += 1
         if self.highest == self.capacity:
-            self.capacity *= 2
+            self.capacity = roomy(self.capacity)
             self.hashed = grown(self.hashed, self.capacity)
             self.offset = grown(self.offset, self.capacity)
             self.length = grown(self.length, self.capacity)
@@ -125,7 +151,7 @@ class Interner:
             first = self.cells_used
             self.cells_used += count
             if self.cells_used * _CELL > len(self.cells):
-                self.cells = grown(self.cells, 2 * self.cells_used * _CELL)
+                self.cells = grown(self.cells, roomy(self.cells_used) * _CELL)
         self.offset[number] = first
         self.length[number] = length
         return first * _CELL

@@ -1,5 +1,8 @@
+cimport cython
+
 cdef long long _STEPS
 
+@cython.final
 cdef class Pace:
     cdef readonly object overdue
     cdef long long countdown

@@ -1,3 +1,6 @@
+cimport cython
+
+@cython.final
 cdef class Stack:
     cdef readonly int[::1] items
     cdef long long capacity

@@ -1,6 +1,6 @@
 """A growing list of 32-bit integers."""
 
-from tgd.kernel.columns import column, grown
+from tgd.kernel.columns import column, grown, roomy
 
 
 class Stack:
@@ -11,7 +11,7 @@ class Stack:
 
     def push(self, item: int) -> None:
         if self.size == self.capacity:
-            self.capacity *= 2
+            self.capacity = roomy(self.capacity)
             self.items = grown(self.items, self.capacity)
         self.items[self.size] = item
         self.size += 1

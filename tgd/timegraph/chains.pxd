@@ -1,9 +1,13 @@
+cimport cython
+
 cdef int EARLIER, LATER
 
+@cython.final
 cdef class Chains:
-    cdef readonly int[::1] beside, link, up, over
+    cdef readonly int[::1] beside, link, up, over, head
     cdef readonly unsigned char[::1] height
     cdef readonly int link_count
+    cdef bint heads_known
     cdef long long cut_count
     cdef unsigned long long random
 

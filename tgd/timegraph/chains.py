@@ -15,14 +15,17 @@ class Chains:
         self.height: memoryview = column("B")  # vertex -> h, for one vertex in 8^h
         self.up: memoryview = column("i")  # vertex -> the nearest earlier taller one, else the head, else 0
         self.over: memoryview = column("i")  # vertex -> the nearest later one that is as tall or taller
+        self.head: memoryview = column("i")  # vertex -> its chain, while `heads_known`
+        self.heads_known = False  # from a rechaining until a chain next changes
         self.link_count = 0
         self.cut_count = 0
-        self.random = 2463534242
+        self.random = 1
 
     def reserve(self, points: int) -> None:
         self.beside = grown(self.beside, 2 * points)
         self.link = grown(self.link, points)
         self.height = grown(self.height, points)
+        self.head = grown(self.head, points)
         self.up = grown(self.up, points)
         self.over = grown(self.over, points)
 
@@ -31,9 +34,8 @@ class Chains:
         self.link_count -= self.link[vertex] != 0
         self.beside[2 * vertex + LATER] = self.beside[2 * vertex + EARLIER] = 0
         self.link[vertex] = self.up[vertex] = self.over[vertex] = 0
-        self.random ^= (self.random << 13) & 0xFFFFFFFF
-        self.random ^= self.random >> 17
-        self.random ^= (self.random << 5) & 0xFFFFFFFF
+        self.head[vertex] = vertex
+        self.random = self.random * 48271 % 2147483647  # Park and Miller's generator; never 0
         height = 0
         while not (self.random >> 3 * height) & 7:
             height += 1
@@ -41,6 +43,8 @@ class Chains:
 
     def chain(self, vertex: int) -> int:
         """The chain of `vertex`, which goes by its head."""
+        if self.heads_known:
+            return self.head[vertex]
         while self.up[vertex]:
             vertex = self.up[vertex]
         return vertex
@@ -51,6 +55,7 @@ class Chains:
         self.beside[2 * head + EARLIER] = tail
         self.link[tail] = edge
         self.link_count += 1
+        self.heads_known = False
         # Only vertices that can see the seam, with nothing taller in the way, point across it.
         left = tail
         right = head
@@ -71,6 +76,7 @@ class Chains:
         self.beside[2 * tail + LATER] = self.beside[2 * head + EARLIER] = self.link[tail] = 0
         self.link_count -= 1
         self.cut_count += 1
+        self.heads_known = False
         left = tail
         while left:
             self.over[left] = 0

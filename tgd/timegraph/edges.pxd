@@ -1,5 +1,8 @@
+cimport cython
+
 cdef int APART, UNEQUAL
 
+@cython.final
 cdef class Edges:
     cdef readonly int[::1] vertex_of, next_member, member_count, first, far, next, previous
     cdef readonly unsigned char[::1] label

@@ -1,6 +1,6 @@
 """The temporally labelled graph: edges between points, and the vertices that equal points form."""
 
-from tgd.kernel.columns import column, grown
+from tgd.kernel.columns import column, grown, roomy
 from tgd.timegraph.labels import APART, UNEQUAL
 
 
@@ -119,7 +119,7 @@ class Edges:
     def _new_edge(self) -> int:
         self.highest += 1
         if self.highest == self.capacity:
-            self.capacity *= 2
+            self.capacity = roomy(self.capacity)
             self.far = grown(self.far, 2 * self.capacity)
             self.next = grown(self.next, 2 * self.capacity)
             self.previous = grown(self.previous, 2 * self.capacity)

@@ -1,8 +1,10 @@
+cimport cython
 from tgd.timegraph.chains cimport Chains
 from tgd.timegraph.edges cimport Edges
 
 cdef int EARLIER, LATER, STRICT, _STUB, _EDGES
 
+@cython.final
 cdef class Mender:
     cdef Edges edges
     cdef Chains chains

@@ -1,3 +1,4 @@
+cimport cython
 from tgd.kernel.pace cimport Pace
 from tgd.kernel.stack cimport Stack
 from tgd.timegraph.chains cimport Chains
@@ -7,6 +8,7 @@ from tgd.timegraph.ranks cimport Ranks
 
 cdef int EARLIER, LATER, _DOUBTED, _VISITED
 
+@cython.final
 cdef class Merger:
     cdef Edges edges
     cdef Ranks ranks

@@ -1,3 +1,4 @@
+cimport cython
 from tgd.kernel.heap cimport Heap
 from tgd.kernel.pace cimport Pace
 from tgd.timegraph.chains cimport Chains
@@ -6,6 +7,7 @@ from tgd.timegraph.ranks cimport Ranks
 
 cdef int EARLIER, LATER, STRICT, _EDGES_A_TURN, _HOPS_A_TURN
 
+@cython.final
 cdef class Scout:
     cdef Edges edges
     cdef Ranks ranks
@@ -26,6 +28,7 @@ cdef class Scout:
     cdef void _move_on(self, int vertex)
     cdef void _wait(self, int vertex)
 
+@cython.final
 cdef class Metagraph:
     cdef Chains chains
     cdef Pace pace

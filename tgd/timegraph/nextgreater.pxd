@@ -1,3 +1,4 @@
+cimport cython
 from tgd.kernel.pace cimport Pace
 from tgd.kernel.stack cimport Stack
 from tgd.timegraph.chains cimport Chains
@@ -6,6 +7,7 @@ from tgd.timegraph.ranks cimport Ranks
 
 cdef int APART, EARLIER, LATER, STRICT, _GLANCE
 
+@cython.final
 cdef class NextGreater:
     cdef Edges edges
     cdef Ranks ranks

@@ -113,7 +113,7 @@ class NextGreater:
                 if (
                     self.ranks.rank[vertex] <= ceiling
                     if side == LATER
-                    else self.nearest[2 * vertex + EARLIER]
+                    else self.nearest[2 * vertex + EARLIER] != 0
                 ):
                     self._claim(2 * vertex + (side ^ 1), position)
                 half = self.edges.following(half, side)

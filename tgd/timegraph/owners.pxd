@@ -1,7 +1,9 @@
+cimport cython
 from tgd.timegraph.timegraph cimport Timegraph
 
 cdef int STRICT, UNEQUAL, WEAK, ANY_POINT, EQUAL, GREATER, LESS
 
+@cython.final
 cdef class Owners:
     cdef readonly Timegraph timegraph
     cdef int[::1] first_edge, sibling, owner

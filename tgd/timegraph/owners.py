@@ -1,6 +1,6 @@
 """Point relations on a timegraph, each belonging to an owner that can take them all back."""
 
-from tgd.kernel.columns import column, grown
+from tgd.kernel.columns import column, grown, roomy
 from tgd.timegraph.labels import STRICT, UNEQUAL, WEAK
 from tgd.timegraph.timegraph import Timegraph
 from tgd_protocol.relations import ANY_POINT, EQUAL, GREATER, LESS
@@ -50,10 +50,10 @@ class Owners:
             self.withdraw(owner)
             return False
         if owner >= len(self.first_edge):
-            self.first_edge = grown(self.first_edge, 2 * owner)
+            self.first_edge = grown(self.first_edge, roomy(owner))
         if edge >= len(self.owner):
-            self.owner = grown(self.owner, 2 * edge)
-            self.sibling = grown(self.sibling, 2 * edge)
+            self.owner = grown(self.owner, roomy(edge))
+            self.sibling = grown(self.sibling, roomy(edge))
         self.owner[edge] = owner
         self.sibling[edge] = self.first_edge[owner]
         self.first_edge[owner] = edge

@@ -1,8 +1,10 @@
+cimport cython
 from tgd.kernel.pace cimport Pace
 from tgd.timegraph.edges cimport Edges
 
 cdef int LATER
 
+@cython.final
 cdef class Parts:
     cdef int[::1] parent
     cdef bint surveyed

@@ -1,8 +1,10 @@
+cimport cython
 from tgd.kernel.pace cimport Pace
 from tgd.kernel.stack cimport Stack
 from tgd.timegraph.edges cimport Edges
 from tgd.timegraph.ranks cimport Ranks
 
+@cython.final
 cdef class Wave:
     cdef Stack queue
     cdef int side, done, cursor
@@ -10,6 +12,7 @@ cdef class Wave:
 
     cdef void begin(self, int point)
 
+@cython.final
 cdef class PathFinder:
     cdef Edges edges
     cdef Ranks ranks

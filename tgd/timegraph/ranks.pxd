@@ -4,6 +4,7 @@ from tgd.kernel.stack cimport Stack
 cdef long long _CEILING, _STRIDE
 cdef double _GROWTH
 
+@cython.final
 cdef class Ranks:
     cdef readonly long long[::1] rank
     cdef readonly int[::1] lower, higher

@@ -7,6 +7,7 @@ from tgd.timegraph.ranks cimport Ranks
 
 cdef int EARLIER, LATER, STRICT, _SHORTFALL
 
+@cython.final
 cdef class Rechainer:
     cdef Edges edges
     cdef Pace pace

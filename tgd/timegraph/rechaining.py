@@ -49,8 +49,10 @@ class Rechainer:
             if entry[number]:
                 at = self._strict_twin(number, entry[number] - 1)
                 chains.join(self.vertex[self.ends[at]], self.halves[at] >> 1, self.vertex[number])
+                chains.head[self.vertex[number]] = chains.head[self.vertex[self.ends[at]]]
             self.pace.tick(4)
         chains.cut_count += 1
+        chains.heads_known = True
 
     def _copy(self, place: int) -> None:
         at = self.start[place]

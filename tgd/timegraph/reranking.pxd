@@ -1,3 +1,4 @@
+cimport cython
 from tgd.kernel.heap cimport Heap
 from tgd.kernel.pace cimport Pace
 from tgd.kernel.stack cimport Stack
@@ -6,6 +7,7 @@ from tgd.timegraph.ranks cimport Ranks
 
 cdef int APART, EARLIER, LATER, STRICT, _EDGES_A_TURN
 
+@cython.final
 cdef class Frontier:
     cdef Edges edges
     cdef Ranks ranks
@@ -19,6 +21,7 @@ cdef class Frontier:
     cdef bint has(self, int vertex) noexcept
     cdef bint advance(self, Frontier other) except -1
 
+@cython.final
 cdef class Reranker:
     cdef Edges edges
     cdef Ranks ranks

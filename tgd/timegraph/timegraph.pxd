@@ -14,6 +14,7 @@ from tgd.timegraph.reranking cimport Reranker
 
 cdef int EARLIER, LATER, STRICT, UNEQUAL, ANY_POINT, EQUAL, GREATER, LESS, _FAIR_TURNS, _SMALL_VERTEX
 
+@cython.final
 cdef class Timegraph:
     cdef readonly Pace pace
     cdef readonly Edges edges

@@ -1,5 +1,6 @@
 """The live timegraph: edges come and go in any order, and it always stays consistent."""
 
+from tgd.kernel.columns import roomy
 from tgd.kernel.pace import Pace
 from tgd.timegraph.chains import Chains
 from tgd.timegraph.edges import Edges
@@ -41,16 +42,16 @@ class Timegraph:
     def reserve(self, point: int) -> None:
         if point < self.capacity:
             return
-        self.capacity = max(2 * self.capacity, point + 1, 64)
+        self.capacity = roomy(point)
         self.edges.reserve(self.capacity)
         self.ranks.reserve(self.capacity)
         self.chains.reserve(self.capacity)
-        self.pace.tick(self.capacity)
+        self.pace.tick(point)
         self.parts.reserve(self.capacity)
         self.reranker.reserve(self.capacity)
         self.merger.reserve(self.capacity)
         self.paths.reserve(self.capacity)
-        self.pace.tick(self.capacity)
+        self.pace.tick(point)
         self.nextgreater.reserve(self.capacity)
         self.metagraph.reserve(self.capacity)
 
@@ -61,7 +62,7 @@ class Timegraph:
             source, EARLIER if self.edges.vertex_of[target] else LATER
         )
         v = self.edges.vertex_of[target] or self._place(target, LATER)
-        if u == v and (label == STRICT or label == UNEQUAL):  # noqa: SIM109
+        if u == v and (label == STRICT or label == UNEQUAL):
             return 0
         against = label != UNEQUAL and self.ranks.rank[u] > self.ranks.rank[v]
         if against:
@@ -170,7 +171,7 @@ class Timegraph:
 
     def _order(self, x: int, y: int) -> int:
         """LESS, LESS | EQUAL, or 0 if no path leads from `x` to the higher `y`."""
-        if self.changes and self.waste > 2 * (self.ranks.count + self.edges.count):
+        if self.changes and self.waste > self.ranks.count + self.edges.count // 4:
             self.rechain()
         x_chain = self.chains.chain(x)
         y_chain = self.chains.chain(y)
@@ -199,7 +200,7 @@ class Timegraph:
         return point
 
     def _has_strict(self, path: list[int]) -> bool:
-        for edge in path:  # noqa: SIM110
+        for edge in path:
             if self.edges.label[edge] == STRICT:
                 return True
         return False
