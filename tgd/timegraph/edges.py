@@ -50,6 +50,7 @@ class Edges:
     def remove(self, edge: int) -> None:
         self._unlist(2 * edge)
         self._unlist(2 * edge + 1)
+        self.far[2 * edge] = self.far[2 * edge + 1] = 0
         self.next[2 * edge] = self.spare
         self.spare = edge
         self.count -= 1

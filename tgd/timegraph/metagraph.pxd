@@ -22,8 +22,7 @@ cdef class Scout:
     cdef void reserve(self, int points)
     cdef void begin(self, int vertex, int chain, int goal, long long version)
     cdef int advance(self, Scout other) except -1
-    cdef void learn(self, long long version, Pace pace)
-    cdef bint _has_cross_edge(self, int vertex) noexcept
+    cdef void skip(self, int vertex, long long version) noexcept
     cdef int _cross(self, int origin, int vertex, int strict, Scout other) except -1
     cdef void _move_on(self, int vertex)
     cdef void _wait(self, int vertex)
@@ -36,6 +35,5 @@ cdef class Metagraph:
     cdef long long additions, turns
 
     cdef void reserve(self, int points)
-    cdef void learn(self)
     cdef int meet(self, int x, int x_chain, int y, int y_chain) except -1
-    cdef long long _version(self) noexcept
+    cdef long long version(self) noexcept

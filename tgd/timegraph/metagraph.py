@@ -80,25 +80,14 @@ class Scout:
             self._move_on(vertex)
         return 0
 
-    def learn(self, version: int, pace: Pace) -> None:
-        """Set every nextout link."""
-        vertex = self.ranks.lower[0] if self.side == LATER else self.ranks.higher[0]
-        while vertex:
-            neighbour = self.chains.beside[2 * vertex + self.side]
-            if neighbour and not self._has_cross_edge(vertex):
-                self.nextout[vertex] = (
-                    self.nextout[neighbour] if self.learned[neighbour] == version else neighbour
-                )
-                self.learned[vertex] = version
-            vertex = self.ranks.lower[vertex] if self.side == LATER else self.ranks.higher[vertex]
-            pace.tick(8)
-
-    def _has_cross_edge(self, vertex: int) -> bool:
-        chain = self.chains.chain(vertex)
-        half = self.edges.first_half(vertex, self.side)
-        while half and self.chains.chain(self.edges.reached(half)) == chain:
-            half = self.edges.following(half, self.side)
-        return half != 0
+    def skip(self, vertex: int, version: int) -> None:
+        """Note that `vertex` has no cross-edge on this side."""
+        neighbour = self.chains.beside[2 * vertex + self.side]
+        if neighbour:
+            self.nextout[vertex] = (
+                self.nextout[neighbour] if self.learned[neighbour] == version else neighbour
+            )
+            self.learned[vertex] = version
 
     def _cross(self, origin: int, vertex: int, strict: int, other: "Scout") -> int:
         """Follow an edge from the chain `origin` to `vertex`. Returns its chain if that meets `other`."""
@@ -124,9 +113,8 @@ class Scout:
         self.last = self.waiting.pop()
         neighbour = self.chains.beside[2 * vertex + self.side]
         if neighbour:
-            if not self.crossed and self.learned[vertex] != self.version:
-                self.nextout[vertex] = neighbour
-                self.learned[vertex] = self.version
+            if not self.crossed:
+                self.skip(vertex, self.version)
             self._wait(neighbour)
 
     def _wait(self, vertex: int) -> None:
@@ -156,14 +144,10 @@ class Metagraph:
         self.forward.reserve(points)
         self.backward.reserve(points)
 
-    def learn(self) -> None:
-        self.forward.learn(self._version(), self.pace)
-        self.backward.learn(self._version(), self.pace)
-
     def meet(self, x: int, x_chain: int, y: int, y_chain: int) -> int:
         """A chain through which `x` reaches the higher `y`, or 0. The scouts then hold its two entries."""
-        self.forward.begin(x, x_chain, y, self._version())
-        self.backward.begin(y, y_chain, x, self._version())
+        self.forward.begin(x, x_chain, y, self.version())
+        self.backward.begin(y, y_chain, x, self.version())
         self.turns = 0
         while (
             self.forward.waiting.size
@@ -179,5 +163,5 @@ class Metagraph:
             self.pace.tick(8)
         return 0
 
-    def _version(self) -> int:
+    def version(self) -> int:
         return self.additions + self.chains.cut_count

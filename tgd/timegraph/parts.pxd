@@ -2,8 +2,6 @@ cimport cython
 from tgd.kernel.pace cimport Pace
 from tgd.timegraph.edges cimport Edges
 
-cdef int LATER
-
 @cython.final
 cdef class Parts:
     cdef int[::1] parent

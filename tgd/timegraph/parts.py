@@ -3,7 +3,6 @@
 from tgd.kernel.columns import column, grown
 from tgd.kernel.pace import Pace
 from tgd.timegraph.edges import Edges
-from tgd.timegraph.labels import LATER
 
 
 class Parts:
@@ -18,13 +17,10 @@ class Parts:
 
     def survey(self, edges: Edges, pace: Pace) -> None:
         self.surveyed = True
-        self.parent = column("i", len(self.parent))
-        for point in range(len(self.parent)):
-            half = edges.first[3 * point + LATER]
-            while half:
-                self.connect(point, edges.far[half])
-                half = edges.next[half]
-                pace.tick(1)
+        self.parent = column("i", len(self.parent), 0)
+        for edge in range(1, edges.highest + 1):
+            self.connect(edges.far[2 * edge], edges.far[2 * edge + 1])
+            pace.tick(1)
 
     def connect(self, p: int, q: int) -> None:
         p = self._root(p)

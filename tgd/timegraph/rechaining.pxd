@@ -3,21 +3,24 @@ from tgd.kernel.pace cimport Pace
 from tgd.kernel.stack cimport Stack
 from tgd.timegraph.chains cimport Chains
 from tgd.timegraph.edges cimport Edges
-from tgd.timegraph.ranks cimport Ranks
+from tgd.timegraph.compact cimport Compact
+from tgd.timegraph.metagraph cimport Scout
+from tgd.timegraph.spine cimport Spine
 
-cdef int EARLIER, LATER, STRICT, _SHORTFALL
+cdef int EARLIER, LATER, _SHORTFALL
 
 @cython.final
 cdef class Rechainer:
-    cdef Edges edges
+    cdef Compact graph
     cdef Pace pace
-    cdef int count
-    cdef int[::1] vertex, number, start, halves, ends
+    cdef int count, deepest
+    cdef int[::1] start, ends, head, level
 
-    cdef void copy(self, Ranks ranks)
     @cython.locals(entry="int[::1]", matched="int[::1]")
     cdef void rechain(self, Chains chains)
-    cdef void _copy(self, int place)
+    cdef void teach(self, Scout scout, long long version)
+    @cython.locals(reached="int[::1]")
+    cdef void measure(self, Spine spine, Edges edges, int side)
     @cython.locals(depth="int[::1]", taken="unsigned char[::1]", deepest="int[::1]", same_depth="int[::1]")
     cdef int _longest_paths(self, int[::1] entry) except -1
     cdef int _deepest_predecessor(self, int number, int[::1] depth, unsigned char[::1] taken) except -1

@@ -9,63 +9,77 @@ from tgd.kernel.columns import column
 from tgd.kernel.pace import Pace
 from tgd.kernel.stack import Stack
 from tgd.timegraph.chains import Chains
+from tgd.timegraph.compact import Compact
 from tgd.timegraph.edges import Edges
-from tgd.timegraph.labels import EARLIER, LATER, STRICT
-from tgd.timegraph.ranks import Ranks
+from tgd.timegraph.labels import EARLIER, LATER
+from tgd.timegraph.metagraph import Scout
+from tgd.timegraph.spine import Spine
 
 _SHORTFALL = 3  # the matching is kept if its longest chain is within this factor of the longest path
 
 
 class Rechainer:
-    """Works on a compact copy of the graph in which vertices are numbered by rank, from 1."""
-
-    def __init__(self, edges: Edges, ranks: Ranks, pace: Pace) -> None:
-        self.edges = edges
+    def __init__(self, graph: Compact, pace: Pace) -> None:
+        self.graph = graph
         self.pace = pace
-        self.count = ranks.count
-        self.vertex: memoryview = column("i", self.count + 1)  # number -> vertex
-        self.number: memoryview = column("i", len(ranks.rank))  # vertex -> number
-        self.start: memoryview = column("i", 2 * self.count + 3)  # 2 * number + side -> where in `halves`
-        self.halves: memoryview = column("i", 2 * edges.count + 1)
-        self.ends: memoryview = column("i", 2 * edges.count + 1)  # as `halves`: the number that it leads to
-        self.copy(ranks)
-
-    def copy(self, ranks: Ranks) -> None:
-        for number in range(1, self.count + 1):
-            self.vertex[number] = ranks.higher[self.vertex[number - 1]]
-            self.number[self.vertex[number]] = number
-            self.pace.tick(1)
-        for place in range(2, 2 * self.count + 2):
-            self._copy(place)
+        self.count = graph.count
+        self.start = self.graph.start
+        self.ends = self.graph.end
+        self.head: memoryview = column("i", self.count + 1)  # number -> the first on its new chain
+        self.level: memoryview = column("i", self.count + 1)  # number -> 1 + the < links before it there
+        self.deepest = 0  # a number of the highest level
 
     def rechain(self, chains: Chains) -> None:
-        entry = column("i", self.count + 1)  # number -> the place in `halves` of its link from earlier, + 1
+        entry = column("i", self.count + 1)  # number -> the position of its link from earlier, + 1
         matched = column("i", self.count + 1)
         longest = self._longest_paths(entry)
         if self._match(matched) * _SHORTFALL >= longest:
             entry = matched
         for number in range(1, self.count + 1):
-            chains.found(self.vertex[number])
+            vertex = self.graph.vertex[number]
+            chains.found(vertex)
+            self.head[number] = number
+            self.level[number] = 1
             if entry[number]:
                 at = self._strict_twin(number, entry[number] - 1)
-                chains.join(self.vertex[self.ends[at]], self.halves[at] >> 1, self.vertex[number])
-                chains.head[self.vertex[number]] = chains.head[self.vertex[self.ends[at]]]
+                chains.join(self.graph.vertex[self.ends[at]], self.graph.edge[at] >> 1, vertex)
+                self.head[number] = self.head[self.ends[at]]
+                self.level[number] = self.level[self.ends[at]] + (self.graph.edge[at] & 1)
+                chains.head[vertex] = self.graph.vertex[self.head[number]]
+            if self.level[number] > self.level[self.deepest]:
+                self.deepest = number
             self.pace.tick(4)
         chains.cut_count += 1
         chains.heads_known = True
 
-    def _copy(self, place: int) -> None:
-        at = self.start[place]
-        half = self.edges.first_half(self.vertex[place >> 1], place & 1)
-        while half:
-            end = self.number[self.edges.reached(half)]
-            if end != place >> 1:
-                self.halves[at] = half
-                self.ends[at] = end
-                at += 1
-            half = self.edges.following(half, place & 1)
-            self.pace.tick(1)
-        self.start[place + 1] = at
+    def teach(self, scout: Scout, version: int) -> None:
+        """Set every nextout link on the scout's side."""
+        for i in range(self.count):
+            number = self.count - i if scout.side == LATER else i + 1
+            place = 2 * number + scout.side
+            for at in range(self.start[place], self.start[place + 1]):
+                if self.head[self.ends[at]] != self.head[number]:
+                    break
+            else:
+                scout.skip(self.graph.vertex[number], version)
+            self.pace.tick(8)
+
+    def measure(self, spine: Spine, edges: Edges, side: int) -> None:
+        """Give each point its level on one side."""
+        reached = column("i", self.count + 1)
+        for i in range(self.count):
+            number = self.count - i if side == LATER else i + 1
+            level = self.level[number] if self.head[number] == self.head[self.deepest] else 0
+            for at in range(self.start[2 * number + side], self.start[2 * number + side + 1]):
+                other = reached[self.ends[at]]
+                if other and (not level or (other < level if side == LATER else other > level)):
+                    level = other
+            reached[number] = level
+            point = self.graph.vertex[number]
+            while point:
+                spine.level[2 * point + side] = level
+                point = edges.next_member[point]
+            self.pace.tick(8)
 
     def _longest_paths(self, entry: memoryview) -> int:
         """Walk back from each deepest free vertex through the deepest free predecessors."""
@@ -151,6 +165,6 @@ class Rechainer:
         """A < edge beside the chosen one, if there is one: it answers a query sooner than a <= does."""
         place = 2 * number + EARLIER
         for at in range(self.start[place], self.start[place + 1]):
-            if self.ends[at] == self.ends[chosen] and self.edges.label[self.halves[at] >> 1] == STRICT:
+            if self.ends[at] == self.ends[chosen] and self.graph.edge[at] & 1:
                 return at
         return chosen

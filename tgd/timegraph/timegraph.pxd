@@ -1,6 +1,8 @@
 cimport cython
 from tgd.kernel.pace cimport Pace
 from tgd.timegraph.chains cimport Chains
+from tgd.timegraph.compact cimport Compact
+from tgd.timegraph.spine cimport Spine
 from tgd.timegraph.edges cimport Edges
 from tgd.timegraph.mending cimport Mender
 from tgd.timegraph.merges cimport Merger
@@ -22,6 +24,7 @@ cdef class Timegraph:
     cdef readonly Chains chains
     cdef readonly NextGreater nextgreater
     cdef Parts parts
+    cdef Spine spine
     cdef Mender mender
     cdef Reranker reranker
     cdef Merger merger
@@ -39,6 +42,7 @@ cdef class Timegraph:
     cpdef int relation(self, int p, int q) except -1
     cpdef list groups(self)
     cpdef int chain_count(self) except -1
+    @cython.locals(rechainer=Rechainer)
     cpdef void rechain(self)
     cdef int _order(self, int x, int y) except -1
     cdef int _place(self, int point, int side) noexcept

@@ -3,6 +3,7 @@
 from tgd.kernel.columns import roomy
 from tgd.kernel.pace import Pace
 from tgd.timegraph.chains import Chains
+from tgd.timegraph.compact import Compact
 from tgd.timegraph.edges import Edges
 from tgd.timegraph.labels import EARLIER, LATER, STRICT, UNEQUAL
 from tgd.timegraph.mending import Mender
@@ -14,6 +15,7 @@ from tgd.timegraph.paths import PathFinder
 from tgd.timegraph.ranks import Ranks
 from tgd.timegraph.rechaining import Rechainer
 from tgd.timegraph.reranking import Reranker
+from tgd.timegraph.spine import Spine
 from tgd_protocol.relations import ANY_POINT, EQUAL, GREATER, LESS
 
 _FAIR_TURNS = 16  # a metagraph search that takes more counts towards rechaining
@@ -29,6 +31,7 @@ class Timegraph:
         self.ranks = Ranks()
         self.chains = Chains()
         self.parts = Parts()
+        self.spine = Spine()
         self.mender = Mender(self.edges, self.chains)
         self.reranker = Reranker(self.edges, self.ranks, pace)
         self.merger = Merger(self.edges, self.ranks, self.chains, self.mender, pace)
@@ -47,6 +50,7 @@ class Timegraph:
         self.ranks.reserve(self.capacity)
         self.chains.reserve(self.capacity)
         self.pace.tick(point)
+        self.spine.reserve(self.capacity)
         self.parts.reserve(self.capacity)
         self.reranker.reserve(self.capacity)
         self.merger.reserve(self.capacity)
@@ -101,6 +105,7 @@ class Timegraph:
         u = self.edges.vertex_of[source]
         v = self.edges.vertex_of[target]
         self.edges.remove(edge)
+        self.spine.known = False
         self._changed()
         if self.chains.link[u] == edge:
             self.chains.cut(u)
@@ -118,6 +123,7 @@ class Timegraph:
         self.settle()
         if self.edges.vertex_of[point]:
             self.ranks.remove(point)
+            self.spine.known = False
             self.edges.vertex_of[point] = 0
 
     def settle(self) -> None:
@@ -127,6 +133,11 @@ class Timegraph:
 
     def relation(self, p: int, q: int) -> int:
         """The strongest relation between two points that the edges entail (Theorem 2.11 of the paper)."""
+        if self.spine.known:
+            if self.spine.separates(p, q):
+                return LESS
+            if self.spine.separates(q, p):
+                return GREATER
         self.settle()
         x = self.edges.vertex_of[p]
         y = self.edges.vertex_of[q]
@@ -162,16 +173,22 @@ class Timegraph:
 
     def rechain(self) -> None:
         self.settle()
-        rechainer = Rechainer(self.edges, self.ranks, self.pace)
+        rechainer = Rechainer(Compact(self.edges, self.ranks, self.pace), self.pace)
         rechainer.rechain(self.chains)
         self.nextgreater.version += 1
-        self.metagraph.learn()
+        rechainer.teach(self.metagraph.forward, self.metagraph.version())
+        rechainer.teach(self.metagraph.backward, self.metagraph.version())
+        self.spine = Spine()
+        self.spine.reserve(self.capacity)
+        rechainer.measure(self.spine, self.edges, LATER)
+        rechainer.measure(self.spine, self.edges, EARLIER)
+        self.spine.known = True
         self.parts.survey(self.edges, self.pace)
         self.changes = self.waste = 0
 
     def _order(self, x: int, y: int) -> int:
         """LESS, LESS | EQUAL, or 0 if no path leads from `x` to the higher `y`."""
-        if self.changes and self.waste > self.ranks.count + self.edges.count // 4:
+        if self.changes and 4 * self.waste > self.ranks.count + self.edges.count // 4:
             self.rechain()
         x_chain = self.chains.chain(x)
         y_chain = self.chains.chain(y)
