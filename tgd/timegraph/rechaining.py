@@ -22,7 +22,7 @@ class Rechainer:
     def __init__(self, graph: Compact, pace: Pace) -> None:
         self.graph = graph
         self.pace = pace
-        self.count = graph.count
+        self.count = self.graph.count
         self.start = self.graph.start
         self.ends = self.graph.end
         self.head: memoryview = column("i", self.count + 1)  # number -> the first on its new chain
