@@ -49,3 +49,4 @@ cdef class Timegraph:
     @cython.locals(edge=int)
     cdef bint _has_strict(self, list path) except -1
     cdef void _changed(self) noexcept
+    cdef bint _rechaining_pays(self) noexcept

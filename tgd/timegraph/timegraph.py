@@ -188,7 +188,7 @@ class Timegraph:
 
     def _order(self, x: int, y: int) -> int:
         """LESS, LESS | EQUAL, or 0 if no path leads from `x` to the higher `y`."""
-        if self.changes and 4 * self.waste > self.ranks.count + self.edges.count // 4:
+        if self.waste and self._rechaining_pays():
             self.rechain()
         x_chain = self.chains.chain(x)
         y_chain = self.chains.chain(y)
@@ -208,6 +208,11 @@ class Timegraph:
         if first != last and self.nextgreater.strict_on_chain(first, last):
             return LESS
         return LESS if self.nextgreater.strict_across(x, y) else LESS | EQUAL
+
+    def _rechaining_pays(self) -> bool:
+        """Soon after much has changed. After little, chains are about as good as they will get."""
+        cost = self.ranks.count + self.edges.count // 4
+        return 4 * self.waste > cost if 16 * self.changes > self.edges.count else self.waste > 8 * cost
 
     def _place(self, point: int, side: int) -> int:
         """Give a new point the earliest or the latest rank, which agrees with its first edge."""
