@@ -3,6 +3,16 @@ from pathlib import Path
 import pytest
 
 
+@pytest.fixture(scope="session", autouse=True)
+def _data_folder(tmp_path_factory):
+    """Keep a daemon that is started with the default store out of the user's own data."""
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setenv("XDG_DATA_HOME", str(tmp_path_factory.mktemp("data")))
+        for name in ("TGD_STORE", "TGD_URL"):
+            patch.delenv(name, raising=False)
+        yield
+
+
 @pytest.fixture
 async def daemon_url():
     """The address of an empty daemon in this process."""

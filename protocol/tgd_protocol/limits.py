@@ -1,20 +1,28 @@
 """How large a request, a fact and a graph may be."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from typing import TypeVar
+
+T = TypeVar("T")
+
+
+def setting(default: T, help: str, choices: tuple[str, ...] = ()) -> T:
+    """A field of a dataclass, described so that it can be a flag of `tgd serve`."""
+    return field(default=default, metadata={"help": help, "choices": choices})
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
 class Limits:
     """Whatever is over a limit is refused as `too_large`."""
 
-    frame_bytes: int = 16 * 1024 * 1024
-    changes: int = 100_000  # changes, pairs, ids or names in one request
-    name_bytes: int = 512  # a name or an id, as UTF-8
-    atoms: int = 256  # in one fact
-    note_bytes: int = 4096  # as msgpack
-    facts: int = 20_000_000  # live in one graph
-    closure_names: int = 2000
-    history: int = 10_000  # revisions kept, at least, for rollback, resuming and keys
+    frame_bytes: int = setting(16 * 1024 * 1024, "Bytes in a frame or a POST body.")
+    changes: int = setting(100_000, "Changes, pairs, ids or names in one request.")
+    name_bytes: int = setting(512, "Bytes in a name or an id, as UTF-8.")
+    atoms: int = setting(256, "Atoms in one fact.")
+    note_bytes: int = setting(4096, "Bytes in a note, as msgpack.")
+    facts: int = setting(20_000_000, "Live facts in one graph.")
+    closure_names: int = setting(2000, "Names in a closure.")
+    history: int = setting(10_000, "Revisions kept, at least, for rollback, resuming and keys.")
 
 
 DEFAULT_LIMITS = Limits()
