@@ -57,6 +57,15 @@ def unpack_note(note: bytes | None) -> Any:
     return None if note is None else msgpack.unpackb(note, strict_map_key=False)
 
 
+def same_note(a: Any, b: Any) -> bool:
+    """Equality, except that true and false are not numbers."""
+    if isinstance(a, dict) and isinstance(b, dict):
+        return a.keys() == b.keys() and all(same_note(value, b[key]) for key, value in a.items())
+    if isinstance(a, list) and isinstance(b, list):
+        return len(a) == len(b) and all(map(same_note, a, b))
+    return bool(a == b) and isinstance(a, bool) == isinstance(b, bool)
+
+
 def _pack_note(note: object, limits: Limits) -> bytes:
     too_large = TooLarge(f"a note may take {limits.note_bytes} bytes at most, as msgpack")
     level, count = [note], 0

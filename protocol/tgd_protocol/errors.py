@@ -130,6 +130,8 @@ def excerpt(value: object) -> str:
         return repr(value if len(value) <= 60 else value[:57] + "...")
     if value is None or isinstance(value, float) or (isinstance(value, int) and value.bit_length() <= 64):
         return repr(value)
+    if isinstance(value, int):
+        return "an integer of more than 64 bits"
     if isinstance(value, list | tuple):
         return f"a list of {len(value)}"
     return "a map" if isinstance(value, dict) else f"a value of type {type(value).__name__}"

@@ -38,6 +38,8 @@ def parse_interval_relation(text: str) -> int:
     bits = 0
     for word in text.split("|"):
         bit = _INTERVAL_BITS.get(word.strip().lower().replace("-", "_"))
+        if word.strip() in POINT_RELATIONS:
+            raise BadFact(f"point relations are not joined by |: use one of {' '.join(POINT_SYMBOLS[1:])}")
         if bit is None:
             raise BadFact(
                 f"{excerpt(word.strip())} is not a relation: between points use one of "

@@ -9,7 +9,9 @@ import tgd
 from tests.oracle import INTERVAL, POINT, Oracle, holds, points_of
 from tests.timegraph.invariants import verify
 from tgd.algebra.endpoints import is_pointisable
-from tgd_protocol import Conflict, UnknownFact
+from tgd.graph import Restorer
+from tgd.store import Record
+from tgd_protocol import Conflict, Limits, UnknownFact
 from tgd_protocol.relations import spell_interval_relation
 
 POINTISABLE = [spell_interval_relation(bits) for bits in range(1, 1 << 13) if is_pointisable(bits)]
@@ -27,6 +29,8 @@ class History:
         self.priorities = rng.choice([[0], [0, 0, 1, -1, 0.5]])
         self.graph, self.oracle = tgd.Graph(), Oracle()
         self.live, self.past, self.arrivals = {}, [{}], 0
+        self.parts, self.records = [], []  # as a store would keep them
+        self.record_revisions()
         self.heard = {}  # the violations, folded from the replies
 
     def atom(self):
@@ -61,7 +65,31 @@ class History:
     def run(self, steps):
         for _ in range(steps):
             self.step()
+            if self.rng.random() < 0.05:
+                self.parts, self.records = self.graph._engine.snapshot(lambda: False), []
+            if self.rng.random() < 0.1:
+                self.restart()
             self.check()
+
+    def record_revisions(self):
+        keep = self.graph._keep
+
+        def record_and_keep(revision, ids):
+            if revision.changed:
+                self.records.append(Record.of(revision, None, None).pack())
+            return keep(revision, ids)
+
+        self.graph._keep = record_and_keep
+
+    def restart(self):
+        restorer = Restorer(Limits(), lambda: False)
+        for part in self.parts:
+            restorer.load(part)
+        for record in self.records:
+            restorer.replay(Record.unpack(record))
+        violations = self.graph.status().violations
+        self.graph._engine = restorer.finish()
+        assert self.graph.status().violations == violations
 
     def step(self):
         choice = self.rng.random()

@@ -29,6 +29,7 @@ def graph():
         (["assert", "1", ["q", "<", "p"]], DuplicateFact),
         (["assert", "1", "p < q", {"priority": 1}], DuplicateFact),
         (["assert", "2", "A before B"], DuplicateFact),
+        (["assert", "2", "A before B", {"note": {"by": [True]}}], DuplicateFact),
         (["retract", "9"], UnknownFact),
         (["assert", "9", ["p", "before", "A"]], KindMismatch),
         (["assert", "9", ["A", "<", "p"]], KindMismatch),

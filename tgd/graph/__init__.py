@@ -5,8 +5,9 @@ Changes go in and a revision comes out. Nothing from here down does I/O or reads
 
 from tgd.graph import engine
 from tgd.graph.engine import Engine
+from tgd.graph.restoring import Restorer
 from tgd.graph.revision import Revision, Undo
 
 COMPILED = not engine.__file__.endswith(".py")
 
-__all__ = ["COMPILED", "Engine", "Revision", "Undo"]
+__all__ = ["COMPILED", "Engine", "Restorer", "Revision", "Undo"]

@@ -15,3 +15,4 @@ cdef class Arrivals:
     cpdef int find(self, long long arrival) noexcept
     cpdef int seek(self, long long arrival) noexcept
     cdef void _grow(self, long long length)
+    cdef long long latest(self) noexcept

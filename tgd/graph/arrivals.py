@@ -60,6 +60,9 @@ class Arrivals:
             self.size = kept
             self.empty = 0
 
+    def latest(self) -> int:
+        return self.arrival[self.size - 1] if self.size else 0
+
     def find(self, arrival: int) -> int:
         """The slot of the live fact with this arrival number, or 0."""
         place = self.seek(arrival)

@@ -4,7 +4,7 @@ from tgd.graph.names cimport Names
 from tgd.kernel.pace cimport Pace
 from tgd.kernel.stack cimport Stack
 
-cdef int _AHEAD, _CACHED, COMPOUND, INTERVAL, PENDING, RETRACTED
+cdef int _AHEAD, _CACHED, ACTIVE, COMPOUND, INTERVAL, PENDING, RETRACTED
 cdef dict _PLAIN_CODES
 
 @cython.final
@@ -23,8 +23,9 @@ cdef class Batch:
     cpdef void read(self, list changes)
     cpdef void retract(self, int slot)
     cpdef void restore(self, list changes, list arrivals)
-    @cython.locals(slot=int)
     cpdef void keep(self)
+    @cython.locals(slot=int)
+    cdef void _file(self)
     cpdef void abandon(self)
     @cython.locals(parts=list, fact=list, code=int)
     cdef bint _read_plain(self, change) except -1

@@ -2,12 +2,12 @@
 
 from typing import Any
 
-from tgd.graph.codes import COMPOUND, INTERVAL, PENDING, RETRACTED
+from tgd.graph.codes import ACTIVE, COMPOUND, INTERVAL, PENDING, RETRACTED
 from tgd.graph.forms import Coded, encode, mention
 from tgd.graph.ledger import Ledger
 from tgd.kernel.pace import Pace
 from tgd.kernel.stack import Stack
-from tgd_protocol.changes import Change, parse_options, unpack_note
+from tgd_protocol.changes import Change, parse_options, same_note, unpack_note
 from tgd_protocol.errors import BadRequest, DuplicateFact, TgdError, TooLarge, UnknownFact, excerpt
 from tgd_protocol.limits import Limits
 from tgd_protocol.names import parse_id
@@ -17,6 +17,9 @@ from tgd_protocol.structured import parse_fact
 _PLAIN_CODES = {symbol: bits for bits, symbol in enumerate(POINT_SYMBOLS) if bits} | {
     name: INTERVAL | 1 << i for i, name in enumerate(INTERVAL_NAMES)
 }
+# For facts that the graph accepted before, perhaps under other limits.
+NO_LIMITS = Limits(name_bytes=1 << 30, atoms=1 << 30, note_bytes=1 << 30, facts=1 << 31)
+
 _AHEAD = 32  # changes whose ids and names are read ahead together
 _CACHED = 8192  # a table of fewer texts stays in the processor's cache
 _SHAPES = '["assert", id, fact], ["assert", id, fact, options] or ["retract", id]'
@@ -81,17 +84,33 @@ class Batch:
         for i in range(self.added.size):
             self.ledger.arrival[self.added.items[i]] = arrivals[i]
 
+    def enter_recorded(
+        self, gone: list[int], changes: list[Change], arrivals: list[int], next_arrival: int
+    ) -> None:
+        """Repeat a recorded revision in the ledger alone. `gone` has the arrival numbers that it retracted."""
+        self.begin(NO_LIMITS)
+        for arrival in gone:
+            slot = self.ledger.arrivals.find(arrival)
+            self.ledger.state[slot] = ACTIVE  # as opposed to new in this batch
+            self.retract(slot)
+        self.restore(changes, arrivals)
+        self.ledger.next_arrival = next_arrival
+        self._file()
+
     def keep(self) -> None:
+        self._file()
+        self._finish()
+
+    def _file(self) -> None:
         for i in range(self.removed.size):
             self.ledger.arrivals.remove(self.ledger.arrival[self.removed.items[i]])
             self.ledger.close(self.removed.items[i])
             self.pace.tick(4)
-        if self.added.size and self.ledger.arrival[self.added.items[0]] < self.mark:
+        if self.added.size and self.ledger.arrival[self.added.items[0]] <= self.ledger.arrivals.latest():
             self.ledger.arrivals.restore([(self.ledger.arrival[slot], slot) for slot in self.added.listed()])
         else:
             for i in range(self.added.size):
                 self.ledger.arrivals.append(self.ledger.arrival[self.added.items[i]], self.added.items[i])
-        self._finish()
 
     def abandon(self) -> None:
         """Put the ledger back as it was. No fact that the batch added may be in the timegraph."""
@@ -180,8 +199,8 @@ class Batch:
     def _assert(self, id: str, atoms: tuple[Coded, ...], priority: float, note: bytes | None) -> None:
         slot = self.ledger.ids.find(id)
         if slot:
-            live = self.ledger.atoms(slot), self.ledger.priority[slot], self.ledger.note(slot)
-            if live != (atoms, priority, unpack_note(note)):
+            live = self.ledger.atoms(slot), self.ledger.priority[slot]
+            if live != (atoms, priority) or not same_note(self.ledger.note(slot), unpack_note(note)):
                 raise DuplicateFact(f"the id {excerpt(id)} is live with other content: retract it first")
             return
         mention(atoms, self.names)
@@ -213,8 +232,10 @@ class Batch:
             if self.ledger.state[self.added.items[i]] != RETRACTED:
                 self.added.items[kept] = self.added.items[i]
                 self.asserted[kept] = self.asserted[i]
+                self.ledger.arrival[self.added.items[kept]] = self.mark + kept  # a log relies on no gaps
                 kept += 1
         self.added.size = kept
+        self.ledger.next_arrival = self.mark + kept
         del self.asserted[kept:]
 
     def _finish(self) -> None:

@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterable, Sequence
 from typing import Any
 
 from tgd.graph import listing
-from tgd.graph.batch import Batch
+from tgd.graph.batch import NO_LIMITS, Batch
 from tgd.graph.entailing import entailment
 from tgd.graph.ledger import Ledger
 from tgd.graph.names import Names
@@ -13,6 +13,7 @@ from tgd.graph.reasoner import Reasoner
 from tgd.graph.relating import Relater
 from tgd.graph.revision import Revision, Undo
 from tgd.graph.rollback import difference
+from tgd.graph.snapshots import snapshot
 from tgd.kernel.pace import Pace
 from tgd.timegraph.timegraph import Timegraph
 from tgd_protocol.changes import Change
@@ -21,9 +22,6 @@ from tgd_protocol.limits import Limits
 from tgd_protocol.names import parse_id
 from tgd_protocol.results import Verdict, Violation
 from tgd_protocol.structured import parse_fact
-
-# For facts that the graph accepted before, perhaps under other limits.
-_NO_LIMITS = Limits(name_bytes=1 << 30, atoms=1 << 30, note_bytes=1 << 30, facts=1 << 31)
 
 
 class Engine:
@@ -98,6 +96,26 @@ class Engine:
         self._retract_all(listing.slots_from(self.ledger, 0, self.pace))
         return self._conclude([], False, False, self.revision > 0 and not self.dropped)
 
+    def snapshot(self, overdue: Callable[[], bool]) -> list[bytes]:
+        """Parts from which a `Restorer` makes the graph again."""
+        self.pace.begin(overdue)
+        header = {
+            "revision": self.revision,
+            "next_arrival": self.ledger.next_arrival,
+            "dropped": self.dropped,
+            "violations": [violation.to_wire() for violation in self.violations()],
+            "undecided": self.undecided(),
+            "carry": {},
+        }
+        return snapshot(header, self.ledger, self.timegraph)
+
+    def resume(self, revision: int, dropped: bool, violations: list[Violation]) -> None:
+        """The last step of a `Restorer`, which has filled the ledger."""
+        self.revision = revision
+        self.dropped = dropped
+        self.names.sweep()
+        self.ranking.resume(violations)
+
     def violations(self) -> list[Violation]:
         return self.ranking.spell(list(self.ranking.obstacles))
 
@@ -171,7 +189,7 @@ class Engine:
         }
 
     def _retract_all(self, slots: Iterable[int]) -> None:
-        self.batch.begin(_NO_LIMITS)
+        self.batch.begin(NO_LIMITS)
         for slot in slots:
             self.batch.retract(slot)
             self.pace.tick(4)
@@ -202,6 +220,7 @@ class Engine:
             self.batch.asserted,
             undo,
             dropped,
+            {},
         )
         if changed:
             self.batch.keep()

@@ -77,6 +77,19 @@ class Ranking:
             self.ledger.state[slot] = ACTIVE
             self.pace.tick(16)
 
+    def resume(self, violations: list[Violation]) -> None:
+        """Hold these facts, and activate all the others, which are known to be consistent."""
+        for violation in violations:
+            slots = [self.ledger.ids.find(id) for id in violation.conflict]
+            self._hold(slots[0], Obstacle(slots[1:], violation.minimal))
+        for place in range(self.ledger.arrivals.size):
+            slot = self.ledger.arrivals.slot[place]
+            if slot and self.ledger.state[slot] != HELD:
+                fits = self.reasoner.activate(slot)
+                assert fits
+                self.ledger.state[slot] = ACTIVE
+            self.pace.tick(4)
+
     def spell(self, held: list[int]) -> list[Violation]:
         """The violations of held facts, highest first."""
         violations = []

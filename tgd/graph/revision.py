@@ -30,7 +30,8 @@ class Revision:
     undecided: list[str]  # all of them
     asserted: list[Change]  # `assert` changes, with the fact in structured form
     undo: Undo
-    dropped: bool = False
+    dropped: bool
+    carry: dict[str, Any]  # what else a `Restorer` needs to know of this revision; fit for msgpack
 
     @property
     def retracted(self) -> list[str]:

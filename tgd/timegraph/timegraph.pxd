@@ -50,3 +50,4 @@ cdef class Timegraph:
     cdef bint _has_strict(self, list path) except -1
     cdef void _changed(self) noexcept
     cdef bint _rechaining_pays(self) noexcept
+    cpdef void put_last(self, int point)

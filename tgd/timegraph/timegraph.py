@@ -118,6 +118,17 @@ class Timegraph:
         ):
             self.merger.doubt(u)
 
+    def put_last(self, point: int) -> None:
+        """Give a point the latest rank. Points that are put in order before their edges come need no reranking.
+
+        By the next change, every point with an edge from this one must have been put last too.
+        """
+        if self.edges.vertex_of[point]:
+            self.ranks.remove(point)
+            self.ranks.insert(self.ranks.lower[0], point)
+        else:
+            self._place(point, LATER)
+
     def forget(self, point: int) -> None:
         """Take out a point that has no edges, so that its number can be used again."""
         self.settle()

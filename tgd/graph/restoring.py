@@ -1,0 +1,81 @@
+"""Brings a graph back from a snapshot and the revisions since.
+
+It decides nothing: which facts are held, and why, is taken from what was recorded.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Sequence
+from typing import Any, Protocol
+
+import msgpack
+
+from tgd.graph.engine import Engine
+from tgd.graph.revision import Undo
+from tgd_protocol.changes import Change
+from tgd_protocol.limits import Limits
+from tgd_protocol.results import Violation
+
+
+class Recorded(Protocol):
+    """What a log keeps of a revision."""
+
+    @property
+    def violations(self) -> Sequence[dict[str, Any]]: ...
+    @property
+    def resolved(self) -> Sequence[tuple[str, str]]: ...
+    @property
+    def undecided(self) -> list[str] | None: ...  # None if as before
+    @property
+    def asserted(self) -> list[Change]: ...
+    @property
+    def undo(self) -> Undo: ...
+    @property
+    def dropped(self) -> bool: ...
+    @property
+    def carry(self) -> dict[str, Any]: ...
+
+
+class Restorer:
+    """Fills a new engine: `load` each part of a snapshot, `replay` each later record, then `finish`."""
+
+    def __init__(self, limits: Limits, overdue: Callable[[], bool]) -> None:
+        self._engine = Engine(limits)
+        self._header: dict[str, Any] = {"revision": 0, "next_arrival": 1, "dropped": False}
+        self._violations: dict[str, Violation] = {}
+        self._engine.pace.begin(overdue)
+
+    def load(self, part: bytes) -> None:
+        kind, *fields = msgpack.unpackb(part, strict_map_key=False)
+        if kind == "graph":
+            (self._header,) = fields
+            self._hold(self._header["violations"])
+            self._engine.ledger.next_arrival = self._header["next_arrival"]
+        elif kind == "order":
+            for text in fields[0]:
+                self._engine.timegraph.put_last(self._engine.names.number(text))
+            self._engine.pace.tick(2 * len(fields[0]))
+        else:
+            self._engine.batch.enter_recorded([], fields[1], fields[0], self._header["next_arrival"])
+
+    def replay(self, record: Recorded) -> None:
+        mark, removed, restored = record.undo
+        arrivals = list(restored) or list(range(mark, mark + len(record.asserted)))
+        next_arrival = mark if restored else mark + len(record.asserted)
+        self._engine.batch.enter_recorded(
+            [entry[0] for entry in removed], record.asserted, arrivals, next_arrival
+        )
+        self._engine.names.sweep()
+        for id, _ in record.resolved:
+            del self._violations[id]
+        self._hold(record.violations)
+        self._header.update(revision=self._header["revision"] + 1, dropped=record.dropped)
+
+    def finish(self) -> Engine:
+        self._engine.resume(
+            self._header["revision"], self._header["dropped"], list(self._violations.values())
+        )
+        return self._engine
+
+    def _hold(self, violations: Iterable[dict[str, Any]]) -> None:
+        self._violations.update((fields["fact"], Violation.from_wire(fields)) for fields in violations)
