@@ -1,11 +1,12 @@
 import random
 
 from tgd.kernel.interner import Interner
+from tgd.kernel.pace import Pace
 
 
 def test_it_behaves_as_a_dictionary_and_reuses_its_numbers():
     rng = random.Random(0)
-    interner, model = Interner(), {}
+    interner, model = Interner(Pace()), {}
     texts = [f"{stem * rng.randint(1, 12)}{i}" for i in range(300) for stem in ("a", "é", "Ã©", "𝄞", "\0")]
     for _ in range(20_000):
         text = rng.choice(texts)

@@ -111,6 +111,7 @@ class Batch:
         else:
             for i in range(self.added.size):
                 self.ledger.arrivals.append(self.ledger.arrival[self.added.items[i]], self.added.items[i])
+                self.pace.tick(1)
 
     def abandon(self) -> None:
         """Put the ledger back as it was. No fact that the batch added may be in the timegraph."""

@@ -19,7 +19,7 @@ class Ledger:
 
     def __init__(self, names: Names, pace: Pace) -> None:
         self.names = names
-        self.ids = Interner()
+        self.ids = Interner(pace)
         self.a: memoryview = column("i")  # slot -> the first name of its atom
         self.code: memoryview = column("H")  # slot -> its relation, or COMPOUND
         self.b: memoryview = column("i")

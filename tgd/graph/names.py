@@ -17,7 +17,7 @@ class Names:
 
     def __init__(self, timegraph: Timegraph) -> None:
         self.timegraph = timegraph
-        self.texts = Interner()
+        self.texts = Interner(timegraph.pace)
         self.point_uses: memoryview = column("i")  # name -> its mentions as a free-standing point
         self.interval_uses: memoryview = column("i")  # name -> mentions of it as an interval, or of its ends
         self.endpoint: memoryview = column("i", 8)  # 2 * interval -> its start; + 1 -> its end

@@ -27,3 +27,4 @@ cdef class Ranking:
     cdef void _release(self, int slot)
     cdef void _hold(self, int slot, obstacle)
     cdef _unhold(self, int slot)
+    cdef void _lift(self, int slot)

@@ -59,12 +59,12 @@ class Ranking:
 
     def unsettle(self, batch: Batch) -> None:
         """Undo `settle`."""
-        added = set(batch.added.listed())
-        returning = [slot for slot, obstacle in self.before.items() if obstacle is None and slot not in added]
-        for slot in (*added, *self.before):
-            self.reasoner.deactivate(slot)
-            self._unhold(slot)
-            self.pace.tick(16)
+        for i in range(batch.added.size):
+            self._lift(batch.added.items[i])
+            self.before.pop(batch.added.items[i], None)
+        returning = [slot for slot, obstacle in self.before.items() if obstacle is None]
+        for slot in self.before:
+            self._lift(slot)
         for slot, obstacle in self.before.items():
             if obstacle is not None:
                 self._hold(slot, obstacle)
@@ -155,6 +155,11 @@ class Ranking:
                 self._release(held)
                 if self.ledger.state[held] != RETRACTED:
                     self._enqueue(held)
+
+    def _lift(self, slot: int) -> None:
+        self.reasoner.deactivate(slot)
+        self._unhold(slot)
+        self.pace.tick(16)
 
     def _enqueue(self, slot: int) -> None:
         self.ledger.state[slot] = PENDING

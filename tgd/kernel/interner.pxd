@@ -1,4 +1,5 @@
 cimport cython
+from tgd.kernel.pace cimport Pace
 from tgd.kernel.stack cimport Stack
 
 cdef long long _BURST, _HASH_MASK, _CELL
@@ -11,6 +12,7 @@ cdef class Interner:
     cdef unsigned char[::1] cells
     cdef long long mask, cells_used, expected_count
     cdef readonly int listed, capacity, highest
+    cdef Pace pace
     cdef Stack spare_numbers
     cdef dict spare_cells
 

@@ -3,6 +3,7 @@
 from typing import Any
 
 from tgd.kernel.columns import column, grown, roomy
+from tgd.kernel.pace import Pace
 from tgd.kernel.stack import Stack
 
 _HASH_MASK = 0x7FFFFFFF
@@ -17,7 +18,8 @@ class Interner:
     add it anew under another number, and still take both back.
     """
 
-    def __init__(self) -> None:
+    def __init__(self, pace: Pace) -> None:
+        self.pace = pace
         self.table: memoryview = column("q", 8)  # open addressing: hash << 32 | number, or 0
         self.mask = 7
         self.listed = 0
@@ -169,3 +171,4 @@ class Interner:
         for place in range(len(old)):
             if old[place]:
                 self._place(old[place])
+                self.pace.tick(1)
