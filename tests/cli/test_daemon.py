@@ -119,3 +119,24 @@ def test_demo(run):
     assert result.exit_code == 0
     for expected in ("wake before commute", "s3 is held", "p3 is held", "plan r5: consistent"):
         assert expected in result.stdout
+
+
+def test_a_file_is_the_same_by_any_path(run, url, tmp_path):
+    for path in ("good.tg", "./good.tg", tmp_path / "good.tg"):
+        assert json.loads(run(f"load {path} --json").stdout)["revision"] == 1
+
+
+def test_a_fact_is_found_by_its_converse(run, url):
+    run("load good.tg")
+    assert run("retract good 'breakfast before wake'").exit_code == 2
+    assert "retracted good:1" in run("retract good 'breakfast after wake'").stdout
+
+
+def test_a_dry_run_says_what_would_be(run, url):
+    assert "g: would be inconsistent" in run("add g 'a < a' --dry-run").stdout
+
+
+def test_asking_names_what_is_unknown(run, url):
+    run("add h 'a < b'")
+    result = run("ask h 'a < zz'")
+    assert result.exit_code == 1 and "no live fact of h mentions 'zz'" in result.stdout

@@ -9,6 +9,7 @@ import click
 
 from tgd.cli import options
 from tgd.cli.explain import show_violations
+from tgd.cli.spellings import gist
 from tgd.cli.terminal import Exit, complain, exit_with, say, say_json, verdict
 from tgd_protocol import (
     BadRequest,
@@ -77,7 +78,7 @@ def add(
                 show_violations(_WithProposed(handle, proposed), conflict.violations)
             sys.exit(Exit.NO)
         result.ids = ids
-        _report(handle, "would add" if dry_run else "added", proposed, result, as_json)
+        _report(handle, "would add" if dry_run else "added", proposed, result, as_json, dry_run)
     exit_with([result.status])
 
 
@@ -114,7 +115,8 @@ def find(graph: "Graph", wanted: str) -> list[LiveFact]:
         return found
     name = next(atoms_of(fact)).a
     nearby = graph.facts(about={name, interval_of(name) or name})
-    return [live for live in nearby if live.fact == to_structured(fact)]
+    meant = gist(fact)
+    return [live for live in nearby if gist(parse_fact(live.fact)) == meant]
 
 
 def _choose(graph: "Graph", wanted: str, every: bool) -> list[LiveFact]:
@@ -138,14 +140,19 @@ class _WithProposed:
         return [*self._proposed, *self._graph.facts(ids=ids)]
 
 
-def _report(graph: "Graph", verb: str, facts: Sequence[LiveFact], result: Result, as_json: bool) -> None:
+def _report(
+    graph: "Graph", verb: str, facts: Sequence[LiveFact], result: Result, as_json: bool, dry_run: bool = False
+) -> None:
     if as_json:
         violations = [violation.to_wire() for violation in result.violations]
         say_json({"graph": graph.name, **asdict(result), "violations": violations})
         return
     for fact in facts:
         say(f"{verb} ", (fact.id, "dim"), "  ", to_text(parse_fact(fact.fact)))
-    say(f"{graph.name}: ", verdict(result.status), f" at revision {result.revision}")
+    if dry_run:
+        say(f"{graph.name}: would be ", verdict(result.status), " (nothing was changed)")
+    else:
+        say(f"{graph.name}: ", verdict(result.status), f" at revision {result.revision}")
     for id in result.resolved:
-        say("  ", (id, "bold"), " is no longer held")
+        say("  ", (id, "bold"), " would no longer be held" if dry_run else " is no longer held")
     show_violations(_WithProposed(graph, facts), result.violations)

@@ -67,7 +67,8 @@ def _targets(documents: Sequence[Document], graph: str | None, prefix: str) -> d
 
 def _send(graph: "Graph", document: Document, replace: bool, limits: Limits, budget: float) -> None:
     retractions: list[Change] = [("retract", fact.id) for fact in graph.facts()] if replace else []
-    changes = [*retractions, *origins.changes_of(document)]
+    earlier = [] if replace else graph.facts(ids=[entry.id for entry in document.entries[:1]])
+    changes = [*retractions, *origins.changes_of(document, *earlier[:1])]
     room = limits.frame_bytes - len(codec.encode(graph.name)) - _ENVELOPE_BYTES
     sent = 0
     for batch in _batches(changes, limits.changes, room):

@@ -1,6 +1,7 @@
 """Where a fact came from. `load` writes that in the fact's note, and the other commands read it back."""
 
 from collections.abc import Iterator
+from pathlib import PurePath
 from typing import Any
 
 from tgd.formats import Document, Entry
@@ -9,9 +10,13 @@ from tgd_protocol.changes import Change, assertion
 from tgd_protocol.facts import atoms_of
 
 
-def changes_of(document: Document) -> Iterator[Change]:
+def changes_of(document: Document, earlier: LiveFact | None = None) -> Iterator[Change]:
+    """`earlier` is a fact from a previous load. Its path is kept, or the same facts would count as others."""
+    path = PurePath(document.file.encode(errors="replace").decode())  # a path need not be valid Unicode
+    known = earlier.note["file"] if earlier and place(earlier) else ""
+    file = known if PurePath(known).name == path.name else str(path)
     for entry in document.entries:
-        yield assertion(entry.id, to_structured(entry.fact), entry.priority, _note(document, entry))
+        yield assertion(entry.id, to_structured(entry.fact), entry.priority, _note(document, entry, file))
 
 
 def locate(error: TgdError, document: Document, first: int = 0) -> str:
@@ -36,8 +41,7 @@ def words(fact: LiveFact, name: str) -> str:
     return found if isinstance(found, str) else ""
 
 
-def _note(document: Document, entry: Entry) -> dict[str, Any]:
-    file = document.file.encode(errors="replace").decode()  # a path need not be valid Unicode
+def _note(document: Document, entry: Entry, file: str) -> dict[str, Any]:
     note: dict[str, Any] = {"file": file, "line": entry.line}
     if document.words:
         names = [name for atom in atoms_of(entry.fact) for name in (atom.a, atom.b)]

@@ -12,7 +12,7 @@ from tgd.cli.explain import show_reasons, show_violations
 from tgd.cli.terminal import Exit, counted, exit_with, say, say_json, verdict
 from tgd_protocol import BadFact, Entailment, UnknownFact, parse_fact, to_structured, to_text
 from tgd_protocol.errors import excerpt
-from tgd_protocol.facts import Atom, Fact
+from tgd_protocol.facts import Atom, Fact, atoms_of
 from tgd_protocol.relations import ANY_INTERVAL, spell_interval_relation
 from tgd_protocol.text import quote
 
@@ -115,9 +115,18 @@ def _list(daemon: "Daemon", prefix: str, as_json: bool) -> NoReturn:
 
 def _known(graph: "Graph", a: str, b: str, relation: str | None) -> str:
     if relation is None:
-        missing = [name for name in (a, b) if graph.relation(name, name) is None] or [a, b]
-        raise UnknownFact(f"no live fact of {graph.name} mentions {' or '.join(map(excerpt, missing))}")
+        raise UnknownFact(_not_mentioned(graph, _unknown(graph, [a, b]) or [a, b]))
     return relation
+
+
+def _unknown(graph: "Graph", names: list[str]) -> list[str]:
+    names = list(dict.fromkeys(names))
+    relations = graph.relations([(name, name) for name in names])
+    return [name for name, relation in zip(names, relations, strict=True) if relation is None]
+
+
+def _not_mentioned(graph: "Graph", names: list[str]) -> str:
+    return f"no live fact of {graph.name} mentions {' or '.join(map(excerpt, names))}"
 
 
 def _spelled(a: str, relation: str, b: str) -> str:
@@ -155,6 +164,8 @@ def _comment(graph: "Graph", fact: Fact, answer: Entailment, with_reasons: bool)
         return "always holds"
     if answer:
         return f"follows from {counted(len(answer.because), 'fact')}" + (":" if with_reasons else "")
+    if unknown := _unknown(graph, [name for atom in atoms_of(fact) for name in (atom.a, atom.b)]):
+        return f"does not follow; {_not_mentioned(graph, unknown)}"
     if isinstance(fact, Atom) and (relation := graph.relation(fact.a, fact.b)):
         return f"does not follow; what is known is {_spelled(fact.a, relation, fact.b)}"
     return "does not follow"
