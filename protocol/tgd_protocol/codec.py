@@ -8,6 +8,8 @@ import msgpack
 
 from tgd_protocol.errors import BadRequest, excerpt
 
+UNREADABLE = (ValueError, TypeError, OverflowError, RecursionError, msgpack.UnpackException)
+
 
 def encode(message: object, text: bool = False) -> bytes:
     """The payload of a frame: msgpack, or with `text` JSON in ASCII.
@@ -31,26 +33,30 @@ def decode(payload: bytes | str, text: bool = False) -> dict[str, Any]:
 
     Raises `BadRequest` for anything but one map. Its keys and values are not checked.
     """
-    message = _read_json(payload) if text or isinstance(payload, str) else _read_msgpack(payload)
+    try:
+        if text or isinstance(payload, str):
+            message = JSON_DECODER.decode(json_text(payload))
+        else:
+            message = msgpack.unpackb(payload, strict_map_key=False)  # a note may have numbers as keys
+    except UNREADABLE as error:
+        raise unreadable(error, text or isinstance(payload, str)) from None
     if not isinstance(message, dict):
         raise BadRequest(f"a frame holds one map, not {excerpt(message)}")
     return message
 
 
-def _read_msgpack(payload: bytes) -> object:
-    try:
-        return msgpack.unpackb(payload, strict_map_key=False)  # a note may have numbers as keys
-    except (ValueError, TypeError, OverflowError) as error:
-        raise BadRequest(f"a binary frame holds one msgpack map: {str(error) or 'it is malformed'}") from None
+def json_text(payload: bytes | str) -> str:
+    return payload if isinstance(payload, str) else payload.decode("utf-8-sig")
 
 
-def _read_json(payload: bytes | str) -> object:
-    try:
-        return _from_json(payload if isinstance(payload, str) else payload.decode("utf-8-sig"))
-    except ValueError as error:
-        raise BadRequest(f"cannot read the JSON: {error}") from None
-    except RecursionError:
-        raise BadRequest("cannot read the JSON: it is nested too deeply") from None
+def unreadable(error: Exception, text: bool) -> BadRequest:
+    """The refusal for one of `UNREADABLE`."""
+    cause = (
+        "it is nested too deeply" if isinstance(error, RecursionError) else str(error) or "it is malformed"
+    )
+    return BadRequest(
+        f"{'cannot read the JSON' if text else 'a binary frame holds one msgpack map'}: {cause}"
+    )
 
 
 def _refuse_constant(name: str) -> NoReturn:
@@ -70,4 +76,4 @@ def _as_text(value: object) -> str:
 
 
 _to_json = json.JSONEncoder(separators=(",", ":"), allow_nan=False, default=_as_text).encode
-_from_json = json.JSONDecoder(parse_constant=_refuse_constant).decode
+JSON_DECODER = json.JSONDecoder(parse_constant=_refuse_constant)

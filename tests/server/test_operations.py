@@ -8,7 +8,7 @@ from tgd_protocol import Limits
 
 async def test_hello_reports_the_limits_in_force():
     async with daemon(limits=Limits(atoms=3)) as url, peer_of(url) as peer:
-        assert (await peer.ok("hello"))["limits"] == asdict(Limits(atoms=3))
+        assert (await peer.ok("hello"))["limits"].items() >= asdict(Limits(atoms=3)).items()
 
 
 async def test_queries(peer):

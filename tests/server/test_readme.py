@@ -1,11 +1,11 @@
 import json
 import re
-from dataclasses import asdict
 from pathlib import Path
 
+from tgd.server import Settings
 from tgd.server.requests import OPERATIONS
 from tgd.server.routes import HTTP_STATUS
-from tgd_protocol import Limits, TgdError
+from tgd_protocol import TgdError
 
 README = (Path(__file__).parents[2] / "protocol" / "README.md").read_text(encoding="utf-8")
 
@@ -37,7 +37,7 @@ async def test_the_example_frames_are_what_the_daemon_says(peer):
 
 def test_every_operation_error_and_limit_has_a_row():
     codes = [kind.code for kind in TgdError.__subclasses__() if kind.__module__ == TgdError.__module__]
-    for name in [*OPERATIONS, *asdict(Limits())]:
+    for name in [*OPERATIONS, *Settings().stated_limits()]:
         assert f"\n| `{name}` |" in README
     for code in codes:
         assert f"\n| `{code}` | {HTTP_STATUS[code]} |" in README

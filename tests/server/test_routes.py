@@ -1,14 +1,11 @@
-import aiohttp
 import pytest
+from aiohttp.test_utils import make_mocked_request
 from websockets.exceptions import InvalidStatus
 
-from tests.server.wire import LOOP, daemon, peer_of
-from tgd_protocol import Limits
-
-
-async def http(url, path, method="POST", **options):
-    async with aiohttp.request(method, url + path, **options) as response:
-        return response.status, await response.json()
+from tests.server.wire import LOOP, daemon, http, peer_of
+from tgd.server import Settings
+from tgd.server.browsers import check_sender
+from tgd_protocol import Forbidden, Limits
 
 
 async def test_a_post_is_a_request_like_any_other(url, peer):
@@ -55,3 +52,23 @@ async def test_pages_of_other_sites_are_refused(url):
     with pytest.raises(InvalidStatus, match="403"):
         async with peer_of(url, origin="http://site.example"):
             pass
+
+
+async def test_an_operator_can_invite_a_site_and_a_name():
+    async with daemon(allow_origin=("https://Site.example/",), allow_host=("tgd.example",)) as url:
+        async with peer_of(url, origin="https://site.example") as peer:
+            await peer.ok("hello")
+        assert (await http(url, "/v1/hello", headers={"Host": "tgd.example:443"}))[0] == 200
+        assert (await http(url, "/v1/hello", headers={"Origin": "null"}))[0] == 403
+        assert (await http(url, "/metrics", "GET", headers={"Host": "site.example"}))[0] == 403
+
+
+def test_beyond_loopback_a_strange_name_passes_only_where_tokens_guard():
+    def ask(host, **settings):
+        check_sender(make_mocked_request("GET", "/", {"Host": host}), Settings(host="::", **settings))
+
+    ask("[2001:db8::1]:7421")
+    ask("tgd.example", tokens="file")
+    for settings in [{}, {"tokens": "file", "allow_host": ("other.example",)}]:
+        with pytest.raises(Forbidden, match="allow-host"):
+            ask("tgd.example", **settings)

@@ -2,8 +2,13 @@
 
 import asyncio
 import json
+import os
+import re
+import sys
+from asyncio.subprocess import PIPE
 from contextlib import asynccontextmanager
 
+import aiohttp
 import msgpack
 from websockets.asyncio.client import connect
 
@@ -65,4 +70,24 @@ async def peer_of(url, text=False, **options):
 
 
 def daemon(**settings):
-    return running(Settings(**{"port": 0, "progress_seconds": 3600, **settings}))
+    return running(Settings(**{"port": 0, "store": "memory", "progress_seconds": 3600, **settings}))
+
+
+async def http(url, path, method="POST", **options):
+    async with aiohttp.request(method, url + path, **options) as response:
+        return response.status, await response.json()
+
+
+@asynccontextmanager
+async def process_of(*flags, **variables):
+    """`tgd serve` as a process, and its address."""
+    env = {**os.environ, "PYTHONPATH": os.pathsep.join(sys.path), "TGD_STORE": "memory", **variables}
+    command = [sys.executable, "-m", "tgd", "serve", "--listen", "127.0.0.1:0", *flags]
+    process = await asyncio.create_subprocess_exec(*command, stdout=PIPE, stderr=PIPE, env=env)
+    try:
+        line = (await process.stdout.readline()).decode()
+        yield process, re.fullmatch(r"tgd listening on (https?://127\.0\.0\.1:\d+)\n", line)[1]
+    finally:
+        if process.returncode is None:
+            process.kill()
+            await process.communicate()

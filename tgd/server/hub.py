@@ -33,7 +33,8 @@ class Hub:
         found = list(self._subscriptions.get((False, graph), ()))
         for length in self._prefix_lengths:
             if length <= len(graph):
-                found += self._subscriptions.get((True, graph[:length]), ())
+                under = self._subscriptions.get((True, graph[:length]), ())
+                found += [subscription for subscription in under if subscription.allowed(graph)]
         return found
 
     def publish(self, news: Announcement) -> None:

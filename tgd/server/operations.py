@@ -1,7 +1,6 @@
 """Every operation that is a request and a reply, whichever way it arrived."""
 
 from collections.abc import Callable
-from dataclasses import asdict
 from itertools import islice
 
 import tgd
@@ -9,6 +8,7 @@ from tgd.graph import COMPILED, Engine
 from tgd.server.graphs import Graphs
 from tgd.server.host import Host, Overdue
 from tgd.server.requests import Fields
+from tgd.server.settings import Settings
 from tgd.server.writes import WRITES, write
 from tgd_protocol import PROTOCOL
 from tgd_protocol.errors import BadRequest, excerpt
@@ -41,20 +41,26 @@ async def on_graph(host: Host, op: str, fields: Fields) -> Fields:
     return await host.call(lambda engine, overdue: _QUERIES[op](engine, fields, overdue), budget)
 
 
-def on_daemon(graphs: Graphs, op: str, fields: Fields) -> Fields:
+def on_daemon(
+    graphs: Graphs, op: str, fields: Fields, settings: Settings, allowed: Callable[[str], bool]
+) -> Fields:
     """The reply to an operation that is about no one graph."""
     if op == "graphs":
-        return _list_graphs(graphs, fields)
+        return _list_graphs(graphs, fields, allowed)
     assert op == "hello"
-    limits = asdict(graphs.limits)
+    limits = settings.stated_limits()
     return {"version": tgd.__version__, "protocol": PROTOCOL, "limits": limits, "compiled": COMPILED}
 
 
-def _list_graphs(graphs: Graphs, fields: Fields) -> Fields:
+def _list_graphs(graphs: Graphs, fields: Fields, allowed: Callable[[str], bool]) -> Fields:
     after = fields.get("cursor", "")
     if not isinstance(after, str):
         raise BadRequest(f"{excerpt(after)} is not a cursor that graphs gave")
-    hosts = (host for host in graphs.matching(fields.get("prefix", ""), after) if host.summary.exists)
+    hosts = (
+        host
+        for host in graphs.matching(fields.get("prefix", ""), after)
+        if host.summary.exists and allowed(host.name)
+    )
     page = [
         {"name": host.name, "revision": host.summary.revision, "status": host.summary.status}
         for host in islice(hosts, _page_size(fields, graphs.limits))

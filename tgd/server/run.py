@@ -2,7 +2,6 @@
 
 import asyncio
 import signal
-import sys
 from collections.abc import AsyncIterator
 from contextlib import AsyncExitStack, asynccontextmanager, suppress
 
@@ -11,14 +10,20 @@ from aiohttp import web
 
 import tgd
 from tgd.graph import COMPILED
+from tgd.server.access import Access
+from tgd.server.browsers import is_loopback
 from tgd.server.graphs import Graphs
-from tgd.server.routes import application
+from tgd.server.listening import check_exposure, tls_context
+from tgd.server.logs import configure_logs, configure_logs_if_unset
+from tgd.server.routes import Routes
 from tgd.server.settings import Settings
+from tgd.server.tuning import allow_open_files, calm_collector
 from tgd.store import open_store
 
 log = structlog.get_logger()
 
-_SHUTDOWN_SECONDS = 2.0  # for HTTP requests under way
+_SHUTDOWN_SECONDS = 2.0  # for HTTP replies on their way out after the drain
+_KEEPALIVE_SECONDS = 75.0
 _ACCEPT_BACKLOG = 1024
 
 
@@ -26,27 +31,39 @@ _ACCEPT_BACKLOG = 1024
 async def running(settings: Settings) -> AsyncIterator[str]:
     """Run a daemon on this event loop, and yield its address as `http://HOST:PORT`.
 
-    Raises `OSError` if it cannot listen, and a `TgdError` if it cannot use the store.
+    Raises `OSError` if it cannot listen, and a `TgdError` if it cannot use the store or the settings.
     """
+    configure_logs_if_unset()
+    check_exposure(settings)
+    access, tls = Access(settings.tokens), tls_context(settings)
     async with AsyncExitStack() as stack:
         store = await open_store(settings.store, settings.limits)
         stack.push_async_callback(store.close)
         graphs = Graphs(settings.limits, store)
         stack.push_async_callback(graphs.finish)
         stack.callback(asyncio.create_task(graphs.hub.report_progress(settings.progress_seconds)).cancel)
+        routes = Routes(graphs, settings, access)
         runner = web.AppRunner(
-            application(graphs, settings), access_log=None, shutdown_timeout=_SHUTDOWN_SECONDS
+            routes.application(),
+            access_log=None,
+            shutdown_timeout=_SHUTDOWN_SECONDS,
+            keepalive_timeout=_KEEPALIVE_SECONDS,
         )
         await runner.setup()
         stack.push_async_callback(runner.cleanup)
-        await web.TCPSite(runner, settings.host, settings.port, backlog=_ACCEPT_BACKLOG).start()
+        await web.TCPSite(
+            runner, settings.host, settings.port, ssl_context=tls, backlog=_ACCEPT_BACKLOG
+        ).start()
+        stack.push_async_callback(routes.drain)  # before the cleanup, from which on aiohttp reads no socket
         host = f"[{settings.host}]" if ":" in settings.host else settings.host
-        yield f"http://{host}:{runner.addresses[0][1]}"
+        yield f"{'https' if tls else 'http'}://{host}:{runner.addresses[0][1]}"
 
 
 def serve(settings: Settings) -> None:
     """Run a daemon until SIGINT or SIGTERM. Once it is ready, say so in one line on standard output."""
-    _log_to_standard_error()
+    configure_logs(settings.log_level, settings.log_format)
+    allow_open_files(settings.max_connections + settings.max_posts)
+    calm_collector()
     with suppress(KeyboardInterrupt):
         asyncio.run(_serve(settings))
 
@@ -59,18 +76,10 @@ async def _serve(settings: Settings) -> None:
     async with running(settings) as url:
         if not COMPILED:
             log.warning("running uncompiled, and so much slower: reinstall tgd with a C compiler at hand")
+        if settings.tokens and not (settings.tls_cert or is_loopback(settings.host)):
+            log.warning("tokens cross the network in the clear: give --tls-cert, or put a TLS proxy in front")
         log.info("started", version=tgd.__version__, url=url, store=settings.store)
         print(f"tgd listening on {url}", flush=True)
         await stop.wait()
         log.info("stopping")
-
-
-def _log_to_standard_error() -> None:
-    # Plain tracebacks, as the rich ones show local variables, and with them whatever a client sent.
-    renderer = structlog.dev.ConsoleRenderer(
-        colors=sys.stderr.isatty(), exception_formatter=structlog.dev.plain_traceback
-    )
-    structlog.configure(
-        processors=[structlog.processors.add_log_level, structlog.processors.TimeStamper("iso"), renderer],
-        logger_factory=structlog.PrintLoggerFactory(sys.stderr),
-    )
+    log.info("stopped")

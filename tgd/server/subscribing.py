@@ -1,6 +1,6 @@
 """The subscriptions of one connection: how they begin and end."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from functools import partial
 from itertools import count
@@ -12,20 +12,28 @@ from tgd.server.graphs import Graphs
 from tgd.server.host import Host
 from tgd.server.outbox import Outbox
 from tgd.server.requests import Fields, is_prefix
+from tgd.server.settings import Settings
 from tgd.server.subscription import Subscription
 from tgd.server.watches import Watches
-from tgd_protocol.errors import BadRequest, Unavailable
+from tgd_protocol.errors import BadRequest, TooLarge, Unavailable
 
 
 class Subscriptions:
     """`to_graph` and `to_prefix` return the reply, which the caller must queue before it next yields."""
 
-    def __init__(self, graphs: Graphs, outbox: Outbox) -> None:
+    def __init__(
+        self, graphs: Graphs, outbox: Outbox, settings: Settings, allowed: Callable[[str], bool]
+    ) -> None:
+        self._settings = settings
+        self._allowed = allowed  # whether this connection may read a graph
         self._graphs = graphs
         self._outbox = outbox
         self._numbers = count(1)
         self._open: dict[int, Subscription] = {}
         self._closed = False
+
+    def __len__(self) -> int:
+        return len(self._open)
 
     async def to_graph(self, host: Host, fields: Fields, text: bool) -> Fields:
         """To be run as one of the host's jobs, so that the graph stands still meanwhile."""
@@ -52,7 +60,9 @@ class Subscriptions:
             if watches := subscription.watches:
                 # Only their form can be checked: a name may be a point in one graph and not in the next.
                 Engine(self._graphs.limits).relations(watches.pairs, lambda: False)
-                for name in [host.name for host in self._graphs.matching(subscription.name)]:
+                for name in [
+                    host.name for host in self._graphs.matching(subscription.name) if self._allowed(host.name)
+                ]:
                     await self._graphs.run(name, partial(_observe, watches))
             if resumed is not None:
                 await subscription.read(resumed, 0)  # refuses if that history is gone
@@ -61,7 +71,7 @@ class Subscriptions:
         troubled = {
             host.name: _state(host, watches)
             for host in self._graphs.matching(subscription.name)
-            if host.summary.status != "consistent"
+            if host.summary.status != "consistent" and self._allowed(host.name)
         }
         return {"sub": subscription.number, "graphs": troubled, "cursor": to_cursor(store, after)}
 
@@ -80,10 +90,16 @@ class Subscriptions:
         """A subscription that is taken back if the block fails. Its watches are kept up from the start."""
         if self._closed:
             raise Unavailable("the connection has closed")
+        if len(self._open) >= (most := self._settings.max_subscriptions):
+            raise TooLarge(f"a connection may have {most} subscriptions at most (max_subscriptions)")
+        if len(fields.get("watch", ())) > (most := self._settings.max_watches):
+            raise TooLarge(f"a subscription may watch {most} pairs at most (max_watches)")
         target, number = fields["graph"], next(self._numbers)
         style = Style(text, fields.get("facts", False), is_prefix(target))
         watches = Watches(fields["watch"], self._graphs.limits) if fields.get("watch") else None
-        self._open[number] = Subscription(number, target, style, watches, self._outbox, self._graphs.store)
+        self._open[number] = Subscription(
+            number, target, style, watches, self._outbox, self._graphs.store, self._allowed
+        )
         self._graphs.hub.add(self._open[number])
         try:
             yield self._open[number]

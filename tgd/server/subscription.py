@@ -1,6 +1,7 @@
 """One subscriber's way through the log: in order, with no gap and no repeat."""
 
 import asyncio
+from collections.abc import Callable
 from enum import Enum, auto
 
 from tgd.server.cursors import to_cursor
@@ -26,12 +27,20 @@ class Subscription:
     """A *mark* is a place in what it follows: a revision for one graph, a log position for a prefix."""
 
     def __init__(
-        self, number: int, target: str, style: Style, watches: Watches | None, outbox: Outbox, store: Store
+        self,
+        number: int,
+        target: str,
+        style: Style,
+        watches: Watches | None,
+        outbox: Outbox,
+        store: Store,
+        allowed: Callable[[str], bool],
     ) -> None:
         self.number = number
         self.is_prefix = style.cursor
         self.name = target[:-1] if self.is_prefix else target  # of the graph, or the prefix without its *
         self.watches = watches
+        self.allowed = allowed  # whether the subscriber may read a graph under its prefix
         self.state = State.STARTING
         self._style = style
         self._head = frame_head(number, style)
@@ -99,6 +108,8 @@ class Subscription:
             mark = position if self.is_prefix else revision
             if mark > published:  # in the log, but yet to be offered
                 return published
+            if not self.allowed(graph):
+                continue
             await self._outbox.shrink_to(self._outbox.capacity)
             cursor = to_cursor(self._store, position)
             self._send_events(Announcement(graph, revision, position, cursor, Record.unpack(record)))

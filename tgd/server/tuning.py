@@ -1,0 +1,33 @@
+"""Settings of the whole process, for a daemon that has one to itself."""
+
+import gc
+import sys
+from contextlib import suppress
+
+_SPARE_FILES = 1024  # for the store, and for callers that are being turned away
+
+
+def calm_collector() -> None:
+    """Keep the cyclic collector's pauses short.
+
+    A large frame is some 100,000 lists that live until it is applied, and none is in a cycle. By default
+    each such frame sets off several passes over the whole heap. Here the young generations stay small enough
+    to pass in a millisecond or two, full passes are rare, and they skip what was made at start.
+    """
+    gc.collect()
+    gc.freeze()
+    gc.set_threshold(10_000, 2, 200)
+
+
+def allow_open_files(sockets: int) -> None:
+    """Raise the limit on open files, often 1,024, as far as is needed and permitted."""
+    if sys.platform != "win32":
+        import resource
+
+        soft, hard = resource.getrlimit(resource.RLIMIT_NOFILE)
+        wanted = sockets + _SPARE_FILES
+        if hard != resource.RLIM_INFINITY:
+            wanted = min(wanted, hard)
+        if soft != resource.RLIM_INFINITY and soft < wanted:
+            with suppress(ValueError, OSError):
+                resource.setrlimit(resource.RLIMIT_NOFILE, (wanted, hard))
