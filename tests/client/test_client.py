@@ -77,7 +77,7 @@ async def test_a_prefix_resumes_from_its_cursor(daemon):
 
 
 async def test_bad_requests_leave_the_connection_usable():
-    settings = Settings(port=0, limits=Limits(frame_bytes=2000))
+    settings = Settings(port=0, store="memory", limits=Limits(frame_bytes=2000))
     async with running(settings) as url, tgd_client.connect(url) as daemon:
         graph = daemon.graph("g")
         with pytest.raises(tgd_client.TooLarge):
@@ -89,8 +89,8 @@ async def test_bad_requests_leave_the_connection_usable():
 
 
 async def test_a_stopped_daemon_fails_calls_and_subscriptions():
-    async with running(Settings(port=0)) as url:
-        daemon = await tgd_client.connect(url)
+    async with running(Settings(port=0, store="memory")) as url:
+        daemon = await tgd_client.connect(url, retry_seconds=0.1)
         events = await daemon.subscribe().__aenter__()
     for attempt in (anext(events), daemon.hello()):
         with pytest.raises(tgd_client.Unavailable):
@@ -135,5 +135,4 @@ async def test_a_newer_daemon_with_pages_and_unknown_events():
         assert [fact.id for fact in await daemon.graph("g").facts()] == ["1", "2"]
         async with daemon.graph("g").subscribe() as events:
             assert await anext(events) == tgd_client.DroppedEvent("g", 4)
-            with pytest.raises(tgd_client.Compacted):
-                await anext(events)
+            assert (await anext(events)).type == "reset"

@@ -25,7 +25,7 @@ async def test_an_idle_stream_sends_what_it_has(daemon):
 
 @pytest.mark.parametrize("limits", [{"changes": 7}, {"frame_bytes": 600}])
 async def test_frames_stay_under_the_limits(limits):
-    settings = Settings(port=0, limits=tgd_client.Limits(**limits))
+    settings = Settings(port=0, store="memory", limits=tgd_client.Limits(**limits))
     async with running(settings) as url, tgd_client.connect(url) as daemon:
         async with daemon.graph("g").stream() as stream:
             for i in range(100):

@@ -29,7 +29,7 @@ def shape(function):
 
 @pytest.mark.parametrize("kind", [tgd_client.Graph, sync.Graph])
 def test_the_signatures_are_those_of_the_local_graph(kind):
-    assert verbs(kind) == verbs(tgd.Graph) | {"subscribe", "stream"}
+    assert verbs(kind) == verbs(tgd.Graph) | {"subscribe", "stream", "export"}
     for verb in verbs(tgd.Graph):
         parameters, returns = shape(getattr(tgd.Graph, verb))
         if verb in WRITES:

@@ -6,10 +6,11 @@ from collections.abc import Generator, Iterable, Sequence
 from typing import Any, Self
 
 from tgd_client import calls
-from tgd_client.address import socket_url
 from tgd_client.calls import GraphSummary, Hello, Mode, OnConflict, listed, request
 from tgd_client.connection import Connection
 from tgd_client.frames import Fields
+from tgd_client.pages import read_pages
+from tgd_client.settings import DEFAULT_MAX_UNREAD, File, read_settings
 from tgd_client.stream import Stream
 from tgd_client.subscription import Subscription, Watches, subscribing
 from tgd_protocol.changes import Change, FactLike
@@ -17,12 +18,24 @@ from tgd_protocol.limits import DEFAULT_BUDGET
 from tgd_protocol.results import Answers, Entailment, LiveFact, Result, Scenario, Status
 
 
-def connect(url: str | None = None) -> Daemon:
+def connect(
+    url: str | None = None,
+    *,
+    token: str | None = None,
+    ca_file: File | None = None,
+    retry_seconds: float | None = None,
+    max_unread: int = DEFAULT_MAX_UNREAD,
+) -> Daemon:
     """The daemon at `url`, or else at `TGD_URL`, or else at 127.0.0.1:7421.
 
     Use it with `async with`, or `await` it and `close` it yourself. Either may raise `Unavailable`.
+
+    `token` (or `TGD_TOKEN`) is a bearer token, and `ca_file` (or `TGD_CA_FILE`) has the authorities to trust
+    for TLS. A lost connection or an `unavailable` request is tried again for `retry_seconds` (or
+    `TGD_RETRY_SECONDS`, or 30). Past `max_unread` events, a subscription leaves the rest with the daemon
+    until its reader has caught up.
     """
-    return Daemon(Connection(socket_url(url)))
+    return Daemon(Connection(read_settings(url, token, ca_file, retry_seconds, max_unread)))
 
 
 class Daemon:
@@ -53,7 +66,7 @@ class Daemon:
 
     async def graphs(self, prefix: str = "") -> list[GraphSummary]:
         """The graphs whose names begin with `prefix`."""
-        found = await _pages(self._connection, request("graphs", prefix=prefix or None), "graphs")
+        found = await read_pages(self._connection, request("graphs", prefix=prefix or None), "graphs")
         return [GraphSummary.from_wire(graph) for graph in found]
 
     def subscribe(
@@ -177,7 +190,15 @@ class Graph:
     ) -> list[LiveFact]:
         """The live facts in arrival order: all, or those with one of `ids` and `about` one of these names."""
         fields = request("facts", graph=self.name, ids=listed(ids), about=listed(about))
-        return [LiveFact.from_wire(fact) for fact in await _pages(self._connection, fields, "facts")]
+        return [LiveFact.from_wire(fact) for fact in await read_pages(self._connection, fields, "facts")]
+
+    async def export(self) -> list[LiveFact]:
+        """All live facts of one revision, in arrival order. Raises `StaleRevision` if writers leave no time."""
+        fields = request("facts", graph=self.name, limit=self._connection.limits.changes)
+        return [
+            LiveFact.from_wire(fact)
+            for fact in await read_pages(self._connection, fields, "facts", whole=True)
+        ]
 
     def subscribe(
         self, *, watch: Watches | None = None, facts: bool = False, after: int | None = None
@@ -191,12 +212,3 @@ class Graph:
 
     async def _call(self, op: str, budget: float = DEFAULT_BUDGET, **fields: Any) -> Fields:
         return await self._connection.call(request(op, budget, graph=self.name, **fields))
-
-
-async def _pages(connection: Connection, fields: Fields, name: str) -> list[Fields]:
-    reply = await connection.call(fields)
-    found: list[Fields] = reply[name]
-    while reply.get("cursor") is not None:
-        reply = await connection.call({**fields, "cursor": reply["cursor"]})
-        found += reply[name]
-    return found

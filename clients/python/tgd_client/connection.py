@@ -1,4 +1,4 @@
-"""The socket to a daemon: requests out in order, replies and event frames back to whoever waits for them.
+"""The way to a daemon: requests out in order, replies and event frames back, over one socket after another.
 
 Nothing else in the client touches the socket. The layers above hand over encoded requests and plain
 callbacks, which is why the asyncio client and the blocking one can share them.
@@ -6,82 +6,90 @@ callbacks, which is why the asyncio client and the blocking one can share them.
 
 import asyncio
 from collections import deque
-from collections.abc import Callable
+from collections.abc import Callable, Coroutine
 from contextlib import suppress
 from functools import partial
-from typing import Protocol
+from itertools import count
+from typing import Any, Protocol
 
 import aiohttp
 
+from tgd_client.backoff import Backoff
 from tgd_client.calls import Hello
+from tgd_client.dialing import CONNECT_SECONDS, Socket, cause, dial, hang_up, new_session
 from tgd_client.frames import Fields, Receiver, Request, accepted, encode, refusal
+from tgd_client.lanes import Call, Lane
+from tgd_client.settings import Settings
 from tgd_protocol import codec
 from tgd_protocol.errors import TgdError, TooLarge, Unavailable, error_from_wire
 from tgd_protocol.limits import DEFAULT_LIMITS, Limits
 
-CONNECT_SECONDS = 10.0
-_CLOSE_SECONDS = 2.0
 CLOSED = "the connection to the daemon is closed"
+_SHORTEST_DIAL_SECONDS = 1.0
 
 
 class Link(Protocol):
     """A connection, or a way to reach one from other threads."""
 
-    limits: Limits
+    @property
+    def limits(self) -> Limits: ...
 
-    def send(self, request: Request, on_reply: Receiver, on_frame: Receiver | None = None) -> None: ...
+    def send(self, request: Request, on_reply: Receiver) -> None: ...
 
-    def unsubscribe(self, on_frame: Receiver) -> None: ...
+    def post(self, work: Callable[["Connection"], object]) -> bool:
+        """Run `work` on the connection's event loop. False if that has stopped."""
 
     def call_later(self, seconds: float, callback: Callable[[], None]) -> None: ...
 
 
 class Connection:
-    """Used from its event loop only. Every request gets exactly one reply, if need be a made-up refusal."""
+    """Used from its event loop only. Every request gets exactly one reply, if need be a made-up refusal.
 
-    def __init__(self, url: str) -> None:
-        self.url = url
+    Requests outlive a socket. Subscriptions do not: each gets a refusal marked `lost`, and may ask again.
+    """
+
+    def __init__(self, settings: Settings) -> None:
+        self.settings = settings
         self.limits = DEFAULT_LIMITS  # the daemon's own, once it has said hello
+        self.store: str | None = None  # changes when the daemon's history is another one
+        self._urls = deque(settings.urls)  # the one in use comes first
         self._failure: TgdError | None = Unavailable(
             "not connected: use `async with` or `await` on connect()"
         )
-        self._unsent: deque[Request] = deque()
-        self._has_unsent = asyncio.Event()
-        self._unanswered: dict[int, tuple[Receiver, Receiver | None]] = {}  # by request id, oldest first
+        self._orders = count()
+        self._lanes: dict[str, Lane] = {}  # by graph, while it has unanswered calls
+        self._on_wire: dict[int, Call] = {}  # by request id
+        self._unsent: deque[bytes] = deque()
+        self._has_work = asyncio.Event()
         self._subscribers: dict[int, Receiver] = {}  # by the daemon's `sub`
         self._session: aiohttp.ClientSession | None = None
-        self._socket: aiohttp.ClientWebSocketResponse[bool] | None = None
-        self._tasks: list[asyncio.Task[None]] = []
+        self._online = False
+        self._tasks: set[asyncio.Task[None]] = set()
 
     async def open(self) -> None:
+        """The first connection is tried once, so that a wrong address or token shows at once."""
         if self._session is not None:
             return
-        self._session = aiohttp.ClientSession()
+        self._session = new_session(self.settings)
         try:
-            async with asyncio.timeout(CONNECT_SECONDS):
-                self._socket = socket = await self._session.ws_connect(self.url, max_msg_size=0)
-                self._failure = None
-                self._tasks = [asyncio.create_task(job(socket)) for job in (self._read, self._write)]
-                self.limits = Hello.from_wire(await self.call({"op": "hello"})).limits
-        except BaseException as error:
+            socket = await self._dial(CONNECT_SECONDS)
+        except BaseException:
             await self.close()
-            if isinstance(error, aiohttp.ClientError | OSError):
-                raise Unavailable(f"cannot reach a daemon at {self.url}: {_cause(error)}") from error
             raise
+        self._failure = None
+        self.spawn(self._keep_up(socket))
+        await asyncio.sleep(0)  # lets that task take charge of the socket
 
     async def close(self) -> None:
-        self._fail(Unavailable(CLOSED))
-        session, socket, tasks = self._session, self._socket, self._tasks
-        self._session, self._socket, self._tasks = None, None, []
-        for task in tasks:
+        self._failure = Unavailable(CLOSED)
+        self._online = False
+        self._fail_calls(self._failure)
+        self._end_subscriptions(refusal(self._failure))
+        session, self._session = self._session, None
+        for task in self._tasks:
             task.cancel()
         try:
-            await asyncio.gather(*tasks, return_exceptions=True)
-            if socket is not None:
-                # In a task of its own: cancelling a blocked writer can cancel the next one as well.
-                closing = asyncio.create_task(socket.close())
-                await asyncio.wait([closing], timeout=_CLOSE_SECONDS)
-                closing.cancel()
+            await asyncio.gather(*self._tasks, return_exceptions=True)
         finally:
             if session is not None:
                 await session.close()
@@ -99,44 +107,105 @@ class Connection:
         elif size > limit:  # the daemon would close the socket on everyone who shares it
             on_reply(refusal(TooLarge(f"the request takes {size} bytes; the limit is {limit}")))
         else:
-            self._unanswered[request.id] = on_reply, on_frame
-            self._unsent.append(request)
-            self._has_unsent.set()
+            if request.graph not in self._lanes:
+                self._lanes[request.graph] = Lane(self._transmit, self.settings.retry_seconds)
+            self._lanes[request.graph].add(Call(next(self._orders), request, on_reply, on_frame))
+            self._has_work.set()
 
-    def unsubscribe(self, on_frame: Receiver) -> None:
-        """End the subscription that feeds `on_frame`, also if its reply has yet to come."""
-        for id, (on_reply, receiver) in self._unanswered.items():
-            if receiver == on_frame:
-                self._unanswered[id] = lambda reply: self._release(reply.get("sub")), None
-                on_reply(refusal(Unavailable("the subscription is closed")))
-        for sub in [sub for sub, receiver in self._subscribers.items() if receiver == on_frame]:
-            del self._subscribers[sub]
-            self._release(sub)
+    def unsubscribe(self, sub: int) -> None:
+        """This goes by no lane: on another socket, the same number would mean another subscription."""
+        if self._subscribers.pop(sub, None) is not None:
+            self._unsent.append(encode({"op": "unsubscribe", "sub": sub}).frame)
+            self._has_work.set()
+
+    def post(self, work: Callable[["Connection"], object]) -> bool:
+        work(self)
+        return True
 
     def call_later(self, seconds: float, callback: Callable[[], None]) -> None:
         asyncio.get_running_loop().call_later(seconds, callback)
 
-    def _release(self, sub: int | None) -> None:
-        if sub is not None:
-            self.send(encode({"op": "unsubscribe", "sub": sub}), lambda reply: None)
+    def spawn(self, work: Coroutine[Any, Any, None]) -> asyncio.Task[None]:
+        """A task that `close` cancels."""
+        task = asyncio.create_task(work)
+        self._tasks.add(task)
+        task.add_done_callback(self._tasks.discard)
+        return task
 
-    async def _write(self, socket: "aiohttp.ClientWebSocketResponse[bool]") -> None:
+    async def _keep_up(self, socket: Socket) -> None:
+        while True:
+            loss: str | None = await self._serve(socket)
+            while True:
+                try:
+                    socket = await self._redial(loss)
+                    break
+                except TgdError as error:
+                    self._fail_calls(error)
+                while not self._lanes:  # the next call starts over
+                    self._has_work.clear()
+                    await self._has_work.wait()
+                loss = None
+
+    async def _dial(self, seconds: float) -> Socket:
+        assert self._session is not None
+        try:
+            socket, hello = await dial(self._session, self.settings, self._urls[0], seconds)
+        except Unavailable:
+            self._urls.rotate(-1)
+            raise
+        self.limits, self.store = Hello.from_wire(hello).limits, hello.get("store")
+        return socket
+
+    async def _redial(self, loss: str | None) -> Socket:
+        """After a `loss`, wait before the first try. Only `Unavailable` is worth another."""
+        backoff = Backoff(self.settings.retry_seconds)
+        wait, reasons = (backoff.next_wait(), [loss]) if loss else (0.0, [])
+        last: list[str] = []
+        while wait is not None:
+            await asyncio.sleep(wait)
+            try:
+                return await self._dial(min(CONNECT_SECONDS, max(backoff.remaining, _SHORTEST_DIAL_SECONDS)))
+            except Unavailable as error:
+                wait, last = backoff.next_wait(), [error.message]
+        raise Unavailable("; ".join(reasons + last))
+
+    async def _serve(self, socket: Socket) -> str:
+        """Use a socket until it is lost, and say how that happened."""
+        writer = self.spawn(self._write(socket))
+        self._online = True
+        try:
+            for lane in self._lanes.values():
+                lane.flush()
+            loss = f"lost the connection to the daemon at {self._urls[0]} ({await self._read(socket)})"
+            self._cut_off(refusal(Unavailable(loss)))
+            return loss
+        finally:
+            writer.cancel()
+            await hang_up(socket)
+
+    def _transmit(self, call: Call) -> bool:
+        if self._online:
+            self._on_wire[call.request.id] = call
+            self._unsent.append(call.request.frame)
+            self._has_work.set()
+        return self._online
+
+    async def _write(self, socket: Socket) -> None:
         # The only sender: aiohttp's blocked senders share a future, so cancelling one would cancel all.
         with suppress(aiohttp.ClientError, OSError):  # the reader learns of it too, and of the reason
             while True:
-                await self._has_unsent.wait()
+                await self._has_work.wait()
                 while self._unsent:
-                    await socket.send_bytes(self._unsent.popleft().frame)
-                self._has_unsent.clear()
+                    await socket.send_bytes(self._unsent.popleft())
+                self._has_work.clear()
 
-    async def _read(self, socket: "aiohttp.ClientWebSocketResponse[bool]") -> None:
+    async def _read(self, socket: Socket) -> str:
         try:
             while (message := await socket.receive()).type is aiohttp.WSMsgType.BINARY:
                 self._route(codec.decode(message.data))
-            reason = f"close code {socket.close_code}"
         except Exception as error:  # whatever it is, nobody may be left waiting
-            reason = _cause(error)
-        self._fail(Unavailable(f"lost the connection to the daemon at {self.url} ({reason})"))
+            return cause(error)
+        return f"close code {socket.close_code}"
 
     def _route(self, message: Fields) -> None:
         if "ok" not in message:
@@ -145,32 +214,43 @@ class Connection:
             return
         id = message.get("id")
         if id is None:  # the daemon could not read some request, and cannot say which
-            if len(self._unanswered) != 1:
-                raise error_from_wire(message["error"])
-            (id,) = self._unanswered
-        on_reply, on_frame = self._unanswered.pop(id)
-        if on_frame is not None and message["ok"]:
-            self._subscribers[message["sub"]] = on_frame
-        on_reply(message)
+            if len(self._on_wire) != 1:
+                self._fail_calls(error := Unavailable(error_from_wire(message["error"]).message))
+                raise error  # sending them all again would end the same way
+            (id,) = self._on_wire
+        if call := self._on_wire.pop(id, None):
+            if call.on_frame is not None and message["ok"]:
+                self._subscribers[message["sub"]] = call.on_frame
+            self._settle(call.request.graph, self._lanes[call.request.graph].answer(call, message))
 
-    def _fail(self, error: TgdError) -> None:
-        self._failure = error
-        waiting = [on_reply for on_reply, _ in self._unanswered.values()] + list(self._subscribers.values())
+    def _settle(self, graph: str, outcomes: list[tuple[Call, Fields]]) -> None:
+        if self._lanes[graph].idle:
+            del self._lanes[graph]
+        for call, reply in outcomes:
+            call.on_reply(reply)
+
+    def _cut_off(self, failure: Fields) -> None:
+        self._online = False
+        self._on_wire.clear()
         self._unsent.clear()
-        self._unanswered.clear()
-        self._subscribers.clear()
-        for receiver in waiting:
-            receiver(refusal(error))
+        for graph, lane in list(self._lanes.items()):
+            self._settle(graph, lane.cut_off(failure))
+        self._end_subscriptions({**failure, "lost": True})
+
+    def _fail_calls(self, error: TgdError) -> None:
+        calls = [call for lane in self._lanes.values() for call in lane.clear()]
+        self._lanes.clear()
+        self._on_wire.clear()
+        self._unsent.clear()
+        for call in calls:
+            call.on_reply(refusal(error))
+
+    def _end_subscriptions(self, failure: Fields) -> None:
+        subscribers, self._subscribers = self._subscribers, {}
+        for subscriber in subscribers.values():
+            subscriber(failure)
 
 
 def settle(future: asyncio.Future[Fields], reply: Fields) -> None:
     if not future.done():  # its caller may have been cancelled
         future.set_result(reply)
-
-
-def _cause(error: BaseException) -> str:
-    if isinstance(error, aiohttp.WSServerHandshakeError):
-        return f"the server answered HTTP {error.status} and opened no WebSocket"
-    if isinstance(error, aiohttp.ClientConnectorError) and isinstance(error.os_error, ConnectionRefusedError):
-        return "nothing listens there (start one with `tgd serve`)"
-    return "no answer in time" if isinstance(error, TimeoutError) else str(error) or type(error).__name__

@@ -72,7 +72,7 @@ class DroppedEvent(Event):
 
 @dataclass(slots=True)
 class GraphState:
-    """A graph as it stood when a subscription began."""
+    """A graph as it stood when a subscription began, or was reset."""
 
     revision: int
     status: Verdict
@@ -87,6 +87,22 @@ class GraphState:
         return GraphState(state["revision"], state["status"], violations, state["undecided"], watches)
 
 
+@dataclass(slots=True)
+class ResetEvent(Event):
+    """Events were missed, as their history is gone. Forget what you knew, and go on from `graphs`.
+
+    For a prefix, `graph` is the prefix with its `*`, and `revision` is 0.
+    """
+
+    type = "reset"
+    reason: str
+    graphs: dict[str, GraphState]  # for a prefix, those not consistent
+
+
+def states_of(graphs: Wire) -> dict[str, GraphState]:
+    return {name: GraphState.from_wire(state) for name, state in graphs.items()}
+
+
 _KINDS: tuple[type[Event], ...] = (
     RetractedEvent, AssertedEvent, ResolvedEvent, ViolationEvent,
     UndecidedEvent, WatchEvent, StatusEvent, DroppedEvent,
@@ -97,7 +113,9 @@ _SHAPES = {kind.type: (kind, [field.name for field in fields(kind)[2:]]) for kin
 def events_of(frame: Wire) -> Iterator[Event]:
     """The events in a frame, without the types and fields that only a newer daemon knows."""
     for event in frame.get("events", ()):
-        if event["type"] in _SHAPES:
+        if event["type"] == ResetEvent.type:
+            yield ResetEvent(frame["graph"], frame["revision"], event["reason"], states_of(event["graphs"]))
+        elif event["type"] in _SHAPES:
             kind, names = _SHAPES[event["type"]]
             known = {name: event[name] for name in names if name in event}
             yield kind(frame["graph"], frame["revision"], **known)

@@ -1,5 +1,6 @@
 """Requests as they leave the client, and replies as they come back."""
 
+import secrets
 from collections.abc import Callable, Mapping, Sequence
 from itertools import count
 from typing import Any, NamedTuple, TypeAlias
@@ -13,6 +14,7 @@ Fields: TypeAlias = dict[str, Any]
 Receiver: TypeAlias = Callable[[Fields], object]  # called on the event loop; must neither block nor raise
 
 _request_ids = count(1)
+_WRITES = ("apply", "rollback", "drop")
 
 
 class Request(NamedTuple):
@@ -20,23 +22,35 @@ class Request(NamedTuple):
 
     id: int
     frame: bytes
+    graph: str  # empty for a request about none
+    writes: bool
 
 
 def encode(fields: Mapping[str, Any]) -> Request:
+    """A write gets a key unless it has one, which makes it safe to send again."""
     id = next(_request_ids)
-    return Request(id, codec.encode({"id": id, **fields}))
+    writes = fields["op"] in _WRITES and not fields.get("dry_run")
+    head = {"id": id, "key": secrets.token_hex(12)} if writes else {"id": id}
+    return Request(id, codec.encode({**head, **fields}), str(fields.get("graph", "")), writes)
 
 
 def encode_batch(fields: Mapping[str, Any], changes: Sequence[bytes]) -> Request:
     """A request whose changes were packed one by one."""
-    id, frame = encode({**fields, "changes": None})
+    request = encode({**fields, "changes": None})
     header = msgpack.Packer().pack_array_header(len(changes))
-    return Request(id, b"".join([frame[:-1], header, *changes]))  # in place of the nil, the last byte
+    return request._replace(
+        frame=b"".join([request.frame[:-1], header, *changes])
+    )  # in place of the last nil
 
 
 def refusal(error: TgdError) -> Fields:
     """A failure on this side in the shape of the daemon's refusals, so that both travel one way."""
     return {"ok": False, "error": error.to_wire()}
+
+
+def code_of(reply: Fields) -> str | None:
+    """The error code, if `reply` is a refusal."""
+    return reply["error"]["code"] if "error" in reply else None
 
 
 def accepted(reply: Fields) -> Fields:

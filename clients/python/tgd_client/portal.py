@@ -11,14 +11,16 @@ from queue import SimpleQueue
 
 from tgd_client.connection import CLOSED, Connection
 from tgd_client.frames import Fields, Receiver, Request, accepted, encode, refusal
+from tgd_client.settings import Settings
 from tgd_protocol.errors import Unavailable
+from tgd_protocol.limits import Limits
 
 
 class Portal:
     """Safe to use from any number of threads."""
 
-    def __init__(self, url: str) -> None:
-        self._connection = Connection(url)
+    def __init__(self, settings: Settings) -> None:
+        self._connection = Connection(settings)
         self._loop = asyncio.new_event_loop()
         self._lock = threading.Lock()  # so that nothing is posted to a loop that will not run it
         self._closed = False
@@ -29,7 +31,10 @@ class Portal:
         except BaseException:
             self.close()
             raise
-        self.limits = self._connection.limits
+
+    @property
+    def limits(self) -> Limits:
+        return self._connection.limits
 
     def close(self) -> None:
         with self._lock:
@@ -46,18 +51,15 @@ class Portal:
         self.send(encode(fields), reply.put)
         return accepted(reply.get())
 
-    def send(self, request: Request, on_reply: Receiver, on_frame: Receiver | None = None) -> None:
-        if not self._post(self._connection.send, request, on_reply, on_frame):
+    def send(self, request: Request, on_reply: Receiver) -> None:
+        if not self.post(lambda connection: connection.send(request, on_reply)):
             on_reply(refusal(Unavailable(CLOSED)))
 
-    def unsubscribe(self, on_frame: Receiver) -> None:
-        self._post(self._connection.unsubscribe, on_frame)
-
     def call_later(self, seconds: float, callback: Callable[[], None]) -> None:
-        self._post(self._connection.call_later, seconds, callback)
+        self.post(lambda connection: connection.call_later(seconds, callback))
 
-    def _post(self, function: Callable[..., None], *arguments: object) -> bool:
+    def post(self, work: Callable[[Connection], object]) -> bool:
         with self._lock:
             if not self._closed:
-                self._loop.call_soon_threadsafe(function, *arguments)
+                self._loop.call_soon_threadsafe(work, self._connection)
             return not self._closed

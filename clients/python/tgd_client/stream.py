@@ -23,7 +23,7 @@ _FRAME_CHANGES = 1000  # beyond this a frame gains little, and keeps other write
 _FRAME_BYTES = 1 << 20
 _FRAMES_IN_FLIGHT = 4
 _LINGER_SECONDS = 0.01  # how long a change waits for company
-_HEADER_BYTES = 32  # a request's id and the length of its changes
+_HEADER_BYTES = 64  # a request's id, its key and the length of its changes
 
 
 class _Outbox:

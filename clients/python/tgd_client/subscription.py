@@ -3,15 +3,16 @@
 import asyncio
 import queue
 from collections import deque
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from time import monotonic
 from typing import Self, TypeAlias
 
 from tgd_client.calls import request
-from tgd_client.connection import Link
-from tgd_client.events import Event, GraphState, events_of
-from tgd_client.frames import Fields, Receiver, accepted, encode
-from tgd_protocol.errors import TgdError, error_from_wire
+from tgd_client.connection import CLOSED, Connection, Link
+from tgd_client.events import Event, GraphState, events_of, states_of
+from tgd_client.follower import PAUSED, Follower, weight
+from tgd_client.frames import Fields, Receiver, accepted, refusal
+from tgd_protocol.errors import TgdError, Unavailable, error_from_wire
 
 Watches: TypeAlias = Mapping[str, Sequence[str]]
 
@@ -32,6 +33,7 @@ class _Feed:
         self._link = link
         self._fields = fields
         self._deliver = deliver
+        self._follower = Follower(fields, deliver)
         self._events: deque[Event] = deque()  # the rest of the current frame
         self._frame_cursor: str | None = None
         self._requested = False
@@ -42,16 +44,19 @@ class _Feed:
         """Stop listening. A loop over the events ends."""
         if not self._closed:
             self._closed = True
-            self._link.unsubscribe(self._deliver)
+            self._link.post(self._follower.stop)
             self._deliver({})  # wakes a reader
 
     def _request(self) -> None:
         self._requested = True
-        self._link.send(encode(self._fields), self._deliver, self._deliver)
+        self._post(self._follower.start)
+
+    def _post(self, work: Callable[[Connection], None]) -> None:
+        if not self._link.post(work):
+            self._deliver(refusal(Unavailable(CLOSED)))
 
     def _begin(self, reply: Fields) -> None:
-        states = accepted(reply).get("graphs", {})
-        self.graphs = {name: GraphState.from_wire(state) for name, state in states.items()}
+        self.graphs = states_of(accepted(reply).get("graphs", {}))
         self.cursor = self._frame_cursor = self._fields.get("cursor") or reply.get("cursor")
 
     def _needs_frame(self) -> bool:
@@ -62,8 +67,13 @@ class _Feed:
         return True
 
     def _take(self, frame: Fields) -> None:
+        if frame is PAUSED:
+            self._post(self._follower.resume)
+            return
+        self._follower.taken += weight(frame)
         if "error" in frame:
             self._failure = error_from_wire(frame["error"])
+            self._link.post(self._follower.stop)
         elif self._frame_cursor is not None:
             self._frame_cursor = frame.get("cursor") or frame.get("progress") or self._frame_cursor
         self._events.extend(events_of(frame))

@@ -6,10 +6,11 @@ from collections.abc import Iterable, Sequence
 from typing import Any, Self
 
 from tgd_client import calls
-from tgd_client.address import socket_url
 from tgd_client.calls import GraphSummary, Hello, Mode, OnConflict, listed, request
 from tgd_client.frames import Fields
+from tgd_client.pages import read_pages_blocking
 from tgd_client.portal import Portal
+from tgd_client.settings import DEFAULT_MAX_UNREAD, File, read_settings
 from tgd_client.stream import BlockingStream
 from tgd_client.subscription import BlockingSubscription, Watches, subscribing
 from tgd_protocol.changes import Change, FactLike
@@ -19,12 +20,19 @@ from tgd_protocol.results import Answers, Entailment, LiveFact, Result, Scenario
 __all__ = ["BlockingStream", "BlockingSubscription", "Daemon", "Graph", "connect"]
 
 
-def connect(url: str | None = None) -> Daemon:
+def connect(
+    url: str | None = None,
+    *,
+    token: str | None = None,
+    ca_file: File | None = None,
+    retry_seconds: float | None = None,
+    max_unread: int = DEFAULT_MAX_UNREAD,
+) -> Daemon:
     """The daemon at `url`, or else at `TGD_URL`, or else at 127.0.0.1:7421. May raise `Unavailable`.
 
-    Use it with `with`, or `close` it yourself.
+    Use it with `with`, or `close` it yourself. The options are those of `tgd_client.connect`.
     """
-    return Daemon(Portal(socket_url(url)))
+    return Daemon(Portal(read_settings(url, token, ca_file, retry_seconds, max_unread)))
 
 
 class Daemon:
@@ -51,7 +59,7 @@ class Daemon:
 
     def graphs(self, prefix: str = "") -> list[GraphSummary]:
         """The graphs whose names begin with `prefix`."""
-        found = _pages(self._portal, request("graphs", prefix=prefix or None), "graphs")
+        found = read_pages_blocking(self._portal.call, request("graphs", prefix=prefix or None), "graphs")
         return [GraphSummary.from_wire(graph) for graph in found]
 
     def subscribe(
@@ -175,7 +183,15 @@ class Graph:
     ) -> list[LiveFact]:
         """The live facts in arrival order: all, or those with one of `ids` and `about` one of these names."""
         fields = request("facts", graph=self.name, ids=listed(ids), about=listed(about))
-        return [LiveFact.from_wire(fact) for fact in _pages(self._portal, fields, "facts")]
+        return [LiveFact.from_wire(fact) for fact in read_pages_blocking(self._portal.call, fields, "facts")]
+
+    def export(self) -> list[LiveFact]:
+        """All live facts of one revision, in arrival order. Raises `StaleRevision` if writers leave no time."""
+        fields = request("facts", graph=self.name, limit=self._portal.limits.changes)
+        return [
+            LiveFact.from_wire(fact)
+            for fact in read_pages_blocking(self._portal.call, fields, "facts", whole=True)
+        ]
 
     def subscribe(
         self, *, watch: Watches | None = None, facts: bool = False, after: int | None = None
@@ -189,12 +205,3 @@ class Graph:
 
     def _call(self, op: str, budget: float = DEFAULT_BUDGET, **fields: Any) -> Fields:
         return self._portal.call(request(op, budget, graph=self.name, **fields))
-
-
-def _pages(portal: Portal, fields: Fields, name: str) -> list[Fields]:
-    reply = portal.call(fields)
-    found: list[Fields] = reply[name]
-    while reply.get("cursor") is not None:
-        reply = portal.call({**fields, "cursor": reply["cursor"]})
-        found += reply[name]
-    return found
