@@ -103,6 +103,7 @@ def test_no_daemon_and_a_port_in_use(run):
 def test_serve_and_watch(run):
     with started("serve", "--listen", "127.0.0.1:0", "--store", "memory") as daemon:
         url = daemon.stdout.readline().removeprefix("tgd listening on ").strip()
+        assert url, daemon.stderr.read()  # an empty --url would mean the default address
         with started("watch", "--url", url) as plain, started("watch", "--json", "--url", url) as lines:
             assert plain.stderr.readline() == lines.stderr.readline() == "watching *\n"
             run(f"load loop.tg --url {url}")

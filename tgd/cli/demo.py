@@ -1,5 +1,6 @@
 """`demo`: a story and a plan monitor, on a daemon of their own."""
 
+import os
 import subprocess
 import sys
 import tempfile
@@ -92,9 +93,11 @@ def _hear(daemon: "Daemon", events: "BlockingSubscription") -> None:
 @contextmanager
 def _own_daemon() -> Iterator[str]:
     command = [sys.executable, "-P", "-m", "tgd", "serve", "--listen", "127.0.0.1:0", "--store", "memory"]
+    # Settings meant for the user's own daemon, such as tokens or TLS, would lock the demo out.
+    environment = {name: value for name, value in os.environ.items() if not name.startswith("TGD_")}
     with (
         tempfile.TemporaryFile("w+") as log,
-        subprocess.Popen(command, stdout=subprocess.PIPE, stderr=log, text=True) as process,
+        subprocess.Popen(command, stdout=subprocess.PIPE, stderr=log, text=True, env=environment) as process,
     ):
         try:
             ready = process.stdout.readline() if process.stdout else ""

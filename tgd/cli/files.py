@@ -2,6 +2,8 @@
 
 import sys
 from collections.abc import Iterable, Iterator
+from dataclasses import replace
+from pathlib import Path
 
 import click
 
@@ -11,7 +13,8 @@ from tgd.cli import options, origins
 from tgd.cli.explain import show_violations
 from tgd.cli.terminal import Exit, complain, counted, exit_with, say, say_json, verdict, warn
 from tgd.formats import Document, FormatError
-from tgd_protocol import Limits, TgdError, to_structured
+from tgd.formats.jsonl import line_of
+from tgd_protocol import Limits, LiveFact, TgdError, to_structured
 
 
 @click.command()
@@ -20,7 +23,7 @@ from tgd_protocol import Limits, TgdError, to_structured
 @click.option("--verdict", "verdict_only", is_flag=True, help="Stop at the status: list no conflicts.")
 @options.file_budget
 def check(files: tuple[str, ...], as_json: bool, verdict_only: bool, budget: float) -> None:
-    """Say whether the facts in .tg or TimeML files can all hold.
+    """Say whether the facts in .tg, JSON Lines or TimeML files can all hold.
 
     Exit 0: all consistent. 1: some inconsistent. 2: a bad call or an unreadable file. 3: unknown.
     """
@@ -48,7 +51,8 @@ def convert(file: str) -> None:
     for document in formats.read(file):
         show_warnings(document)
         for entry in document.entries:
-            say_json({"graph": document.graph, "id": entry.id, "fact": to_structured(entry.fact)})
+            fact = LiveFact(entry.id, to_structured(entry.fact), "active", entry.priority, entry.note)
+            click.echo(line_of(document.graph, fact))
 
 
 def read_all(files: Iterable[str], failures: list[str]) -> Iterator[Document]:
@@ -69,7 +73,11 @@ def show_warnings(document: Document) -> None:
 def _check(document: Document, as_json: bool, verdict_only: bool, budget: float) -> str:
     size = len(document.entries)
     graph = tgd.Graph(limits=Limits(changes=max(size, Limits().changes)))  # no socket, so one batch
-    result = graph.apply(origins.changes_of(document), budget=budget) if size else graph.status()
+    result = (
+        graph.apply(origins.changes_of(replace(document, has_notes=False)), budget=budget)
+        if size
+        else graph.status()
+    )
     violations = [] if verdict_only else result.violations
     if as_json:
         listed = [violation.to_wire() for violation in violations]
@@ -78,6 +86,7 @@ def _check(document: Document, as_json: bool, verdict_only: bool, budget: float)
     else:
         show_warnings(document)
         held = f", {len(violations):,} held" if violations else ""
-        say(f"{document.file}: ", verdict(result.status), f" ({counted(size, 'fact')}{held})")
+        name = "" if document.graph == Path(document.file).stem else f", graph {document.graph}"
+        say(f"{document.file}{name}: ", verdict(result.status), f" ({counted(size, 'fact')}{held})")
         show_violations(graph, violations)
     return result.status

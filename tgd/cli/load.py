@@ -22,7 +22,9 @@ _ENVELOPE_BYTES = 200  # a request's fields, beyond its graph and changes
 
 @click.command()
 @options.files
-@click.option("--graph", metavar="NAME", help="The graph for a single file.  [default: the file's stem]")
+@click.option(
+    "--graph", metavar="NAME", help="The graph for a single file.  [default: its own, or the file's stem]"
+)
 @click.option("--prefix", default="", metavar="TEXT", help="Put this before each graph's name.")
 @click.option("--replace", is_flag=True, help="Retract what the graph holds now, in the same batch.")
 @options.as_json
@@ -37,7 +39,7 @@ def load(
     budget: float,
     url: str | None,
 ) -> None:
-    """Put the facts of .tg or TimeML files into a daemon, a graph for each file.
+    """Put the facts of .tg, JSON Lines or TimeML files into a daemon.
 
     Nothing is sent unless every file can be read. Exit codes are those of `check`.
     """
@@ -59,6 +61,8 @@ def _targets(documents: Sequence[Document], graph: str | None, prefix: str) -> d
     targets: dict[str, Document] = {}
     for document in documents:
         name = prefix + (graph or document.graph)
+        if name in targets and targets[name].file == document.file and targets[name].graph != document.graph:
+            _stop(f"{document.file} has several graphs, so --graph cannot name them: use --prefix")
         if name in targets:
             _stop(f"{targets[name].file} and {document.file} would both be the graph {name}: load them apart")
         targets[name] = document

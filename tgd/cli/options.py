@@ -1,7 +1,8 @@
 """Options that several commands share, and the connection that `--url` leads to."""
 
 import math
-from typing import TYPE_CHECKING
+from collections.abc import Callable
+from typing import TYPE_CHECKING, Any, TypeVar
 
 import click
 
@@ -9,6 +10,10 @@ from tgd_protocol.limits import DEFAULT_BUDGET
 
 if TYPE_CHECKING:
     from tgd_client.sync import Daemon
+
+Command = TypeVar("Command", bound=Callable[..., Any])
+
+_CONNECTION = "tgd.connection"  # where the context keeps the arguments for `connect`
 
 # Someone who hands over a whole file would rather wait than get a weaker answer.
 FILE_BUDGET = 60.0
@@ -31,12 +36,35 @@ budget, file_budget = (
     )
     for seconds in (DEFAULT_BUDGET, FILE_BUDGET)
 )
-url = click.option("--url", metavar="URL", help="The daemon.  [default: TGD_URL, or 127.0.0.1:7421]")
 as_json = click.option("--json", "as_json", is_flag=True, help="Print JSON lines.")
 files = click.argument("files", nargs=-1, required=True, metavar="FILE...", type=click.Path(readable=False))
+
+
+def _for_connect(context: click.Context, parameter: click.Parameter, value: object) -> None:
+    context.meta.setdefault(_CONNECTION, {})[parameter.name] = value
+
+
+def url(command: Command) -> Command:
+    """`--url`, which the command takes, and the options that go straight to `connect`."""
+    for flag, metavar, kind, help in (
+        (
+            "--retry-seconds",
+            "SECONDS",
+            float,
+            "How long to wait for a daemon that went away.  [default: TGD_RETRY_SECONDS, or 30]",
+        ),
+        ("--ca-file", "FILE", str, "The authorities to trust for TLS, as PEM.  [default: TGD_CA_FILE]"),
+        ("--token", "TOKEN", str, "A bearer token.  [default: TGD_TOKEN]"),
+    ):
+        click.option(flag, metavar=metavar, type=kind, help=help, expose_value=False, callback=_for_connect)(
+            command
+        )
+    return click.option("--url", metavar="URL", help="The daemon.  [default: TGD_URL, or 127.0.0.1:7421]")(
+        command
+    )
 
 
 def connect(url: str | None) -> "Daemon":
     from tgd_client import sync
 
-    return sync.connect(url)
+    return sync.connect(url, **click.get_current_context().meta.get(_CONNECTION, {}))

@@ -16,7 +16,8 @@ def changes_of(document: Document, earlier: LiveFact | None = None) -> Iterator[
     known = earlier.note["file"] if earlier and place(earlier) else ""
     file = known if PurePath(known).name == path.name else str(path)
     for entry in document.entries:
-        yield assertion(entry.id, to_structured(entry.fact), entry.priority, _note(document, entry, file))
+        note = entry.note if document.has_notes else _note(document, entry, file)
+        yield assertion(entry.id, to_structured(entry.fact), entry.priority, note)
 
 
 def locate(error: TgdError, document: Document, first: int = 0) -> str:

@@ -61,6 +61,10 @@ def show_event(daemon: "Daemon", event: "Event") -> None:
             say(where, f"retracted {event.fact}")
         case client.UndecidedEvent():
             say(where, f"{counted(len(event.facts), 'fact')} undecided")
+        case client.ResetEvent():
+            say((f"{event.graph}: ", "dim"), ("events were missed", "yellow"), f" ({event.reason})")
+            for name, state in event.graphs.items():
+                _show_state(daemon, name, state)
         case _:
             say(where, event.type)
 

@@ -2,14 +2,14 @@
 
 from pathlib import Path
 
-from tgd.formats import tg, timeml
+from tgd.formats import jsonl, tg, timeml
 from tgd.formats.decoding import decode
 from tgd.formats.document import Document, Entry, FormatError, Source
 
 __all__ = ["Document", "Entry", "FormatError", "read"]
 
 # Each has `recognises(source)` and `read(source)`. The first to recognise a file reads it.
-_FORMATS = (timeml, tg)
+_FORMATS = (timeml, jsonl, tg)
 
 
 def read(path: str | Path) -> list[Document]:

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, field
 from pathlib import PurePath
+from typing import Any
 
 from tgd_protocol.facts import Fact
 
@@ -31,6 +32,7 @@ class Entry:
     fact: Fact
     line: int
     priority: float = 0
+    note: Any = None
 
 
 @dataclass(slots=True)
@@ -42,3 +44,4 @@ class Document:
     entries: list[Entry] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
     words: dict[str, str] = field(default_factory=dict)  # name to the text that it stands for
+    has_notes: bool = False  # the format carries notes, so none is to be made up
