@@ -28,7 +28,7 @@ def test_export_and_load_keep_ids_priorities_notes_and_ranking(run, url):
         ]
     assert "several graphs" in run("load out.jsonl --graph one").stderr
     assert run("convert out.jsonl --to jsonl").stdout == Path("out.jsonl").read_text()
-    assert "out.jsonl:2  <- held" in run("check out.jsonl").stdout
+    assert "b < a  out.jsonl:3  <- held" in run("check out.jsonl").stdout
 
 
 def test_a_graph_that_was_never_written_is_no_empty_export(run, url):

@@ -134,3 +134,27 @@ async def test_the_blocking_client_outlives_a_kill(tmp_path):
                     stream.add("a < b", id=str(number))
                 await server.start()
             assert [next(events).fact for _ in range(10)] == list(map(str, range(10)))
+
+
+@pytest.mark.parametrize("target", ["g", "*"])
+async def test_a_reader_that_falls_behind_the_history_gets_a_reset(target):
+    settings = Settings(port=0, store="memory", limits=tgd_client.Limits(history=5))
+    async with (
+        running(settings) as url,
+        tgd_client.connect(url, max_unread=1) as daemon,
+        daemon.subscribe(target) as events,
+    ):
+        for number in range(100):
+            await daemon.graph("g").add("p < p", id=str(number))
+        violation, _, reset = await take(events, 3)
+        assert (violation.fact, reset.type, len(reset.graphs["g"].violations)) == ("0", "reset", 100)
+
+
+async def test_an_export_is_of_one_revision():
+    async with running(Settings(port=0, store="memory", limits=tgd_client.Limits(changes=2))) as url:
+        async with tgd_client.connect(url) as daemon:
+            graph = daemon.graph("g")
+            for id in "12345":
+                await graph.add("a < b", id=id)
+            facts, _ = await asyncio.gather(graph.export(), graph.retract("1", "5"))
+        assert [fact.id for fact in facts] == ["2", "3", "4"]
