@@ -9,6 +9,7 @@ from aiohttp import WSCloseCode, WSMsgType, web
 
 from tgd.server.access import SUBPROTOCOL, Grant
 from tgd.server.decoding import decode_in_slices
+from tgd.server.encoding import encode_in_slices, is_bulky
 from tgd.server.graphs import Graphs
 from tgd.server.host import Host
 from tgd.server.metrics import UNREAD, Metrics
@@ -138,7 +139,12 @@ class Connection:
                 answer = await self.subscriptions.to_graph(host, fields, text)
             else:
                 answer = await on_graph(host, op, fields)
-            self._reply(op, success(id, answer), text, began)
+            reply = success(id, answer)
+            if is_bulky(op, answer):
+                self.outbox.put(await encode_in_slices(reply, text), text)
+                self._metrics.answered(op, reply, began)
+            else:
+                self._reply(op, reply, text, began)
         except Exception as error:
             self._reply(op, failure(id, error), text, began)
         self.pending -= 1

@@ -1,33 +1,58 @@
-"""All the graphs of a daemon, by name."""
+"""All the graphs of a daemon, by name, and which of them stay in memory."""
+
+from __future__ import annotations
 
 import asyncio
-from bisect import bisect_left, bisect_right, insort
+from collections import OrderedDict
 from collections.abc import Awaitable, Callable, Iterator
-from typing import TypeVar
+from time import monotonic
+from typing import NoReturn, TypeVar
 
-from tgd.server.host import Host, Job
+from tgd.server.catalog import Catalog, Summary
+from tgd.server.host import Host, Job, Shared
 from tgd.server.hub import Hub
-from tgd.store import Store
-from tgd_protocol.limits import Limits
+from tgd.server.settings import Settings
+from tgd.store import Head, Store
 
 T = TypeVar("T")
 
+_LAST_SNAPSHOTS_SECONDS = 5.0  # a stopping daemon begins none after this long
+
 
 class Graphs:
-    """A graph that was never written has a host only while there are jobs for it."""
+    """A graph has a host while it is in memory or has jobs."""
 
-    def __init__(self, limits: Limits, store: Store) -> None:
-        self.limits = limits
+    def __init__(self, settings: Settings, store: Store, heads: list[Head]) -> None:
+        self.limits = settings.limits
         self.store = store
-        self.hub = Hub()
+        self.hub = Hub(store.position)
+        self._settings = settings
+        self._catalog = Catalog(heads, settings.max_graphs)
+        self._shared = Shared(self.limits, store, self.hub, self._catalog, self._rest, settings.drain_seconds)
         self._hosts: dict[str, Host] = {}
-        self._names: list[str] = []  # the keys of `_hosts`, sorted
+        self._resting: OrderedDict[str, float] = OrderedDict()  # hosts with no jobs, and since when
+        self._retiring: set[str] = set()  # hosts that are saving a snapshot on their way out
+        self._sweeper = asyncio.create_task(self._evict_idle())
+
+    @staticmethod
+    async def open(settings: Settings, store: Store) -> Graphs:
+        return Graphs(settings, store, await store.heads())
+
+    def __len__(self) -> int:
+        """How many graphs exist."""
+        return self._catalog.existing
+
+    @property
+    def loaded_count(self) -> int:
+        """How many graphs are in memory, or on their way in or out."""
+        return len(self._hosts)
 
     def submit(self, name: str, job: Job) -> None:
         host = self._hosts.get(name)
         if host is None:
-            host = self._hosts[name] = Host(name, self.limits, self.store, self.hub, self._release)
-            insort(self._names, name)
+            host = self._hosts[name] = Host(name, self._shared)
+        self._resting.pop(name, None)
+        self._retiring.discard(name)
         host.submit(job)
 
     async def run(self, name: str, work: Callable[[Host], Awaitable[T]]) -> T:
@@ -43,19 +68,52 @@ class Graphs:
         self.submit(name, job)
         return await asyncio.shield(outcome)
 
-    def matching(self, prefix: str, after: str = "") -> Iterator[Host]:
-        """The hosts under `prefix` whose names sort after `after`, in order. Do not wait between them."""
-        first = max(bisect_left(self._names, prefix), bisect_right(self._names, after))
-        for index in range(first, len(self._names)):
-            if not self._names[index].startswith(prefix):
-                return
-            yield self._hosts[self._names[index]]
+    def matching(self, prefix: str, after: str = "") -> Iterator[Summary]:
+        return self._catalog.matching(prefix, after)
+
+    def stop(self) -> None:
+        """Begin to stop: loading and queries soon end as `unavailable`, and writes when the drain does."""
+        self._shared.stopped_at = min(self._shared.stopped_at, monotonic())
 
     async def finish(self) -> None:
-        """Wait for the jobs submitted so far."""
-        await asyncio.gather(*(host.worker for host in self._hosts.values() if host.worker))
+        """Stop, wait for the jobs submitted so far, and save snapshots to shorten the next start."""
+        self.stop()
+        self._sweeper.cancel()
+        while tasks := [task for host in self._hosts.values() for task in host.tasks]:
+            await asyncio.gather(*tasks)
+        deadline = monotonic() + _LAST_SNAPSHOTS_SECONDS
+        while self.store.durable and self._resting and monotonic() < deadline:
+            if (host := self._evict_oldest()).tasks:
+                await asyncio.gather(*host.tasks)
+
+    def _rest(self, host: Host) -> None:
+        self._catalog.withdraw(host.summary)
+        self._retiring.discard(host.name)
+        if host.loaded and host.summary.revision:
+            self._resting[host.name] = monotonic()
+        else:
+            self._release(host)
+        while self._resting and len(self._hosts) - len(self._retiring) > self._settings.loaded_graphs:
+            self._evict_oldest()
+
+    async def _evict_idle(self) -> NoReturn:
+        idle_seconds = self._settings.idle_seconds
+        while True:
+            await asyncio.sleep(min(max(idle_seconds / 4, 0.01), 5.0))
+            while self._resting and next(iter(self._resting.values())) <= monotonic() - idle_seconds:
+                if (host := self._evict_oldest()).tasks:
+                    await asyncio.wait(host.tasks)  # one snapshot at a time
+                await asyncio.sleep(0)
+
+    def _evict_oldest(self) -> Host:
+        host = self._hosts[self._resting.popitem(last=False)[0]]
+        if host.merits_snapshot:
+            self._retiring.add(host.name)
+            host.submit(Host.retire)
+        else:
+            self._release(host)
+        return host
 
     def _release(self, host: Host) -> None:
-        if host.summary.revision == 0:
-            del self._hosts[host.name]
-            del self._names[bisect_left(self._names, host.name)]
+        del self._hosts[host.name]
+        self._catalog.leave(host.summary)

@@ -1,110 +1,254 @@
 """One graph in the daemon: its engine, its queue of work, and the way from a revision to the log."""
 
 import asyncio
+import math
 from collections import deque
 from collections.abc import Awaitable, Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass
+from functools import partial
 from time import monotonic
 from typing import TypeAlias, TypeVar
 
+import structlog
+
 from tgd.graph import Engine, Revision
+from tgd.server.catalog import Catalog
 from tgd.server.cursors import to_cursor
 from tgd.server.events import Announcement
 from tgd.server.hub import Hub
-from tgd.server.requests import Fields
+from tgd.server.loading import Loader, Tail, stored_snapshot
+from tgd.server.slices import SLICE_SECONDS, Interrupted, Overdue, sliced
 from tgd.server.watches import Relations, Watches
-from tgd.store import Receipt, Record, Store
+from tgd.store import Head, Receipt, Record, Store
+from tgd_protocol.errors import Internal, TgdError, Unavailable
 from tgd_protocol.limits import DEFAULT_BUDGET, Limits
 from tgd_protocol.results import Verdict
 
+log = structlog.get_logger()
 T = TypeVar("T")
-Overdue: TypeAlias = Callable[[], bool]
 Job: TypeAlias = Callable[["Host"], Awaitable[None]]  # deals with its own errors
 
-_TURN_SECONDS = 0.002  # how long a run of jobs may go on before other graphs get a turn
+_READ_GRACE_SECONDS = 0.5  # how long loading or a query may go on once the daemon is stopping
 
 
 @dataclass(slots=True)
-class Summary:
-    """A graph as last published. It can be read at any moment, whatever the engine is in the middle of."""
+class Shared:
+    """What all the hosts of a daemon have in common."""
 
-    revision: int = 0
-    status: Verdict = "consistent"
-    violations: dict[str, Fields] = field(default_factory=dict)  # by the held fact's id
-    undecided: list[str] = field(default_factory=list)
-    exists: bool = False  # written, and not dropped since
+    limits: Limits
+    store: Store
+    hub: Hub
+    catalog: Catalog
+    on_idle: Callable[["Host"], None]
+    write_grace_seconds: float
+    stopped_at: float = math.inf
 
-    def fold(self, revision: int, record: Record) -> None:
-        self.revision, self.status, self.exists = revision, record.status, not record.dropped
-        for id, _ in record.resolved:
-            self.violations.pop(id, None)
-        for violation in record.violations:
-            self.violations[violation["fact"]] = violation
-        if record.undecided is not None:
-            self.undecided = record.undecided
+    def reads_must_end(self) -> bool:
+        return monotonic() >= self.stopped_at + _READ_GRACE_SECONDS
 
-    def to_wire(self) -> Fields:
-        return {
-            "revision": self.revision,
-            "status": self.status,
-            "violations": list(self.violations.values()),
-            "undecided": self.undecided,
-        }
+    def writes_must_end(self) -> bool:
+        return monotonic() >= self.stopped_at + self.write_grace_seconds
 
 
 class Host:
-    """Runs a graph's jobs one at a time, in the order submitted. Only a job may `call` or `commit`."""
+    """Runs a graph's jobs in the order submitted. Its coroutines are for the job whose turn it is.
 
-    def __init__(
-        self, name: str, limits: Limits, store: Store, hub: Hub, on_idle: Callable[["Host"], None]
-    ) -> None:
+    A job's turn ends when it returns, or when its `commit` starts to wait for the disk. So the engine may be
+    *ahead* of the log, and pipelined writes share a sync. Nothing learnt from an engine that is ahead may be
+    told before a `commit` or `confirm` has returned. If the log fails, the engine is discarded.
+    """
+
+    def __init__(self, name: str, shared: Shared) -> None:
         self.name = name
-        self.limits = limits
-        self.store = store
-        self.summary = Summary()
-        self.worker: asyncio.Task[None] | None = None  # there is one while there are jobs
-        self._engine = Engine(limits)
-        self._hub = hub
-        self._on_idle = on_idle
+        self.limits = shared.limits
+        self.store = shared.store
+        self.summary = shared.catalog.enter(name)
+        self.tasks: set[asyncio.Task[None]] = set()  # the worker, and jobs that wait for the disk
+        self._shared = shared
         self._jobs: deque[Job] = deque()
+        self._worker: asyncio.Task[None] | None = None  # has the turn
+        self._engine: Engine | None = None
+        self._tail = Tail()
+        self._verdict: tuple[Verdict, list[str]] = ("consistent", [])  # the engine's status and undecided
+        self._unsynced: deque[str | None] = deque()  # the key of each revision that the log has yet to sync
+        self._synced = asyncio.Event()
+        self._lost = False  # the last engine made a revision that the log does not have
+
+    @property
+    def loaded(self) -> bool:
+        return self._engine is not None
+
+    @property
+    def merits_snapshot(self) -> bool:
+        return self._engine is not None and self._tail.merits_snapshot(self._engine.fact_count)
 
     def submit(self, job: Job) -> None:
         self._jobs.append(job)
-        if self.worker is None:
-            self.worker = asyncio.create_task(self._work())
+        if self._worker is None:
+            self._start_worker()
+
+    def admit(self) -> None:
+        """Refuse, if a write would make one graph too many."""
+        self._shared.catalog.admit(self.summary)
+
+    async def settle(self) -> None:
+        """Wait until the log has synced or refused every revision made so far."""
+        while self._unsynced:
+            self._synced.clear()
+            await self._synced.wait()
+
+    async def confirm(self) -> None:
+        """Wait until what the engine last said is durable. Raises `Unavailable` if it never will be."""
+        await self.settle()
+        self._check_not_lost()
+
+    async def complete_summary(self) -> None:
+        """Bring the summary up to date and make it complete, without loading the engine."""
+        await self.settle()
+        if not self.summary.complete:
+            self.summary.troubles = await self._loader().read_troubles()
+
+    async def find_receipt(self, key: str) -> Receipt | None:
+        if key in self._unsynced:
+            await self.settle()
+        return await self.store.find_receipt(self.name, key)
 
     async def call(self, work: Callable[[Engine, Overdue], T], budget: float = DEFAULT_BUDGET) -> T:
-        """The only way to the engine. The budget counts from here, not from the time spent queueing."""
-        deadline = monotonic() + budget
-        return work(self._engine, lambda: monotonic() >= deadline)
+        """Ask the engine, as of the last durable revision. The budget leaves out waiting and loading."""
+        await self.settle()
+        return await self._call(work, budget, self._shared.reads_must_end)
+
+    async def call_ahead(self, work: Callable[[Engine, Overdue], T], budget: float) -> T:
+        """As `call`, for a write: it does not wait for the log."""
+        return await self._call(work, budget, self._shared.writes_must_end)
 
     async def look(self, watches: Watches) -> Relations:
         return await self.call(lambda engine, overdue: engine.watched(watches.pairs, overdue))
 
     async def commit(self, revision: Revision, receipt: Receipt | None) -> None:
-        """Log a revision that the engine has just made, and only then let anyone know of it."""
-        record = Record.of(revision, self.summary.status, self.summary.undecided)
-        seen = [
-            (subscription.watches, await self.look(subscription.watches))
-            for subscription in self._hub.following(self.name)
-            if subscription.watches
-        ]
-        position = await self.store.append(self.name, revision.number, record.pack(), receipt)
+        """Log a revision that the engine has just made, and only then let anyone know of it.
+
+        This may end the job's turn, so the job must do no more with the host.
+        """
+        try:
+            self._check_not_lost()
+            record = Record.of(revision, *self._verdict)
+            news = Announcement(self.name, revision.number, record)
+            packed, seen = await self.call_ahead(partial(self._prepare, news), DEFAULT_BUDGET)
+            self._check_not_lost()
+            self._verdict = (revision.status, revision.undecided)
+            self._tail.add(record)
+            head = Head(self.name, revision.number, record.status, not record.dropped)
+            position = await self._append(head, packed, receipt)
+        except BaseException:
+            self._engine, self._lost = None, True
+            raise
         # No waiting from here on: summaries, watches and subscribers move together, in the log's order.
-        self.summary.fold(revision.number, record)
+        self._shared.catalog.fold(self.summary, revision.number, record)
         for watches, relations in seen:
             watches.observe(self.name, revision.number, relations)
-        cursor = to_cursor(self.store, position)
-        self._hub.publish(Announcement(self.name, revision.number, position, cursor, record))
+        news.place(position, to_cursor(self.store, position))
+        self._shared.hub.publish(news)
+
+    async def retire(self) -> None:
+        """Leave memory, unless more work has come meanwhile."""
+        if self.merits_snapshot:
+            await self._save_snapshot()
+        if not self._jobs:
+            self._engine = None
+
+    async def _call(self, work: Callable[[Engine, Overdue], T], budget: float, give_up: Overdue) -> T:
+        engine = self._engine or await self._load()
+        try:
+            return await sliced(partial(work, engine), budget, give_up)
+        except BaseException as error:
+            if isinstance(error, Interrupted | Internal) or not isinstance(error, TgdError):
+                self._engine = None  # only a refusal is known to leave it sound
+            raise
+
+    async def _load(self) -> Engine:
+        await self.settle()
+        self._lost = False
+        loader = self._loader()
+        self._engine = await loader.read_engine(self.limits)
+        self._tail, self.summary.troubles = loader.tail, loader.troubles
+        self._verdict = (self.summary.status, loader.troubles.undecided)
+        return self._engine
+
+    def _loader(self) -> Loader:
+        return Loader(self.store, self.name, self.summary.revision, self._shared.reads_must_end)
+
+    def _check_not_lost(self) -> None:
+        if self._lost:
+            raise Unavailable("the store could not keep the write before this one")
+
+    def _prepare(
+        self, news: Announcement, engine: Engine, overdue: Overdue
+    ) -> tuple[bytes, list[tuple[Watches, Relations]]]:
+        """Do what takes time before a revision is logged, so that publishing it does not."""
+        seen = []
+        for subscription in self._shared.hub.following(self.name):
+            if not subscription.allowed(self.name):
+                continue
+            if news.is_large:
+                news.prepare(subscription.style, overdue)
+            if watches := subscription.watches:
+                seen.append((watches, engine.watched(watches.pairs, overdue)))
+                overdue()
+        return news.record.pack(overdue), seen
+
+    async def _append(self, head: Head, packed: bytes, receipt: Receipt | None) -> int:
+        key = receipt.key if receipt else None
+        self._unsynced.append(key)
+        if self.store.pipelines(packed):
+            self._worker = None
+            if self._jobs or self._needs_snapshot():
+                self._start_worker()
+        try:
+            return await self.store.append(head, packed, receipt)
+        finally:
+            self._unsynced.remove(key)
+            self._synced.set()
+
+    def _needs_snapshot(self) -> bool:
+        engine = self._engine
+        return engine is not None and self._tail.needs_snapshot(engine.fact_count, self.limits.history)
+
+    async def _save_snapshot(self) -> None:
+        await self.settle()
+        if self._engine is None:
+            return
+        self._tail = Tail(self._engine.fact_count)  # if this fails, the next try is as far off as usual
+        try:
+            parts = await self.call_ahead(lambda engine, overdue: engine.snapshot(overdue), math.inf)
+            stored = stored_snapshot(self.summary.unpacked(), parts)
+            await self.store.save_snapshot(self.name, self.summary.revision, stored)
+        except Unavailable as error:
+            log.warning("no snapshot was saved", graph=self.name, cause=error.message)
+        except Exception:
+            log.exception("no snapshot was saved", graph=self.name)
+
+    def _start_worker(self) -> None:
+        self._worker = asyncio.create_task(self._work())
+        self.tasks.add(self._worker)
 
     async def _work(self) -> None:
-        turn_ends = monotonic() + _TURN_SECONDS
+        task = self._worker
+        assert task is not None
+        slice_ends = monotonic() + SLICE_SECONDS
         try:
-            while self._jobs:
+            while self._worker is task:
+                if self._needs_snapshot():
+                    await self._save_snapshot()
+                if not self._jobs:
+                    break
                 await self._jobs.popleft()(self)
-                if self._jobs and monotonic() >= turn_ends:
+                if self._jobs and self._worker is task and monotonic() >= slice_ends:
                     await asyncio.sleep(0)
-                    turn_ends = monotonic() + _TURN_SECONDS
+                    slice_ends = monotonic() + SLICE_SECONDS
         finally:
-            self.worker = None
-        self._on_idle(self)
+            self.tasks.remove(task)
+            if self._worker is task:
+                self._worker = None
+        if not self.tasks:
+            self._shared.on_idle(self)

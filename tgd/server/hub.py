@@ -9,8 +9,8 @@ from tgd.server.subscription import Subscription
 
 
 class Hub:
-    def __init__(self) -> None:
-        self.position = 0  # of the last revision published
+    def __init__(self, position: int) -> None:
+        self.position = position  # of the last revision published
         # Keyed by `is_prefix` and `name`. The inner dicts are ordered sets.
         self._subscriptions: dict[tuple[bool, str], dict[Subscription, None]] = {}
         self._prefix_lengths: Counter[int] = Counter()  # so that a write tries each length, not each prefix

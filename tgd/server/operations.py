@@ -6,9 +6,10 @@ from itertools import islice
 import tgd
 from tgd.graph import COMPILED, Engine
 from tgd.server.graphs import Graphs
-from tgd.server.host import Host, Overdue
+from tgd.server.host import Host
 from tgd.server.requests import Fields
 from tgd.server.settings import Settings
+from tgd.server.slices import Overdue
 from tgd.server.writes import WRITES, write
 from tgd_protocol import PROTOCOL
 from tgd_protocol.errors import BadRequest, excerpt
@@ -49,23 +50,24 @@ def on_daemon(
         return _list_graphs(graphs, fields, allowed)
     assert op == "hello"
     limits = settings.stated_limits()
-    return {"version": tgd.__version__, "protocol": PROTOCOL, "limits": limits, "compiled": COMPILED}
+    about = {"version": tgd.__version__, "protocol": PROTOCOL, "limits": limits, "compiled": COMPILED}
+    return {**about, "store": graphs.store.identity}  # revision numbers mean nothing in another store
 
 
 def _list_graphs(graphs: Graphs, fields: Fields, allowed: Callable[[str], bool]) -> Fields:
     after = fields.get("cursor", "")
     if not isinstance(after, str):
         raise BadRequest(f"{excerpt(after)} is not a cursor that graphs gave")
-    hosts = (
-        host
-        for host in graphs.matching(fields.get("prefix", ""), after)
-        if host.summary.exists and allowed(host.name)
+    summaries = (
+        summary
+        for summary in graphs.matching(fields.get("prefix", ""), after)
+        if summary.exists and allowed(summary.name)
     )
     page = [
-        {"name": host.name, "revision": host.summary.revision, "status": host.summary.status}
-        for host in islice(hosts, _page_size(fields, graphs.limits))
+        {"name": summary.name, "revision": summary.revision, "status": summary.status}
+        for summary in islice(summaries, _page_size(fields, graphs.limits))
     ]
-    return {"graphs": page, "cursor": page[-1]["name"] if next(hosts, None) else None}
+    return {"graphs": page, "cursor": page[-1]["name"] if next(summaries, None) else None}
 
 
 def _page_size(fields: Fields, limits: Limits) -> int:

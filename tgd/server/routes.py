@@ -12,6 +12,7 @@ from tgd.server.access import SUBPROTOCOL, Access, Grant, subprotocols
 from tgd.server.browsers import check_sender
 from tgd.server.connection import Connection
 from tgd.server.decoding import decode_in_slices
+from tgd.server.encoding import encode_in_slices
 from tgd.server.graphs import Graphs
 from tgd.server.metrics import CONTENT_TYPE, UNREAD, Metrics
 from tgd.server.operations import on_daemon, on_graph
@@ -151,7 +152,7 @@ class Routes:
             if message.setdefault("op", op) != op:
                 raise BadRequest(f"the path says {excerpt(op)}, but op is {excerpt(message['op'])}")
             reply = success(id, await self._answer(message, grant))
-            response = _respond(reply)
+            response = _respond(reply, body=await encode_in_slices(reply, text=True))
         except Exception as error:
             reply = failure(id, error)
             response = _respond(reply, None if op in OPERATIONS else 404)
@@ -207,10 +208,10 @@ def _check_handshake(request: web.Request, socket: web.WebSocketResponse) -> Non
     raise BadRequest("/v1/ws takes a WebSocket; for plain HTTP, POST to /v1/OP")
 
 
-def _respond(reply: Fields, status: int | None = None) -> web.Response:
+def _respond(reply: Fields, status: int | None = None, body: bytes = b"") -> web.Response:
     status = status or (200 if reply["ok"] else HTTP_STATUS[reply["error"]["code"]])
     return web.Response(
-        body=encode(reply, text=True) + b"\n",
+        body=(body or encode(reply, text=True)) + b"\n",
         status=status,
         content_type="application/json",
         headers={hdrs.WWW_AUTHENTICATE: 'Bearer realm="tgd"'} if status == 401 else None,

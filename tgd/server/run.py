@@ -17,7 +17,7 @@ from tgd.server.listening import check_exposure, tls_context
 from tgd.server.logs import configure_logs, configure_logs_if_unset
 from tgd.server.routes import Routes
 from tgd.server.settings import Settings
-from tgd.server.tuning import allow_open_files, calm_collector
+from tgd.server.tuning import allow_open_files, calm_collector, share_interpreter
 from tgd.store import open_store
 
 log = structlog.get_logger()
@@ -39,7 +39,7 @@ async def running(settings: Settings) -> AsyncIterator[str]:
     async with AsyncExitStack() as stack:
         store = await open_store(settings.store, settings.limits)
         stack.push_async_callback(store.close)
-        graphs = Graphs(settings.limits, store)
+        graphs = await Graphs.open(settings, store)
         stack.push_async_callback(graphs.finish)
         stack.callback(asyncio.create_task(graphs.hub.report_progress(settings.progress_seconds)).cancel)
         routes = Routes(graphs, settings, access)
@@ -55,6 +55,7 @@ async def running(settings: Settings) -> AsyncIterator[str]:
             runner, settings.host, settings.port, ssl_context=tls, backlog=_ACCEPT_BACKLOG
         ).start()
         stack.push_async_callback(routes.drain)  # before the cleanup, from which on aiohttp reads no socket
+        stack.callback(graphs.stop)
         host = f"[{settings.host}]" if ":" in settings.host else settings.host
         yield f"{'https' if tls else 'http'}://{host}:{runner.addresses[0][1]}"
 
@@ -64,6 +65,7 @@ def serve(settings: Settings) -> None:
     configure_logs(settings.log_level, settings.log_format)
     allow_open_files(settings.max_connections + settings.max_posts)
     calm_collector()
+    share_interpreter()
     with suppress(KeyboardInterrupt):
         asyncio.run(_serve(settings))
 

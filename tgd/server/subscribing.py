@@ -6,6 +6,7 @@ from functools import partial
 from itertools import count
 
 from tgd.graph import Engine
+from tgd.server.catalog import Summary
 from tgd.server.cursors import from_cursor, to_cursor
 from tgd.server.events import Style
 from tgd.server.graphs import Graphs
@@ -39,6 +40,7 @@ class Subscriptions:
         """To be run as one of the host's jobs, so that the graph stands still meanwhile."""
         if "cursor" in fields:
             raise BadRequest("a subscription to one graph resumes with after; cursor is for a prefix")
+        await host.complete_summary()
         revision = host.summary.revision
         after = fields.get("after", revision)
         if after > revision:
@@ -47,9 +49,10 @@ class Subscriptions:
             if watches := subscription.watches:
                 await host.call(lambda engine, overdue: engine.relations(watches.pairs, overdue))
                 await _observe(watches, host)
-            await subscription.read(after, 0)  # refuses if that history is gone
+            if after < revision:
+                await subscription.read(after, 0)  # refuses if that history is gone
         subscription.start(after, revision)
-        return {"sub": subscription.number, "graphs": {host.name: _state(host, watches)}}
+        return {"sub": subscription.number, "graphs": {host.name: _state(host.summary, watches)}}
 
     async def to_prefix(self, fields: Fields, text: bool) -> Fields:
         if "after" in fields:
@@ -60,18 +63,19 @@ class Subscriptions:
             if watches := subscription.watches:
                 # Only their form can be checked: a name may be a point in one graph and not in the next.
                 Engine(self._graphs.limits).relations(watches.pairs, lambda: False)
-                for name in [
-                    host.name for host in self._graphs.matching(subscription.name) if self._allowed(host.name)
-                ]:
-                    await self._graphs.run(name, partial(_observe, watches))
+                for summary in self._readable(subscription.name):
+                    await self._graphs.run(summary.name, partial(_observe, watches))
+            for summary in self._readable(subscription.name):
+                if not summary.complete:
+                    await self._graphs.run(summary.name, Host.complete_summary)
             if resumed is not None:
                 await subscription.read(resumed, 0)  # refuses if that history is gone
         after = hub.position if resumed is None else resumed
         subscription.start(after, hub.position)
         troubled = {
-            host.name: _state(host, watches)
-            for host in self._graphs.matching(subscription.name)
-            if host.summary.status != "consistent" and self._allowed(host.name)
+            summary.name: _state(summary, watches)
+            for summary in self._readable(subscription.name)
+            if summary.status != "consistent"
         }
         return {"sub": subscription.number, "graphs": troubled, "cursor": to_cursor(store, after)}
 
@@ -84,6 +88,9 @@ class Subscriptions:
         self._closed = True
         for number in list(self._open):
             self.remove(number)
+
+    def _readable(self, prefix: str) -> list[Summary]:
+        return [summary for summary in self._graphs.matching(prefix) if self._allowed(summary.name)]
 
     @contextmanager
     def _opening(self, fields: Fields, text: bool) -> Iterator[Subscription]:
@@ -110,8 +117,9 @@ class Subscriptions:
 
 
 async def _observe(watches: Watches, host: Host) -> None:
-    watches.observe(host.name, host.summary.revision, await host.look(watches))
+    relations = await host.look(watches)  # first, as the revision may move while it waits for the log
+    watches.observe(host.name, host.summary.revision, relations)
 
 
-def _state(host: Host, watches: Watches | None) -> Fields:
-    return {**host.summary.to_wire(), "watches": watches.report(host.name) if watches else {}}
+def _state(summary: Summary, watches: Watches | None) -> Fields:
+    return {**summary.to_wire(), "watches": watches.report(summary.name) if watches else {}}

@@ -3,12 +3,15 @@
 import asyncio
 from collections.abc import Callable
 from enum import Enum, auto
+from functools import partial
+from time import monotonic
 
 from tgd.server.cursors import to_cursor
 from tgd.server.events import Announcement, Style, frame_head
 from tgd.server.outbox import Outbox
 from tgd.server.replies import describe
 from tgd.server.requests import Fields
+from tgd.server.slices import SLICE_SECONDS, Overdue, sliced
 from tgd.server.watches import Watches
 from tgd.store import Entry, Record, Store
 from tgd_protocol.codec import encode
@@ -42,7 +45,7 @@ class Subscription:
         self.watches = watches
         self.allowed = allowed  # whether the subscriber may read a graph under its prefix
         self.state = State.STARTING
-        self._style = style
+        self.style = style
         self._head = frame_head(number, style)
         self._outbox = outbox
         self._store = store
@@ -104,22 +107,32 @@ class Subscription:
         await asyncio.sleep(0)  # a long replay must let others work, even if neither log nor socket waits
         published = self._published
         entries = await self.read(mark, _ENTRIES_A_READ)
-        for position, graph, revision, record in entries:
-            mark = position if self.is_prefix else revision
+        slice_ends = monotonic() + SLICE_SECONDS
+        for entry in entries:
+            mark = entry.position if self.is_prefix else entry.revision
             if mark > published:  # in the log, but yet to be offered
                 return published
-            if not self.allowed(graph):
+            if monotonic() >= slice_ends:
+                await asyncio.sleep(0)
+                slice_ends = monotonic() + SLICE_SECONDS
+            if not self.allowed(entry.graph):
                 continue
             await self._outbox.shrink_to(self._outbox.capacity)
-            cursor = to_cursor(self._store, position)
-            self._send_events(Announcement(graph, revision, position, cursor, Record.unpack(record)))
-        return mark if len(entries) == _ENTRIES_A_READ else published
+            self._send_events(await sliced(partial(self._recall, entry)))
+        return mark if entries else published
+
+    def _recall(self, entry: Entry, overdue: Overdue) -> Announcement:
+        news = Announcement(entry.graph, entry.revision, Record.unpack(entry.record, overdue))
+        news.place(entry.position, to_cursor(self._store, entry.position))
+        if news.is_large:
+            news.prepare(self.style, overdue)
+        return news
 
     def _send_events(self, news: Announcement) -> None:
         watches = self.watches.take_events(news.graph, news.revision) if self.watches else ()
-        if body := news.body(self._style, watches):
-            self._outbox.put(self._head + body, self._style.text)
+        if body := news.body(self.style, watches):
+            self._outbox.put(self._head + body, self.style.text)
             self._idle = False
 
     def _send(self, fields: Fields) -> None:
-        self._outbox.put(encode({"sub": self.number, **fields}, self._style.text), self._style.text)
+        self._outbox.put(encode({"sub": self.number, **fields}, self.style.text), self.style.text)

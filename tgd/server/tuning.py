@@ -19,6 +19,11 @@ def calm_collector() -> None:
     gc.set_threshold(10_000, 2, 200)
 
 
+def share_interpreter() -> None:
+    """After each statement the store's threads wait this long for a busy event loop; by default, 5 ms."""
+    sys.setswitchinterval(0.0002)
+
+
 def allow_open_files(sockets: int) -> None:
     """Raise the limit on open files, often 1,024, as far as is needed and permitted."""
     if sys.platform != "win32":

@@ -1,6 +1,23 @@
 """What the daemon asks of a store."""
 
+from collections.abc import Iterable
+from itertools import islice
 from typing import NamedTuple, Protocol
+
+from tgd_protocol.errors import Compacted, excerpt
+from tgd_protocol.results import Verdict
+
+READ_BYTES = 1024 * 1024  # a read stops at the entry that takes it past this
+
+
+class Head(NamedTuple):
+    """What is known of a graph without reading it."""
+
+    graph: str
+    revision: int
+    status: Verdict = "consistent"
+    exists: bool = True  # not dropped
+    wake_at: float | None = None  # the Unix time at which it needs attention, even if nobody asks
 
 
 class Entry(NamedTuple):
@@ -22,15 +39,33 @@ class Receipt(NamedTuple):
 
 
 class Store(Protocol):
-    """A log that keeps the latest revisions of each graph. A graph has one writer at a time."""
+    """A log that keeps each graph's latest snapshot, the revisions since, and its recent history.
+
+    A graph has one writer at a time. Any method raises `Unavailable` if the storage fails.
+    """
 
     identity: str  # tells this log's positions from those of any other
+    position: int  # of the last durable entry
+    durable: bool  # whether it outlasts the process
 
-    async def append(self, graph: str, revision: int, record: bytes, receipt: Receipt | None) -> int:
+    @property
+    def healthy(self) -> bool:
+        """False from a failed write until the storage works again."""
+
+    async def heads(self) -> list[Head]:
+        """Every graph that was ever written."""
+
+    async def append(self, head: Head, record: bytes, receipt: Receipt | None) -> int:
         """Keep a graph's next revision and its receipt, both or neither, and return its position.
 
         Calls return in the order of their positions, each once its revision is durable.
         """
+
+    def pipelines(self, record: bytes) -> bool:
+        """Whether the graph's next `append` may begin while that of `record` waits. It fails if this does."""
+
+    async def set_wake(self, graph: str, wake_at: float | None) -> None:
+        """Change `Head.wake_at` of a graph that has been written, without a revision."""
 
     async def keep_receipt(self, graph: str, receipt: Receipt) -> None:
         """Keep the receipt of a write that made no revision."""
@@ -38,9 +73,43 @@ class Store(Protocol):
     async def find_receipt(self, graph: str, key: str) -> Receipt | None: ...
 
     async def read_graph(self, graph: str, after: int, limit: int) -> list[Entry]:
-        """The first `limit` entries of a graph after revision `after`. Raises `Compacted` if any is gone."""
+        """A graph's next entries after revision `after`: at most `limit`, and fewer if they are large.
+
+        Raises `Compacted` if any entry after `after` is gone.
+        """
 
     async def read_prefix(self, prefix: str, after: int, limit: int) -> list[Entry]:
         """The same for all graphs whose name begins with `prefix`, after the position `after`."""
 
+    async def save_snapshot(self, graph: str, revision: int, parts: list[bytes]) -> None:
+        """Replace the graph's snapshot with that of a later, durable revision, wholly or not at all."""
+
+    async def read_snapshot(self, graph: str, first: int, limit: int) -> tuple[int, list[bytes]]:
+        """The snapshot's revision (0 if there is none), and up to `limit` parts from number `first` on."""
+
     async def close(self) -> None: ...
+
+
+def last_needless(revision: int, snapshot: int, history: int) -> int:
+    """The last revision whose entry may go: it is in the snapshot, and older than the history to keep."""
+    return min(snapshot, revision - history)
+
+
+def revision_gone(graph: str, after: int, floor: int) -> Compacted:
+    return Compacted(f"revision {after} of {excerpt(graph)} is no longer kept; the oldest is {floor}")
+
+
+def cursor_gone(graph: str) -> Compacted:
+    return Compacted(f"the history of {excerpt(graph)} since that cursor is no longer kept")
+
+
+def first_read(entries: Iterable[Entry], limit: int) -> list[Entry]:
+    """As many of the entries as one read returns."""
+    taken: list[Entry] = []
+    size = 0
+    for entry in islice(entries, limit):
+        taken.append(entry)
+        size += len(entry.record)
+        if size >= READ_BYTES:
+            break
+    return taken

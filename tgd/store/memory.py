@@ -4,8 +4,7 @@ import secrets
 from collections import OrderedDict, defaultdict
 from dataclasses import dataclass, field
 
-from tgd.store.base import Entry, Receipt
-from tgd_protocol.errors import Compacted, excerpt
+from tgd.store.base import Entry, Head, Receipt, cursor_gone, first_read, last_needless, revision_gone
 
 
 @dataclass(slots=True)
@@ -15,29 +14,48 @@ class _History:
     entries: dict[int, Entry] = field(default_factory=dict)  # by revision, from `floor` + 1 with no gap
     floor: int = 0  # the last revision whose entry is gone
     receipts: OrderedDict[str, Receipt] = field(default_factory=OrderedDict)  # by key, oldest first
+    snapshot: int = 0  # the revision that `parts` are of
+    parts: list[bytes] = field(default_factory=list)
+
+    @property
+    def revision(self) -> int:
+        return self.floor + len(self.entries)
 
 
 class MemoryStore:
-    """Keeps the last `history` revisions of each graph. See `Store` for the methods."""
+    """See `Store` for the methods."""
 
     def __init__(self, history: int) -> None:
         self.identity = secrets.token_hex(6)
+        self.position = 0
+        self.durable = False
+        self.healthy = True
         self._kept = history
-        self._position = 0
+        self._heads: dict[str, Head] = {}
         self._graphs: defaultdict[str, _History] = defaultdict(_History)
         self._log: dict[int, Entry] = {}  # by position
         self._lost: dict[str, int] = {}  # for a graph that has lost entries, the position of the last one
 
-    async def append(self, graph: str, revision: int, record: bytes, receipt: Receipt | None) -> int:
-        history = self._graphs[graph]
-        assert revision == history.floor + len(history.entries) + 1
-        self._position += 1
-        history.entries[revision] = self._log[self._position] = Entry(self._position, graph, revision, record)
+    async def heads(self) -> list[Head]:
+        return list(self._heads.values())
+
+    async def append(self, head: Head, record: bytes, receipt: Receipt | None) -> int:
+        history = self._graphs[head.graph]
+        assert head.revision == history.revision + 1
+        self.position += 1
+        entry = Entry(self.position, head.graph, head.revision, record)
+        history.entries[head.revision] = self._log[self.position] = entry
+        self._heads[head.graph] = head
         if receipt is not None:
             history.receipts[receipt.key] = receipt
-        if len(history.entries) > self._kept:
-            self._forget_oldest(history)
-        return self._position
+        self._compact(history)
+        return self.position
+
+    def pipelines(self, record: bytes) -> bool:
+        return False  # nothing waits
+
+    async def set_wake(self, graph: str, wake_at: float | None) -> None:
+        self._heads[graph] = self._heads[graph]._replace(wake_at=wake_at)
 
     async def keep_receipt(self, graph: str, receipt: Receipt) -> None:
         self._graphs[graph].receipts[receipt.key] = receipt
@@ -49,32 +67,33 @@ class MemoryStore:
     async def read_graph(self, graph: str, after: int, limit: int) -> list[Entry]:
         history = self._graphs.get(graph) or _History()
         if after < history.floor:
-            raise Compacted(
-                f"revision {after} of {excerpt(graph)} is no longer kept; the oldest is {history.floor}"
-            )
-        last = min(after + limit, history.floor + len(history.entries))
-        return [history.entries[revision] for revision in range(after + 1, last + 1)]
+            raise revision_gone(graph, after, history.floor)
+        return first_read(map(history.entries.__getitem__, range(after + 1, history.revision + 1)), limit)
 
     async def read_prefix(self, prefix: str, after: int, limit: int) -> list[Entry]:
         for graph, position in self._lost.items():
             if position > after and graph.startswith(prefix):
-                raise Compacted(f"the history of {excerpt(graph)} since that cursor is no longer kept")
-        entries: list[Entry] = []
-        for position in range(after + 1, self._position + 1):
-            if len(entries) == limit:
-                break
-            entry = self._log.get(position)
-            if entry is not None and entry.graph.startswith(prefix):
-                entries.append(entry)
-        return entries
+                raise cursor_gone(graph)
+        entries = filter(None, map(self._log.get, range(after + 1, self.position + 1)))
+        return first_read((entry for entry in entries if entry.graph.startswith(prefix)), limit)
+
+    async def save_snapshot(self, graph: str, revision: int, parts: list[bytes]) -> None:
+        history = self._graphs[graph]
+        history.snapshot, history.parts = revision, parts
+        self._compact(history)
+
+    async def read_snapshot(self, graph: str, first: int, limit: int) -> tuple[int, list[bytes]]:
+        history = self._graphs.get(graph) or _History()
+        return history.snapshot, history.parts[first : first + limit]
 
     async def close(self) -> None:
         """There is nothing to flush."""
 
-    def _forget_oldest(self, history: _History) -> None:
-        history.floor += 1
-        entry = history.entries.pop(history.floor)
-        del self._log[entry.position]
-        self._lost[entry.graph] = entry.position
-        while history.receipts and next(iter(history.receipts.values())).revision < history.floor:
-            history.receipts.popitem(last=False)
+    def _compact(self, history: _History) -> None:
+        while history.floor < last_needless(history.revision, history.snapshot, self._kept):
+            history.floor += 1
+            entry = history.entries.pop(history.floor)
+            del self._log[entry.position]
+            self._lost[entry.graph] = entry.position
+            while history.receipts and next(iter(history.receipts.values())).revision < history.floor:
+                history.receipts.popitem(last=False)

@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 import msgpack
 
 from tgd.graph.revision import Revision, Undo
+from tgd.store import packing
 from tgd_protocol.changes import Change
 from tgd_protocol.results import Verdict
 
@@ -22,6 +23,7 @@ class Record(NamedTuple):
     asserted: list[Change]
     undo: Undo
     dropped: bool
+    carry: dict[str, Any]  # see `Revision.carry`
 
     @staticmethod
     def of(revision: Revision, status_before: Verdict, undecided_before: list[str]) -> Record:
@@ -34,12 +36,18 @@ class Record(NamedTuple):
             revision.asserted,
             revision.undo,
             revision.dropped,
+            revision.carry,
         )
 
-    def pack(self) -> bytes:
-        return msgpack.packb(self)
+    @property
+    def weight(self) -> int:
+        """How many facts it tells of."""
+        return len(self.asserted) + len(self.undo.removed) + len(self.violations) + len(self.resolved)
+
+    def pack(self, pause: packing.Pause = packing.no_pause) -> bytes:
+        return msgpack.packb(self) if self.weight <= packing.STEP_ITEMS else packing.pack(self, pause)
 
     @staticmethod
-    def unpack(packed: bytes) -> Record:
-        record = Record(*msgpack.unpackb(packed, strict_map_key=False))
+    def unpack(packed: bytes, pause: packing.Pause = packing.no_pause) -> Record:
+        record = Record(*packing.unpack(packed, pause))
         return record._replace(undo=Undo(*record.undo))

@@ -1,0 +1,105 @@
+"""Long work on the event loop, a slice at a time.
+
+The work runs in a greenlet. When it asks whether it is overdue and its slice has ended, the greenlet is set
+aside and the loop takes a turn. So short work never waits, and long work needs no thread and no lock.
+"""
+
+import asyncio
+import math
+import threading
+from collections.abc import Callable
+from time import monotonic
+from typing import Any, NoReturn, TypeAlias, TypeVar
+
+from greenlet import getcurrent, greenlet
+
+from tgd_protocol.errors import Unavailable
+
+T = TypeVar("T")
+Overdue: TypeAlias = Callable[[], bool]
+
+SLICE_SECONDS = 0.002
+_MOST_SPARES = 16
+
+
+class Interrupted(Unavailable):
+    """Work was given up half done."""
+
+
+class _Spares(threading.local):
+    """Greenlets with nothing to do. A greenlet belongs to the thread that made it."""
+
+    def __init__(self) -> None:
+        self.runners: list[greenlet] = []
+
+
+_spares = _Spares()
+
+
+class _Run:
+    __slots__ = ("caller", "deadline", "done", "error", "result", "slice_ends", "work")
+
+    def __init__(self, work: Callable[[Overdue], Any], budget: float) -> None:
+        now = monotonic()
+        self.work = work
+        self.caller = getcurrent()
+        self.deadline = now + budget
+        self.slice_ends = now + SLICE_SECONDS
+        self.done = False
+        self.result: Any = None
+        self.error: Exception | None = None
+
+    def perform(self) -> None:
+        try:
+            self.result = self.work(self.overdue)
+        except Exception as error:
+            self.error = error
+        self.done = True
+
+    def overdue(self) -> bool:
+        now = monotonic()
+        if now >= self.slice_ends:
+            self.caller.switch()
+            left, now = now, monotonic()
+            self.deadline += now - left  # the others' time is not taken from this budget
+            self.slice_ends = now + SLICE_SECONDS
+        return now >= self.deadline
+
+
+async def sliced(
+    work: Callable[[Overdue], T], budget: float = math.inf, give_up: Callable[[], bool] | None = None
+) -> T:
+    """The outcome of `work`. Raises `Interrupted` if `give_up` says so between two slices."""
+    run = _Run(work, budget)
+    runner = _spares.runners.pop() if _spares.runners else _new_runner()
+    try:
+        runner.switch(run)
+        while not run.done:
+            await asyncio.sleep(0)
+            if give_up is not None and give_up():
+                raise Interrupted("the daemon is stopping")
+            runner.switch()
+        if run.error is not None:
+            raise run.error
+        result: T = run.result
+        return result
+    finally:
+        if run.done and len(_spares.runners) < _MOST_SPARES:
+            _spares.runners.append(runner)
+        else:
+            runner.throw()  # unwinds its stack
+        # An engine holds on to the last `overdue` that it was given, and with that to `run`.
+        del run.work, run.result, run.error
+
+
+def _new_runner() -> greenlet:
+    runner = greenlet(_perform_runs)
+    runner.switch()
+    return runner
+
+
+def _perform_runs() -> NoReturn:
+    caller = getcurrent().parent
+    assert caller is not None
+    while True:
+        caller.switch().perform()

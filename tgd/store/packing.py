@@ -1,0 +1,75 @@
+"""msgpack in steps, for values so large that one call would hold up everything else."""
+
+from collections.abc import Callable, Iterator
+from itertools import islice
+from typing import Any, TypeAlias
+
+import msgpack
+
+Pause: TypeAlias = Callable[[], object]  # called between steps; it may run other work
+
+STEP_ITEMS = 1000
+STEP_BYTES = 128 * 1024  # packed data up to this size is read in one step
+
+_SHORT_ARRAYS, _LONG_ARRAYS = range(0x90, 0xA0), (0xDC, 0xDD)
+_OUTER_LEVELS = 2  # how deep in a value its long lists may lie
+
+
+def no_pause() -> None:
+    """For a caller with nothing else to do."""
+
+
+def pack(value: tuple[Any, ...], pause: Pause) -> bytes:
+    """As `msgpack.packb`. The long lists are items of `value`, or of tuples in it."""
+    return b"".join(_pieces(value, msgpack.Packer(), pause))
+
+
+def unpack(packed: bytes, pause: Pause) -> Any:
+    """As `msgpack.unpackb`."""
+    if len(packed) <= STEP_BYTES:
+        return msgpack.unpackb(packed, strict_map_key=False)
+    unpacker = msgpack.Unpacker(strict_map_key=False, max_buffer_size=len(packed))
+    unpacker.feed(packed)
+    try:
+        value = _read(packed, unpacker, pause, _OUTER_LEVELS)
+    except (IndexError, msgpack.OutOfData):
+        raise ValueError("the data ends too soon") from None
+    if unpacker.tell() != len(packed):
+        raise ValueError("more data follows the value")
+    return value
+
+
+def _pieces(value: Any, packer: msgpack.Packer, pause: Pause) -> Iterator[bytes]:
+    if isinstance(value, tuple):
+        yield packer.pack_array_header(len(value))
+        for item in value:
+            yield from _pieces(item, packer, pause)
+    elif type(value) is list and len(value) > STEP_ITEMS:
+        yield packer.pack_array_header(len(value))
+        for start in range(0, len(value), STEP_ITEMS):
+            items = value[start : start + STEP_ITEMS]
+            yield packer.pack(items)[len(packer.pack_array_header(len(items))) :]
+            pause()
+    else:
+        yield packer.pack(value)
+
+
+def _read(packed: bytes, unpacker: msgpack.Unpacker, pause: Pause, levels: int) -> Any:
+    kind = packed[unpacker.tell()]
+    if kind in _LONG_ARRAYS:
+        return _read_long_array(unpacker, pause)
+    if levels and kind in _SHORT_ARRAYS:
+        return [_read(packed, unpacker, pause, levels - 1) for _ in range(unpacker.read_array_header())]
+    return unpacker.unpack()
+
+
+def _read_long_array(unpacker: msgpack.Unpacker, pause: Pause) -> list[Any]:
+    size = unpacker.read_array_header()
+    items: list[Any] = []
+    while len(items) < size:
+        step = list(islice(unpacker, min(STEP_ITEMS, size - len(items))))
+        if not step:
+            raise msgpack.OutOfData
+        items += step
+        pause()
+    return items

@@ -1,0 +1,221 @@
+"""A log in a folder, which survives a crash or a loss of power."""
+
+from __future__ import annotations
+
+import asyncio
+from collections import deque
+from collections.abc import Iterator
+from contextlib import suppress
+from dataclasses import dataclass
+from pathlib import Path
+from sqlite3 import Connection
+from typing import NamedTuple
+
+from tgd.store import statements
+from tgd.store.base import Entry, Head, Receipt, last_needless
+from tgd.store.database import Database
+from tgd_protocol.errors import Unavailable
+
+# No transaction is much larger than this, so that none keeps the other graphs' commits waiting for long.
+_PIECE_BYTES = 512 * 1024
+_GROUP_ROWS = 128
+
+
+@dataclass(slots=True)
+class _Marks:
+    """Revisions of one graph."""
+
+    durable: int = 0
+    snapshot: int = 0
+    floor: int = 0  # the last whose entry is gone
+    queued: int = 0  # the last that is durable, or on its way
+
+
+class _Waiting(NamedTuple):
+    row: statements.Row
+    size: int
+    head: Head | None  # None for a receipt alone
+    done: asyncio.Future[None]
+
+
+class SqliteStore:
+    """Appends that arrive during one commit share the next. See `Store` for the methods."""
+
+    def __init__(self, database: Database, history: int, found: tuple[str, int, dict[str, _Marks]]) -> None:
+        self.identity, self.position, self._marks = found
+        self.durable = True
+        self._database = database
+        self._kept = history
+        self._last_position = self.position  # given out, though perhaps to an append that failed
+        self._waiting: deque[_Waiting] = deque()
+        self._committing: asyncio.Task[None] | None = None
+        self._untidy: dict[str, None] = {}  # an ordered set of graphs with rows to delete
+        self._tidying: asyncio.Task[None] | None = None
+
+    @staticmethod
+    async def open(folder: Path, history: int) -> SqliteStore:
+        database = await asyncio.to_thread(Database, folder)
+        try:
+            return SqliteStore(database, history, await database.read(_survey))
+        except BaseException:
+            await database.close()
+            raise
+
+    @property
+    def healthy(self) -> bool:
+        return not self._database.failing
+
+    async def heads(self) -> list[Head]:
+        return await self._database.read(statements.heads)
+
+    async def append(self, head: Head, record: bytes, receipt: Receipt | None) -> int:
+        marks = self._marks.setdefault(head.graph, _Marks())
+        _check_next(marks, head)
+        pieces = max(len(record) - 1, 0) // _PIECE_BYTES
+        for number in range(pieces):
+            piece = record[number * _PIECE_BYTES : (number + 1) * _PIECE_BYTES]
+            await self._database.write(
+                statements.insert_parts, "pieces", head.graph, head.revision, number, [piece]
+            )
+            _check_next(marks, head)
+        rest = record[pieces * _PIECE_BYTES :]
+        marks.queued = head.revision
+        position = self._last_position = self._last_position + 1
+        await self._enqueue(statements.append_row(position, head, pieces, rest, receipt), len(rest), head)
+        return position
+
+    def pipelines(self, record: bytes) -> bool:
+        return len(record) <= _PIECE_BYTES
+
+    async def set_wake(self, graph: str, wake_at: float | None) -> None:
+        await self._database.write(statements.set_wake, graph, wake_at)
+
+    async def keep_receipt(self, graph: str, receipt: Receipt) -> None:
+        await self._enqueue(statements.receipt_row(graph, receipt), len(receipt.reply), None)
+
+    async def find_receipt(self, graph: str, key: str) -> Receipt | None:
+        return self._database.look_up(statements.find_receipt, graph, key)
+
+    async def read_graph(self, graph: str, after: int, limit: int) -> list[Entry]:
+        return await self._database.read(statements.read_graph, graph, after, limit)
+
+    async def read_prefix(self, prefix: str, after: int, limit: int) -> list[Entry]:
+        return await self._database.read(statements.read_prefix, prefix, after, limit)
+
+    async def save_snapshot(self, graph: str, revision: int, parts: list[bytes]) -> None:
+        marks = self._marks[graph]
+        assert marks.snapshot < revision <= marks.durable
+        for first, some in _in_transactions(parts):
+            await self._database.write(statements.insert_parts, "snapshots", graph, revision, first, some)
+        await self._database.write(statements.adopt_snapshot, graph, revision)
+        marks.snapshot = revision
+        self._tidy_later(graph)
+
+    async def read_snapshot(self, graph: str, first: int, limit: int) -> tuple[int, list[bytes]]:
+        revision = self._marks[graph].snapshot if graph in self._marks else 0
+        if not revision:
+            return 0, []
+        return revision, await self._database.read(
+            statements.read_parts, "snapshots", graph, revision, first, limit
+        )
+
+    async def close(self) -> None:
+        if self._committing:
+            await self._committing
+        if self._tidying:
+            await self._tidying
+        await self._database.close()
+
+    def _enqueue(self, row: statements.Row, size: int, head: Head | None) -> asyncio.Future[None]:
+        done: asyncio.Future[None] = asyncio.get_running_loop().create_future()
+        self._waiting.append(_Waiting(row, size, head, done))
+        if self._committing is None:
+            self._committing = asyncio.create_task(self._commit_all())
+        return done
+
+    async def _commit_all(self) -> None:
+        while self._waiting:
+            group = self._next_group()
+            try:
+                await self._database.write(statements.insert, "appends", [waiting.row for waiting in group])
+            except Exception as error:
+                self._fail([*group, *self._waiting], error)  # those behind may build on the group
+                self._waiting.clear()
+            else:
+                self._succeed(group)
+        self._committing = None
+
+    def _next_group(self) -> list[_Waiting]:
+        group: list[_Waiting] = []
+        size = 0
+        while self._waiting and len(group) < _GROUP_ROWS and size < _PIECE_BYTES:
+            group.append(self._waiting.popleft())
+            size += group[-1].size
+        return group
+
+    def _succeed(self, group: list[_Waiting]) -> None:
+        for row, _, head, done in group:
+            if head is not None:
+                marks = self._marks[head.graph]
+                self.position, marks.durable = row[0], head.revision
+                if self._needless(marks) - marks.floor > self._kept // 10:  # enough to be worth a commit
+                    self._tidy_later(head.graph)
+            if not done.cancelled():
+                done.set_result(None)
+
+    def _fail(self, group: list[_Waiting], error: Exception) -> None:
+        for _, _, head, done in group:
+            if head is not None:
+                marks = self._marks[head.graph]
+                marks.queued = marks.durable
+            if not done.cancelled():
+                done.set_exception(error)
+
+    def _needless(self, marks: _Marks) -> int:
+        return last_needless(marks.durable, marks.snapshot, self._kept)
+
+    def _tidy_later(self, graph: str) -> None:
+        self._untidy[graph] = None
+        if self._tidying is None:
+            self._tidying = asyncio.create_task(self._tidy_all())
+
+    async def _tidy_all(self) -> None:
+        try:
+            while self._untidy:
+                graph = next(iter(self._untidy))
+                del self._untidy[graph]
+                with suppress(Unavailable):  # the graph's next snapshot brings another try
+                    await self._tidy(graph, self._marks[graph])
+        finally:
+            self._tidying = None
+
+    async def _tidy(self, graph: str, marks: _Marks) -> None:
+        needless = self._needless(marks)
+        while marks.floor < needless:
+            marks.floor = await self._database.write(statements.trim, graph, needless)
+        for table, before in (("pieces", marks.floor + 1), ("snapshots", marks.snapshot)):
+            while await self._database.write(statements.sweep, table, graph, before):
+                pass
+
+
+def _check_next(marks: _Marks, head: Head) -> None:
+    if head.revision != marks.queued + 1:
+        raise Unavailable("the store could not keep the write before this one")
+
+
+def _survey(connection: Connection) -> tuple[str, int, dict[str, _Marks]]:
+    """The store's identity, the end of its log, and each graph's marks."""
+    (identity,) = connection.execute("SELECT identity FROM store").fetchone()
+    (position,) = connection.execute("SELECT coalesce(max(position), 0) FROM graphs").fetchone()
+    rows = connection.execute("SELECT graph, revision, snapshot, floor, revision FROM graphs")
+    return identity, position, {name.decode(): _Marks(*marks) for name, *marks in rows}
+
+
+def _in_transactions(parts: list[bytes]) -> Iterator[tuple[int, list[bytes]]]:
+    """Runs of parts, each with the number of its first."""
+    first = size = 0
+    for end, part in enumerate(parts, 1):
+        size += len(part)
+        if size >= _PIECE_BYTES or end - first == _GROUP_ROWS or end == len(parts):
+            yield first, parts[first:end]
+            first, size = end, 0
