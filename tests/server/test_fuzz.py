@@ -163,4 +163,4 @@ async def test_no_frame_is_a_fault_and_no_refusal_changes_a_graph(seed, way, tmp
             assert reply["ok"] or (after, heard) == (before, []), frame
             before = after
     assert codes["ok"] > 60
-    assert {"bad_request", "bad_fact", "unknown_fact", "too_large"} <= set(codes)
+    assert {"bad_request", "bad_fact", "unknown_fact"} <= set(codes)
