@@ -18,7 +18,7 @@ from tgd_protocol.errors import Unavailable
 T = TypeVar("T")
 Overdue: TypeAlias = Callable[[], bool]
 
-SLICE_SECONDS = 0.002
+SLICE_SECONDS = 0.001
 _MOST_SPARES = 16
 
 
