@@ -4,11 +4,11 @@ import os
 import secrets
 import sqlite3
 from collections.abc import Iterator
-from contextlib import closing, contextmanager
+from contextlib import closing, contextmanager, suppress
 from pathlib import Path
 from zlib import crc32
 
-from tgd.store import schema
+from tgd.store import schema, wal
 from tgd_protocol.errors import BadRequest, Unavailable
 
 DATABASE = "tgd.sqlite"
@@ -73,6 +73,7 @@ def back_up(folder: Path, target: Path) -> int:
 
 def check(database: Path, thorough: bool) -> None:
     """Refuse a store that is newer or damaged, and write nothing to it."""
+    _check_write_ahead_log(database)
     # Even a read-only connection would leave a write-ahead log behind, where there was none.
     options = "mode=ro" if _write_ahead_log(database).exists() else "immutable=1"
     with closing(connect(database, options)) as connection:
@@ -104,6 +105,16 @@ def explained(folder: Path) -> Iterator[None]:
                 f"the store in {folder} is damaged ({error}) and was left untouched; restore a backup"
             ) from None
         raise Unavailable(f"cannot use the store in {folder}: {_cause(error)}") from None
+
+
+def _check_write_ahead_log(database: Path) -> None:
+    log = _write_ahead_log(database)
+    if not wal.hides_commits(log):
+        return
+    # A log that a daemon is writing can look damaged, so look again with the store locked.
+    with suppress(Unavailable), closing(_lock(database.parent)):
+        if wal.hides_commits(log):
+            raise Damage(f"{log.name} has a bad frame, and the writes after it would be lost")
 
 
 def _check_contents(connection: sqlite3.Connection) -> None:
