@@ -138,3 +138,15 @@ async def test_an_unknown_kind_of_store_is_refused_without_its_password():
     with pytest.raises(BadRequest, match="redis") as refusal:
         await open_store("redis://user:secret@example.invalid", Limits())
     assert "secret" not in refusal.value.message
+
+
+async def test_receipts_of_writes_that_changed_nothing_are_bounded(store):
+    await store.append(Head("g", 1), b"1", Receipt("changed", b"", 1, b""))
+    await fill(store, "quiet", 1)
+    await store.keep_receipt("quiet", Receipt("k", b"", 1, b""))
+    for number in range(8):
+        await store.keep_receipt("g", Receipt(f"k{number}", b"", 1, b""))
+        await store.keep_receipt(f"unwritten{number}", Receipt("k", b"", 0, b""))
+    assert [n for n in range(8) if await store.find_receipt("g", f"k{n}")] == [5, 6, 7]
+    assert [n for n in range(8) if await store.find_receipt(f"unwritten{n}", "k")] == [5, 6, 7]
+    assert await store.find_receipt("g", "changed") and await store.find_receipt("quiet", "k")

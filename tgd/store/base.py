@@ -68,7 +68,7 @@ class Store(Protocol):
         """Change `Head.wake_at` of a graph that has been written, without a revision."""
 
     async def keep_receipt(self, graph: str, receipt: Receipt) -> None:
-        """Keep the receipt of a write that made no revision."""
+        """Keep the receipt of a write that made no revision, among the last `history` of its pool."""
 
     async def find_receipt(self, graph: str, key: str) -> Receipt | None: ...
 
@@ -93,6 +93,11 @@ class Store(Protocol):
 def last_needless(revision: int, snapshot: int, history: int) -> int:
     """The last revision whose entry may go: it is in the snapshot, and older than the history to keep."""
     return min(snapshot, revision - history)
+
+
+def receipt_pool(graph: str, receipt: Receipt) -> str:
+    """Graphs that were never written share a pool, as nothing limits how many names there are."""
+    return graph if receipt.revision else ""
 
 
 def revision_gone(graph: str, after: int, floor: int) -> Compacted:

@@ -38,7 +38,7 @@ class Database:
         self._connections = [files.claim(folder)]
         try:
             with files.explained(folder):
-                self._writer = self._connect(folder, _WRITER_SETTINGS + schema.APPENDS)
+                self._writer = self._connect(folder, _WRITER_SETTINGS + schema.UNCHANGED + schema.APPENDS)
                 self._at_hand = self._connect(folder, "PRAGMA query_only = ON")
                 self._readers: SimpleQueue[sqlite3.Connection] = SimpleQueue()
                 for _ in range(_READERS):

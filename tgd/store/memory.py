@@ -1,10 +1,19 @@
 """A log that lasts as long as the process."""
 
 import secrets
-from collections import OrderedDict, defaultdict
+from collections import OrderedDict, defaultdict, deque
 from dataclasses import dataclass, field
 
-from tgd.store.base import Entry, Head, Receipt, cursor_gone, first_read, last_needless, revision_gone
+from tgd.store.base import (
+    Entry,
+    Head,
+    Receipt,
+    cursor_gone,
+    first_read,
+    last_needless,
+    receipt_pool,
+    revision_gone,
+)
 
 
 @dataclass(slots=True)
@@ -33,6 +42,7 @@ class MemoryStore:
         self._kept = history
         self._heads: dict[str, Head] = {}
         self._graphs: defaultdict[str, _History] = defaultdict(_History)
+        self._unchanged: defaultdict[str, deque[tuple[str, Receipt]]] = defaultdict(deque)  # by pool
         self._log: dict[int, Entry] = {}  # by position
         self._lost: dict[str, int] = {}  # for a graph that has lost entries, the position of the last one
 
@@ -59,6 +69,10 @@ class MemoryStore:
 
     async def keep_receipt(self, graph: str, receipt: Receipt) -> None:
         self._graphs[graph].receipts[receipt.key] = receipt
+        pool = self._unchanged[receipt_pool(graph, receipt)]
+        pool.append((graph, receipt))
+        if len(pool) > self._kept:
+            self._forget(*pool.popleft())
 
     async def find_receipt(self, graph: str, key: str) -> Receipt | None:
         history = self._graphs.get(graph)
@@ -88,6 +102,13 @@ class MemoryStore:
 
     async def close(self) -> None:
         """There is nothing to flush."""
+
+    def _forget(self, graph: str, receipt: Receipt) -> None:
+        history = self._graphs[graph]
+        if history.receipts.get(receipt.key) is receipt:  # compaction may have freed the key for another
+            del history.receipts[receipt.key]
+        if not (history.revision or history.receipts):
+            del self._graphs[graph]
 
     def _compact(self, history: _History) -> None:
         while history.floor < last_needless(history.revision, history.snapshot, self._kept):

@@ -61,12 +61,30 @@ CREATE INDEX receipts_by_age ON receipts (graph, revision);
 
 CHECKSUMMED = ("log", "pieces", "snapshots", "receipts")
 
+# The receipts of writes that made no revision, in order. No compaction would reach them, so each pool keeps
+# only its latest. A store may lack this table, and a tgd that does not know it can still use the store.
+UNCHANGED = """
+CREATE TABLE IF NOT EXISTS unchanged (
+    pool BLOB NOT NULL,  -- see `receipt_pool`
+    number INTEGER NOT NULL,
+    graph BLOB NOT NULL,
+    key BLOB NOT NULL,
+    revision INTEGER NOT NULL,
+    PRIMARY KEY (pool, number)
+) WITHOUT ROWID;
+
+CREATE TEMP TRIGGER forget AFTER DELETE ON unchanged BEGIN
+    DELETE FROM receipts WHERE graph = old.graph AND key = old.key AND revision = old.revision;
+END;
+"""
+
 # Lets a whole group commit be one statement. After each statement the writing thread has to win the
 # interpreter back from a busy event loop, which can take longer than the sync.
 APPENDS = """
 CREATE TEMP VIEW appends (
-    position, graph, revision, status, present, wake_at, pieces, checksum, data, key, digest, reply_checksum, reply
-) AS SELECT 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0;
+    position, graph, revision, status, present, wake_at, pieces, checksum, data, key, digest, reply_checksum, reply,
+    pool, pool_size
+) AS SELECT 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0;
 
 CREATE TEMP TRIGGER append INSTEAD OF INSERT ON appends BEGIN
     INSERT INTO log SELECT new.position, new.graph, new.revision, new.pieces, new.checksum, new.data
@@ -78,5 +96,11 @@ CREATE TEMP TRIGGER append INSTEAD OF INSERT ON appends BEGIN
             status = excluded.status, present = excluded.present, wake_at = excluded.wake_at;
     INSERT OR REPLACE INTO receipts
         SELECT new.graph, new.key, new.revision, new.digest, new.reply_checksum, new.reply WHERE new.key NOTNULL;
+    INSERT INTO unchanged
+        SELECT new.pool, coalesce((SELECT max(number) FROM unchanged WHERE pool = new.pool), 0) + 1,
+            new.graph, new.key, new.revision
+        WHERE new.pool NOTNULL;
+    DELETE FROM unchanged WHERE pool = new.pool
+        AND number <= (SELECT max(number) FROM unchanged WHERE pool = new.pool) - new.pool_size;
 END;
 """

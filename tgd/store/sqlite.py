@@ -91,7 +91,7 @@ class SqliteStore:
         await self._database.write(statements.set_wake, graph, wake_at)
 
     async def keep_receipt(self, graph: str, receipt: Receipt) -> None:
-        await self._enqueue(statements.receipt_row(graph, receipt), len(receipt.reply), None)
+        await self._enqueue(statements.receipt_row(graph, receipt, self._kept), len(receipt.reply), None)
 
     async def find_receipt(self, graph: str, key: str) -> Receipt | None:
         return self._database.look_up(statements.find_receipt, graph, key)

@@ -7,7 +7,7 @@ from sqlite3 import Connection
 from typing import Any, TypeAlias
 from zlib import crc32
 
-from tgd.store.base import Entry, Head, Receipt, cursor_gone, first_read, revision_gone
+from tgd.store.base import Entry, Head, Receipt, cursor_gone, first_read, receipt_pool, revision_gone
 from tgd.store.files import Damage
 
 Row: TypeAlias = tuple[Any, ...]
@@ -19,11 +19,13 @@ _TRIM_ROWS, _TRIM_BYTES, _SWEEP_ROWS = 1000, 4 * 1024 * 1024, 16  # in one trans
 def append_row(position: int, head: Head, pieces: int, data: bytes, receipt: Receipt | None) -> Row:
     """A row of the view `appends`."""
     _, *fields = head
-    return (position, head.graph.encode(), *fields, pieces, crc32(data), data, *_receipt_columns(receipt))
+    entry = (position, head.graph.encode(), *fields, pieces, crc32(data), data)
+    return (*entry, *_receipt_columns(receipt), None, None)
 
 
-def receipt_row(graph: str, receipt: Receipt) -> Row:
-    return (None, graph.encode(), receipt.revision, *[None] * 6, *_receipt_columns(receipt))
+def receipt_row(graph: str, receipt: Receipt, pool_size: int) -> Row:
+    pool = receipt_pool(graph, receipt).encode()
+    return (None, graph.encode(), receipt.revision, *[None] * 6, *_receipt_columns(receipt), pool, pool_size)
 
 
 def insert(connection: Connection, table: str, rows: list[Row]) -> None:
