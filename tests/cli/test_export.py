@@ -34,3 +34,14 @@ def test_export_and_load_keep_ids_priorities_notes_and_ranking(run, url):
 def test_a_graph_that_was_never_written_is_no_empty_export(run, url):
     result = run("export typo")
     assert result.exit_code == 2 and "no graph 'typo'" in result.stderr
+
+
+def test_nor_is_a_graph_that_was_dropped(run, url):
+    with tgd_client.sync.connect() as daemon:
+        for name in ("plan", "plan2"):
+            daemon.graph(name).add("a < b", id="f")
+        daemon.graph("plan").drop()
+        daemon.graph("plan2").retract("f")
+    dropped, emptied = run("export plan"), run("export plan2")
+    assert dropped.exit_code == 2 and "no graph 'plan'" in dropped.stderr
+    assert emptied.exit_code == 0 and "has no facts" in emptied.stderr

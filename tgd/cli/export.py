@@ -18,10 +18,11 @@ def export(graph: str, url: str | None) -> None:
     `tgd load` reads them back with their ids, priorities, notes and ranking.
     """
     with options.connect(url) as daemon:
-        if graph.endswith("*"):
-            names = [found.name for found in daemon.graphs(graph[:-1])]
-        else:
-            names = [graph] if daemon.graph(graph).status().revision else []
+        names = [
+            found.name for found in daemon.graphs(graph.removesuffix("*"))
+        ]  # dropped ones are not listed
+        if not graph.endswith("*"):
+            names = [name for name in names if name == graph]
         if not names:  # a slip in the name must not pass for a good, empty copy
             raise BadRequest(f"the daemon has no graph {excerpt(graph)}")
         for name in names:
