@@ -43,7 +43,13 @@ class AllOrNone(build_ext):
 def kernels():
     for declarations in sorted(Path("tgd").rglob("*.pxd")):
         name = ".".join(declarations.with_suffix("").parts)
-        yield Extension(name, [declarations.with_suffix(".py").as_posix()], extra_compile_args=FLAGS)
+        yield Extension(
+            name,
+            [declarations.with_suffix(".py").as_posix()],
+            include_dirs=[declarations.parent.as_posix()],
+            depends=[header.as_posix() for header in declarations.parent.glob("*.h")],
+            extra_compile_args=FLAGS,
+        )
 
 
 if __name__ == "__main__":

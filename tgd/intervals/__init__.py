@@ -1,0 +1,1 @@
+"""Dense interval networks: path consistency on a matrix of labels, and backtracking over it."""
