@@ -2,14 +2,14 @@
 
 from pathlib import Path
 
-from tgd.formats import jsonl, tg, timeml
+from tgd.formats import gqr, jsonl, tg, timeml
 from tgd.formats.decoding import decode
 from tgd.formats.document import Document, Entry, FormatError, Source
 
 __all__ = ["Document", "Entry", "FormatError", "read"]
 
 # Each has `recognises(source)` and `read(source)`. The first to recognise a file reads it.
-_FORMATS = (timeml, jsonl, tg)
+_FORMATS = (timeml, jsonl, gqr, tg)
 
 
 def read(path: str | Path) -> list[Document]:
@@ -25,5 +25,7 @@ def read(path: str | Path) -> list[Document]:
     for document in documents:
         document.warnings[:0] = warnings
         if not document.entries:
-            document.warnings.append("there are no facts in the file")
+            document.warnings.append(
+                f"there are no facts in {document.graph if documents[1:] else 'the file'}"
+            )
     return documents

@@ -13,16 +13,20 @@ from tgd_protocol.facts import Atom, Fact, relate
 from tgd_protocol.limits import DEFAULT_LIMITS
 from tgd_protocol.names import parse_id
 
+# TempEval-1's OVERLAP is any case in which the two share some time. Its BEFORE and AFTER are read as in TimeML.
+_OVERLAP = "overlaps|starts|during|finishes|equals|finished_by|contains|started_by|overlapped_by"
 _RELATIONS = {
     "BEFORE": "before", "AFTER": "after", "IBEFORE": "meets", "IAFTER": "met_by",
     "INCLUDES": "contains", "IS_INCLUDED": "during",
     "BEGINS": "starts", "BEGUN_BY": "started_by", "ENDS": "finishes", "ENDED_BY": "finished_by",
     "SIMULTANEOUS": "equals", "IDENTITY": "equals",
     "DURING": "equals", "DURING_INV": "equals",  # as the TempEval-3 scorer reads them
+    "OVERLAP": _OVERLAP,
+    "BEFORE_OR_OVERLAP": f"before|meets|{_OVERLAP}", "OVERLAP_OR_AFTER": f"{_OVERLAP}|met_by|after",
 }  # fmt: skip
 _SAYS_NOTHING = ("VAGUE", "NONE", "UNKNOWN")
-_FIRST_END = ("eventInstanceID", "timeID")
-_SECOND_END = ("relatedToEventInstance", "relatedToTime")
+_FIRST_END = ("eventInstanceID", "eventID", "timeID")
+_SECOND_END = ("relatedToEventInstance", "relatedToEvent", "relatedToTime")
 _ROOTS = ("timeml", "tempeval")
 _WORDS_LENGTH = 40
 
@@ -51,10 +55,12 @@ class _Link:
     line: int
     attributes: dict[str, str]  # by name in lower case
 
-    def end(self, names: tuple[str, str]) -> str:
-        found = {value for name in names if (value := self.attributes.get(name.lower()))}
+    def end(self, names: tuple[str, str, str]) -> str:
+        """An event stands for itself only where no instance of it is named, as in TempEval-1."""
+        instance, event, time = (self.attributes.get(name.lower()) for name in names)
+        found = {name for name in (instance or event, time) if name}
         if len(found) != 1:
-            raise BadFact(f"a TLINK needs exactly one of {names[0]} and {names[1]}")
+            raise BadFact(f"a TLINK needs exactly one of {names[0]} (or {names[1]}) and {names[2]}")
         return found.pop()
 
     def fact(self) -> Atom | None:
