@@ -11,6 +11,7 @@ from typing import NoReturn, TypeVar
 from tgd.server.catalog import Catalog, Summary
 from tgd.server.host import Host, Job, Shared
 from tgd.server.hub import Hub
+from tgd.server.searches import Searches
 from tgd.server.settings import Settings
 from tgd.store import Head, Store
 
@@ -28,11 +29,24 @@ class Graphs:
         self.hub = Hub(store.position)
         self._settings = settings
         self._catalog = Catalog(heads, settings.max_graphs)
-        self._shared = Shared(self.limits, store, self.hub, self._catalog, self._rest, settings.drain_seconds)
+        self.searches = Searches(self, settings.max_searches)
+        self._shared = Shared(
+            self.limits,
+            store,
+            self.hub,
+            self._catalog,
+            self._rest,
+            self.searches.note,
+            settings.drain_seconds,
+            settings.max_budget,
+        )
         self._hosts: dict[str, Host] = {}
         self._resting: OrderedDict[str, float] = OrderedDict()  # hosts with no jobs, and since when
         self._retiring: set[str] = set()  # hosts that are saving a snapshot on their way out
         self._sweeper = asyncio.create_task(self._evict_idle())
+        for head in heads:
+            if head.wake_at is not None:
+                self.searches.note(head.graph, undecided=True)
 
     @staticmethod
     async def open(settings: Settings, store: Store) -> Graphs:
@@ -71,14 +85,26 @@ class Graphs:
     def matching(self, prefix: str, after: str = "") -> Iterator[Summary]:
         return self._catalog.matching(prefix, after)
 
+    def unseated(self, name: str, unfinished: bool) -> None:
+        """A graph that has only lost its seat leaves memory, to free what its search holds."""
+        host = self._hosts.get(name)
+        if host is None or host.tasks:
+            return
+        self._rest(host)
+        if unfinished and name in self._resting:
+            self._resting.move_to_end(name, last=False)
+            self._evict_oldest()
+
     def stop(self) -> None:
-        """Begin to stop: loading and queries soon end as `unavailable`, and writes when the drain does."""
+        """Begin to stop: searches end now, loading and queries soon, and writes when the drain does."""
+        self.searches.stop()
         self._shared.stopped_at = min(self._shared.stopped_at, monotonic())
 
     async def finish(self) -> None:
         """Stop, wait for the jobs submitted so far, and save snapshots to shorten the next start."""
         self.stop()
         self._sweeper.cancel()
+        await asyncio.gather(*self.searches.seated.values(), return_exceptions=True)
         while tasks := [task for host in self._hosts.values() for task in host.tasks]:
             await asyncio.gather(*tasks)
         deadline = monotonic() + _LAST_SNAPSHOTS_SECONDS
@@ -89,10 +115,10 @@ class Graphs:
     def _rest(self, host: Host) -> None:
         self._catalog.withdraw(host.summary)
         self._retiring.discard(host.name)
-        if host.loaded and host.summary.revision:
-            self._resting[host.name] = monotonic()
-        else:
+        if not (host.loaded and host.summary.revision):
             self._release(host)
+        elif host.name not in self.searches.seated:
+            self._resting[host.name] = monotonic()
         while self._resting and len(self._hosts) - len(self._retiring) > self._settings.loaded_graphs:
             self._evict_oldest()
 

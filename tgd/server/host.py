@@ -40,8 +40,13 @@ class Shared:
     hub: Hub
     catalog: Catalog
     on_idle: Callable[["Host"], None]
+    on_revision: Callable[[str, bool], None]  # takes the graph's name, and whether facts are undecided
     write_grace_seconds: float
+    max_budget: float
     stopped_at: float = math.inf
+
+    def searches_must_end(self) -> bool:
+        return self.stopped_at < math.inf
 
     def reads_must_end(self) -> bool:
         return monotonic() >= self.stopped_at + _READ_GRACE_SECONDS
@@ -61,6 +66,7 @@ class Host:
     def __init__(self, name: str, shared: Shared) -> None:
         self.name = name
         self.limits = shared.limits
+        self.max_budget = shared.max_budget
         self.store = shared.store
         self.summary = shared.catalog.enter(name)
         self.tasks: set[asyncio.Task[None]] = set()  # the worker, and jobs that wait for the disk
@@ -77,6 +83,11 @@ class Host:
     @property
     def loaded(self) -> bool:
         return self._engine is not None
+
+    @property
+    def is_wanted(self) -> bool:
+        """Whether jobs wait for their turn."""
+        return bool(self._jobs)
 
     @property
     def merits_snapshot(self) -> bool:
@@ -138,7 +149,8 @@ class Host:
             self._check_not_lost()
             self._verdict = (revision.status, revision.undecided)
             self._tail.add(record)
-            head = Head(self.name, revision.number, record.status, not record.dropped)
+            wake_at = 0.0 if revision.undecided else None  # so that a restart takes up the search
+            head = Head(self.name, revision.number, record.status, not record.dropped, wake_at)
             position = await self._append(head, packed, receipt)
         except BaseException:
             self._engine, self._lost = None, True
@@ -149,6 +161,7 @@ class Host:
             watches.observe(self.name, revision.number, relations)
         news.place(position, to_cursor(self.store, position))
         self._shared.hub.publish(news)
+        self._shared.on_revision(self.name, bool(revision.undecided))
 
     async def retire(self) -> None:
         """Leave memory, unless more work has come meanwhile."""
@@ -160,7 +173,7 @@ class Host:
     async def _call(self, work: Callable[[Engine, Overdue], T], budget: float, give_up: Overdue) -> T:
         engine = self._engine or await self._load()
         try:
-            return await sliced(partial(work, engine), budget, give_up)
+            return await sliced(partial(work, engine), budget, give_up, self._shared.searches_must_end)
         except BaseException as error:
             if isinstance(error, Interrupted | Internal) or not isinstance(error, TgdError):
                 self._engine = None  # only a refusal is known to leave it sound

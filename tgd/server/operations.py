@@ -34,11 +34,11 @@ _QUERIES: dict[str, Callable[[Engine, Fields, Overdue], Fields]] = {
 
 async def on_graph(host: Host, op: str, fields: Fields) -> Fields:
     """The reply to a write or a query. To be run as one of the host's jobs."""
+    budget = min(fields.get("budget", DEFAULT_BUDGET), host.max_budget)
     if op in WRITES:
-        return await write(host, op, fields)
+        return await write(host, op, fields, budget)
     if op == "facts":
         fields = {**fields, "limit": _page_size(fields, host.limits)}
-    budget = fields.get("budget", DEFAULT_BUDGET)
     return await host.call(lambda engine, overdue: _QUERIES[op](engine, fields, overdue), budget)
 
 

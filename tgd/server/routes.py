@@ -186,6 +186,8 @@ class Routes:
         gauge, graphs, sockets = self._metrics.gauge, self._graphs, self._connections
         gauge("tgd_graphs", "Graphs in the store.", lambda: len(graphs))
         gauge("tgd_graphs_loaded", "Graphs in memory.", lambda: graphs.loaded_count)
+        gauge("tgd_graphs_undecided", "Graphs with undecided facts.", lambda: len(graphs.searches))
+        gauge("tgd_searches", "Graphs being searched in the background.", lambda: len(graphs.searches.seated))
         gauge("tgd_log_position", "Rises with each revision of any graph.", lambda: graphs.hub.position)
         gauge("tgd_store_healthy", "1 while the store can be written.", lambda: int(graphs.store.healthy))
         gauge("tgd_connections", "Open WebSockets.", lambda: len(sockets))

@@ -34,6 +34,8 @@ class Settings:
     max_watches: int = setting(1024, "Watched pairs of one subscription.")
     max_pending: int = setting(1024, "Unanswered requests of one connection; then its next ones wait.")
     max_posts: int = setting(256, "POST requests under way.")
+    max_budget: float = setting(60.0, "The longest that a request searches; a larger budget is cut to it.")
+    max_searches: int = setting(4, "Graphs searched in the background at a time; the others take turns.")
     backlog_bytes: int = setting(1024 * 1024, "Queued for one socket; then its subscribers read the log.")
 
     idle_seconds: float = setting(300.0, "A graph that is unused for this long leaves memory.")
@@ -44,7 +46,7 @@ class Settings:
     log_level: str = setting("info", "The least that is logged.", ("debug", "info", "warning", "error"))
     log_format: str = setting("auto", "auto is text on a terminal, else json.", ("auto", "json", "text"))
 
-    def stated_limits(self) -> dict[str, int]:
+    def stated_limits(self) -> dict[str, float]:
         """What `hello` reports."""
         names = [name for name in vars(self) if name.startswith("max_")] + ["backlog_bytes"]
         return asdict(self.limits) | {name: getattr(self, name) for name in names}

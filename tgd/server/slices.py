@@ -67,9 +67,15 @@ class _Run:
 
 
 async def sliced(
-    work: Callable[[Overdue], T], budget: float = math.inf, give_up: Callable[[], bool] | None = None
+    work: Callable[[Overdue], T],
+    budget: float = math.inf,
+    give_up: Callable[[], bool] | None = None,
+    hurry: Callable[[], bool] | None = None,
 ) -> T:
-    """The outcome of `work`. Raises `Interrupted` if `give_up` says so between two slices."""
+    """The outcome of `work`. Raises `Interrupted` if `give_up` says so between two slices.
+
+    If `hurry` says so, the budget ends there.
+    """
     run = _Run(work, budget)
     runner = _spares.runners.pop() if _spares.runners else _new_runner()
     try:
@@ -78,6 +84,8 @@ async def sliced(
             await asyncio.sleep(0)
             if give_up is not None and give_up():
                 raise Interrupted("the daemon is stopping")
+            if hurry is not None and budget < math.inf and hurry():
+                run.deadline = -math.inf
             runner.switch()
         if run.error is not None:
             raise run.error

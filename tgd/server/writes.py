@@ -11,10 +11,9 @@ from tgd.server.slices import Overdue, sliced
 from tgd.store import Entry, Receipt, Record
 from tgd_protocol.codec import decode, encode
 from tgd_protocol.errors import BadRequest, TgdError, excerpt
-from tgd_protocol.limits import DEFAULT_BUDGET
 
 
-async def write(host: Host, op: str, fields: Fields) -> Fields:
+async def write(host: Host, op: str, fields: Fields, budget: float) -> Fields:
     key = None if fields.get("dry_run") else fields.get("key")
     body = b""
     if key is not None:
@@ -27,7 +26,7 @@ async def write(host: Host, op: str, fields: Fields) -> Fields:
     if op != "drop" and not fields.get("dry_run"):
         host.admit()
     try:
-        revision = await WRITES[op](host, fields, fields.get("budget", DEFAULT_BUDGET))
+        revision = await WRITES[op](host, fields, budget)
     except TgdError:
         await host.confirm()  # a refusal, too, tells of the revisions before it
         raise
