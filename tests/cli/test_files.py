@@ -45,7 +45,7 @@ def test_a_conflict_that_branches_lists_each_fact_once_and_claims_no_loop():
 
 def test_json_lines(run):
     good, loop = map(json.loads, run("check --json good.tg loop.tg").stdout.splitlines())
-    rest = {"violations": [], "warnings": []}
+    rest = {"violations": [], "undecided": [], "warnings": []}
     assert good == {"file": "good.tg", "graph": "good", "status": "consistent", "facts": 2, **rest}
     assert sorted(loop["violations"][0]["conflict"]) == ["loop:2", "loop:3", "loop:5", "loop:6"]
     assert run("check --verdict loop.tg").stdout == "loop.tg: inconsistent (5 facts)\n"

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 import click
 
 from tgd.cli import options
-from tgd.cli.explain import show_violations
+from tgd.cli.explain import show_undecided, show_violations
 from tgd.cli.spellings import gist
 from tgd.cli.terminal import Exit, complain, exit_with, say, say_json, verdict
 from tgd_protocol import (
@@ -18,6 +18,7 @@ from tgd_protocol import (
     LiveFact,
     Result,
     TgdError,
+    Undecided,
     UnknownFact,
     parse_fact,
     to_structured,
@@ -30,6 +31,8 @@ from tgd_protocol.names import interval_of
 
 if TYPE_CHECKING:
     from tgd_client.sync import Graph
+
+_NOT_IN_TIME = "nothing was added: the facts were not decided in time; try a larger --budget"
 
 
 @click.command()
@@ -58,6 +61,7 @@ def add(
     """Assert facts, as one batch: tgd add day 'wake before breakfast'
 
     Exit 0 if the graph is consistent afterwards, and 1 if it is not or the facts were refused as a conflict.
+    Exit 3 if that is not known in time.
     """
     structured = [to_structured(parse_fact(fact)) for fact in facts]
     ids, changes = assertions(structured, id, priority, note)
@@ -77,6 +81,12 @@ def add(
                 complain("nothing was added; with these facts:")
                 show_violations(_WithProposed(handle, proposed), conflict.violations)
             sys.exit(Exit.NO)
+        except Undecided:
+            if as_json:
+                say_json({"graph": graph, "error": {"code": "undecided", "message": _NOT_IN_TIME}})
+            else:
+                complain(_NOT_IN_TIME)
+            sys.exit(Exit.UNKNOWN)
         result.ids = ids
         _report(handle, "would add" if dry_run else "added", proposed, result, as_json, dry_run)
     exit_with([result.status])
@@ -156,3 +166,4 @@ def _report(
     for id in result.resolved:
         say("  ", (id, "bold"), " would no longer be held" if dry_run else " is no longer held")
     show_violations(_WithProposed(graph, facts), result.violations)
+    show_undecided(result.undecided, "try a larger --budget" if dry_run else "the daemon searches on")

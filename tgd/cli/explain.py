@@ -5,15 +5,17 @@ from typing import Protocol, TypeAlias
 
 from rich.cells import cell_len
 
+from tgd.algebra.endpoints import is_pointisable
 from tgd.cli import loops, origins
 from tgd.cli.terminal import Part, counted, printable, say
 from tgd_protocol import LiveFact, Violation, parse_fact, to_text
-from tgd_protocol.facts import Atom, Fact
+from tgd_protocol.facts import AnyOf, Atom, Fact, IntervalAtom, atoms_of
 from tgd_protocol.text import quote
 
 Known: TypeAlias = Mapping[str, LiveFact]
 
 _LOOKUP_IDS = 1000  # a request
+_MOST_UNDECIDED = 10  # ids shown
 _WIDEST_COLUMN = 72
 _LONGEST_LOOP_LINE = 12  # names; beyond that the line says less than the facts above it
 
@@ -36,6 +38,18 @@ def show_violations(graph: HasFacts, violations: Sequence[Violation]) -> None:
         _show_conflict(violation, known)
 
 
+def tally(violations: Sequence[Violation], undecided: Sequence[str]) -> str:
+    """What follows a count of facts."""
+    counts = {"held": len(violations), "undecided": len(undecided)}
+    return "".join(f", {count:,} {state}" for state, count in counts.items() if count)
+
+
+def show_undecided(ids: Sequence[str], outlook: str = "the daemon searches on") -> None:
+    if ids:
+        listed = ", ".join(ids[:_MOST_UNDECIDED]) + (", ..." if len(ids) > _MOST_UNDECIDED else "")
+        say("  ", (f"{counted(len(ids), 'fact')} undecided", "yellow"), f" ({outlook}): {listed}")
+
+
 def show_reasons(graph: HasFacts, ids: Sequence[str], conclusion: Fact) -> None:
     known = look_up(graph, ids)
     _show_facts(ids, known, lambda facts: loops.towards(facts, conclusion))
@@ -48,8 +62,17 @@ def _show_conflict(violation: Violation, known: Known) -> None:
     say("  ", (violation.fact, "bold"), f" is held: {reason}{caveat}")
     held = violation.fact
     names = _show_facts(violation.conflict, known, lambda facts: loops.around(facts, held), held)
-    if 3 < len(names) <= _LONGEST_LOOP_LINE:
+    if any(_has_alternatives(parse_fact(known[id].fact)) for id in violation.conflict if id in known):
+        say(("    every choice among the alternatives fails", "dim"))
+    elif 3 < len(names) <= _LONGEST_LOOP_LINE:
         say(("    loop: " + " -> ".join(map(quote, names)), "dim"))
+
+
+def _has_alternatives(fact: Fact) -> bool:
+    """Whether it leaves a choice that no one loop can explain."""
+    return isinstance(fact, AnyOf) or any(
+        isinstance(atom, IntervalAtom) and not is_pointisable(atom.relation) for atom in atoms_of(fact)
+    )
 
 
 def _show_facts(

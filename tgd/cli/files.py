@@ -8,13 +8,15 @@ from pathlib import Path
 import click
 
 import tgd
-from tgd import formats
+from tgd import formats, local
 from tgd.cli import options, origins
-from tgd.cli.explain import show_violations
+from tgd.cli.explain import show_undecided, show_violations, tally
 from tgd.cli.terminal import Exit, complain, counted, exit_with, say, say_json, verdict, warn
 from tgd.formats import Document, FormatError
 from tgd.formats.jsonl import line_of
-from tgd_protocol import Limits, LiveFact, TgdError, to_structured
+from tgd_protocol import Limits, LiveFact, Result, TgdError, to_structured
+
+_TIME_RAN_OUT = "time ran out; try a larger --budget"
 
 
 @click.command()
@@ -23,7 +25,7 @@ from tgd_protocol import Limits, LiveFact, TgdError, to_structured
 @click.option("--verdict", "verdict_only", is_flag=True, help="Stop at the status: list no conflicts.")
 @options.file_budget
 def check(files: tuple[str, ...], as_json: bool, verdict_only: bool, budget: float) -> None:
-    """Say whether the facts in .tg, JSON Lines or TimeML files can all hold.
+    """Say whether the facts in .tg, JSON Lines, TimeML or GQR files can all hold.
 
     Exit 0: all consistent. 1: some inconsistent. 2: a bad call or an unreadable file. 3: unknown.
     """
@@ -34,10 +36,10 @@ def check(files: tuple[str, ...], as_json: bool, verdict_only: bool, budget: flo
         except TgdError as error:
             failures.append(document.file)
             complain(origins.locate(error, document))
-    if len(files) > 1 and not as_json:
-        tally = [f"{statuses.count(status):,} {status}" for status in sorted(set(statuses))]
-        tally += [f"{counted(len(failures), 'file')} not read"] if failures else []
-        say(f"{counted(len(statuses), 'graph')}: {', '.join(tally)}")
+    if max(len(files), len(statuses)) > 1 and not as_json:
+        counts = [f"{statuses.count(status):,} {status}" for status in sorted(set(statuses))]
+        counts += [f"{counted(len(failures), 'file')} not read"] if failures else []
+        say(f"{counted(len(statuses), 'graph')}: {', '.join(counts)}")
     if failures:
         sys.exit(Exit.BAD_CALL)
     exit_with(statuses)
@@ -72,21 +74,31 @@ def show_warnings(document: Document) -> None:
 
 def _check(document: Document, as_json: bool, verdict_only: bool, budget: float) -> str:
     size = len(document.entries)
-    graph = tgd.Graph(limits=Limits(changes=max(size, Limits().changes)))  # no socket, so one batch
-    result = (
-        graph.apply(origins.changes_of(replace(document, has_notes=False)), budget=budget)
-        if size
-        else graph.status()
-    )
-    violations = [] if verdict_only else result.violations
-    if as_json:
-        listed = [violation.to_wire() for violation in violations]
-        heading = {"file": document.file, "graph": document.graph, "status": result.status, "facts": size}
-        say_json({**heading, "violations": listed, "warnings": document.warnings})
+    limits = Limits(changes=max(size, Limits().changes))  # no socket, so one batch
+    changes = list(origins.changes_of(replace(document, has_notes=False)))
+    graph = tgd.Graph(limits=limits)
+    if verdict_only:
+        result = Result(0, local.verdict(changes, limits=limits, budget=budget), [], [], [], [])
     else:
-        show_warnings(document)
-        held = f", {len(violations):,} held" if violations else ""
-        name = "" if document.graph == Path(document.file).stem else f", graph {document.graph}"
-        say(f"{document.file}{name}: ", verdict(result.status), f" ({counted(size, 'fact')}{held})")
-        show_violations(graph, violations)
+        result = graph.apply(changes, budget=budget)
+    if as_json:
+        heading = {"file": document.file, "graph": document.graph, "status": result.status, "facts": size}
+        outcome = {
+            "violations": [each.to_wire() for each in result.violations],
+            "undecided": result.undecided,
+        }
+        say_json({**heading, **outcome, "warnings": document.warnings})
+    else:
+        _show(document, graph, result)
     return result.status
+
+
+def _show(document: Document, graph: tgd.Graph, result: Result) -> None:
+    show_warnings(document)
+    name = "" if document.graph == Path(document.file).stem else f", graph {document.graph}"
+    size = counted(len(document.entries), "fact") + tally(result.violations, result.undecided)
+    say(f"{document.file}{name}: ", verdict(result.status), f" ({size})")
+    show_violations(graph, result.violations)
+    show_undecided(result.undecided, _TIME_RAN_OUT)
+    if result.status == "unknown" and not result.undecided:
+        say(f"  {_TIME_RAN_OUT}")

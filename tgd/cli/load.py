@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, NoReturn
 import click
 
 from tgd.cli import options, origins
-from tgd.cli.explain import show_violations
+from tgd.cli.explain import show_undecided, show_violations
 from tgd.cli.files import read_all, show_warnings
 from tgd.cli.terminal import Exit, complain, counted, exit_with, say, say_json, verdict
 from tgd.formats import Document
@@ -39,7 +39,7 @@ def load(
     budget: float,
     url: str | None,
 ) -> None:
-    """Put the facts of .tg, JSON Lines or TimeML files into a daemon.
+    """Put the facts of .tg, JSON Lines, TimeML or GQR files into a daemon.
 
     Nothing is sent unless every file can be read. Exit codes are those of `check`.
     """
@@ -104,14 +104,14 @@ def _report(graph: "Graph", document: Document, as_json: bool) -> str:
     if as_json:
         heading = {"file": document.file, "graph": graph.name, "status": status.status, "facts": size}
         violations = [violation.to_wire() for violation in status.violations]
-        say_json(
-            {**heading, "revision": status.revision, "violations": violations, "warnings": document.warnings}
-        )
+        outcome = {"revision": status.revision, "violations": violations, "undecided": status.undecided}
+        say_json({**heading, **outcome, "warnings": document.warnings})
     else:
         show_warnings(document)
         details = f" at revision {status.revision} ({counted(size, 'fact')} from {document.file})"
         say(f"{graph.name}: ", verdict(status.status), details)
         show_violations(graph, status.violations)
+        show_undecided(status.undecided)
     return status.status
 
 

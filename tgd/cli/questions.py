@@ -8,7 +8,7 @@ import click
 
 from tgd.cli import options
 from tgd.cli.changes import find
-from tgd.cli.explain import show_reasons, show_violations
+from tgd.cli.explain import show_reasons, show_undecided, show_violations, tally
 from tgd.cli.terminal import Exit, counted, exit_with, say, say_json, verdict
 from tgd_protocol import BadFact, Entailment, UnknownFact, parse_fact, to_structured, to_text
 from tgd_protocol.errors import excerpt
@@ -45,7 +45,8 @@ def ask(graph: str, question: tuple[str, ...], as_json: bool, budget: float, url
             relation = {"relation": answers[0], "exact": not answers.inexact}
             say_json({"graph": graph, "revision": answers.revision, "a": a, "b": b, **relation})
         else:
-            say(_spelled(a, _known(handle, a, b, answers[0]), b), " (or stronger)" if answers.inexact else "")
+            say(_spelled(a, _known(handle, a, b, answers[0]), b, not answers.inexact))
+        sys.exit(Exit.UNKNOWN if answers.inexact else Exit.YES)
 
 
 @click.command()
@@ -69,6 +70,8 @@ def why(graph: str, question: tuple[str, ...], as_json: bool, budget: float, url
         found = find(handle, text)
         if held := {fact.id for fact in found if fact.state == "held"}:
             _why_held(handle, held, as_json)
+        if found and all(fact.state == "undecided" for fact in found):
+            _why_undecided(handle, [fact.id for fact in found], as_json)
         try:
             fact = parse_fact(found[0].fact if found else text)
         except BadFact as error:
@@ -94,10 +97,11 @@ def status(graph: str, as_json: bool, url: str | None) -> None:
             violations = [violation.to_wire() for violation in found.violations]
             say_json({"graph": graph, **asdict(found), "violations": violations})
         else:
-            held = f", {len(found.violations):,} held" if found.violations else ""
+            held = tally(found.violations, found.undecided)
             size = counted(found.counts["facts"], "fact") + held if found.revision else "never written"
             say(f"{graph}: ", verdict(found.status), f" at revision {found.revision} ({size})")
             show_violations(handle, found.violations)
+            show_undecided(found.undecided)
     exit_with([found.status])
 
 
@@ -129,7 +133,10 @@ def _not_mentioned(graph: "Graph", names: list[str]) -> str:
     return f"no live fact of {graph.name} mentions {' or '.join(map(excerpt, names))}"
 
 
-def _spelled(a: str, relation: str, b: str) -> str:
+def _spelled(a: str, relation: str, b: str, exact: bool) -> str:
+    if not exact:
+        shown = "?" if relation in _UNCONSTRAINED else relation
+        return f"{quote(a)} {shown} {quote(b)} (or stronger: time ran out; try a larger --budget)"
     if relation in _UNCONSTRAINED:
         return f"{quote(a)} ? {quote(b)} (any relation is possible)"
     return f"{quote(a)} {relation} {quote(b)}"
@@ -144,6 +151,15 @@ def _why_held(graph: "Graph", ids: set[str], as_json: bool) -> NoReturn:
     else:
         show_violations(graph, violations)
     sys.exit(Exit.NO)
+
+
+def _why_undecided(graph: "Graph", ids: list[str], as_json: bool) -> NoReturn:
+    if as_json:
+        answer = {"entailed": None, "because": [], "undecided": ids}
+        say_json({"graph": graph.name, "revision": graph.status().revision, **answer})
+    else:
+        show_undecided(ids)
+    sys.exit(Exit.UNKNOWN)
 
 
 def _entails(graph: "Graph", fact: Fact, with_reasons: bool, as_json: bool, budget: float) -> NoReturn:
@@ -163,9 +179,10 @@ def _comment(graph: "Graph", fact: Fact, answer: Entailment, with_reasons: bool)
     if answer and not answer.because:
         return "always holds"
     if answer:
-        return f"follows from {counted(len(answer.because), 'fact')}" + (":" if with_reasons else "")
+        caveat = "" if answer.minimal else " (time ran out, so some may be spare)"
+        return f"follows from {counted(len(answer.because), 'fact')}{caveat}" + (":" if with_reasons else "")
     if unknown := _unknown(graph, [name for atom in atoms_of(fact) for name in (atom.a, atom.b)]):
         return f"does not follow; {_not_mentioned(graph, unknown)}"
-    if isinstance(fact, Atom) and (relation := graph.relation(fact.a, fact.b)):
-        return f"does not follow; what is known is {_spelled(fact.a, relation, fact.b)}"
+    if isinstance(fact, Atom) and (known := graph.relations([(fact.a, fact.b)])) and known[0]:
+        return f"does not follow; what is known is {_spelled(fact.a, known[0], fact.b, not known.inexact)}"
     return "does not follow"

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 import click
 
 from tgd.cli import options
-from tgd.cli.explain import show_violations
+from tgd.cli.explain import show_undecided, show_violations
 from tgd.cli.terminal import counted, say, say_json, verdict
 from tgd_protocol import Violation, parse_fact, to_text
 
@@ -73,6 +73,7 @@ def _show_state(daemon: "Daemon", name: str, state: "GraphState") -> None:
     where = (f"{name} r{state.revision}: ", "dim")
     say(where, verdict(state.status))
     show_violations(daemon.graph(name), state.violations)
+    show_undecided(state.undecided)
     for pair, relation in state.watches.items():
         say(where, _relation(pair, relation))
 
