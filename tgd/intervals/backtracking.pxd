@@ -13,7 +13,7 @@ cdef class Backtracker:
     cdef Stack pairs, branch
     cdef unsigned short[::1] hulls, pieces, given
     cdef float[::1] blame, pair_blame
-    cdef int open, last_failed, undoing
+    cdef int open, undoing
     cdef long long backtracks, restart_at
     cdef double run_length
     cdef bint refuting, found

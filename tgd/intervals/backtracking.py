@@ -10,7 +10,7 @@ from tgd.intervals.nogoods import Nogoods
 from tgd.kernel.columns import column
 from tgd.kernel.stack import Stack
 
-_FIRST_RESTART = 50  # backtracks
+_FIRST_RESTART = 20  # backtracks
 _PATIENCE = 1.2  # by how much each run is longer than the last
 _CANDIDATES = 8192  # the most pairs compared for one choice
 _FRAME = 4  # a step of the branch: cell, piece (negated once refuted), length of the trail, open pairs
@@ -30,7 +30,6 @@ class Backtracker:
         self.backtracks = 0
         self.restart_at = 0
         self.run_length = 0.0
-        self.last_failed = 0
         self.undoing = -1  # the length of trail to go back to, if that is under way
         self.refuting = False  # whether the last step of the branch is then to be refuted
         self.found = False
@@ -51,7 +50,6 @@ class Backtracker:
         self.nogoods.clear()
         self.run_length = _FIRST_RESTART
         self.restart_at = self.backtracks + _FIRST_RESTART
-        self.last_failed = 0
         self.undoing = -1
         self.refuting = self.found = False
 
@@ -84,9 +82,6 @@ class Backtracker:
 
     def _choose(self) -> int:
         """The pair to split next, or 0 if all are settled."""
-        if self.last_failed and not self._is_settled(self.last_failed):
-            return self.last_failed
-        self.last_failed = 0
         best = 0
         best_score = 0.0
         n = 0
@@ -167,6 +162,5 @@ class Backtracker:
         self.open = self.branch.items[3]
         self.refuting = False
         self.branch.size = 0
-        self.last_failed = 0
         self.run_length *= _PATIENCE
         self.restart_at = self.backtracks + int(self.run_length)

@@ -33,7 +33,7 @@ class Matrix:
         self.stride = -(-max(size, 1) // rows.LANES) * rows.LANES
         self.pace = pace
         self.fuel = _SLICE
-        self.instructions = best_instructions()
+        self.instructions = best_instructions()  # noqa: F821
         self.tables = rows.composition_tables()
         self.converse, self.weight = _tables()
         self.labels: memoryview = column("H", max(size, 1) * self.stride)
@@ -117,7 +117,7 @@ class Matrix:
     def _revise_row(self, i: int, j: int) -> int:
         """Narrow each label from i by the path through j, and count those that change."""
         target = i * self.stride
-        count = revise(
+        count = revise(  # noqa: F821
             self.instructions, self.labels, target, j * self.stride, self.stride,
             self.tables, self.labels[target + j], self.places, self.narrowed,
         )  # fmt: skip
