@@ -14,6 +14,8 @@ from tgd.algebra.endpoints import relation_of
 from tgd.algebra.splitting import ORD_HORN, pointisable_hull, singleton_hull
 from tgd.intervals.network import IntervalNetwork
 from tgd.kernel.pace import Pace
+from tgd.local import verdict
+from tgd_protocol.relations import spell_interval_relation
 
 GQR = os.environ.get("GQR")
 GQR_NAMES = ("<", "m", "o", "s", "d", "f", "=", "fi", "di", "si", "oi", "mi", ">")
@@ -74,6 +76,12 @@ def solve(size, labels, hull=ORD_HORN, patience=float("inf")):
     return None, network.backtracks
 
 
+def as_changes(labels):
+    return [
+        ["assert", f"f{i}-{j}", [f"i{i}", spell_interval_relation(label), f"i{j}"]] for i, label, j in labels
+    ]
+
+
 def closure_row(size):
     labels = planted(size, 1 / 4)
     ours, consistent = timed(lambda: build(size, labels).close())
@@ -84,7 +92,9 @@ def closure_row(size):
 
 
 def verdict_row(name, networks):
-    ours, found = timed(lambda: [solve(100, labels)[0] for labels in networks])
+    batches = list(map(as_changes, networks))
+    ours, statuses = timed(lambda: [verdict(changes, budget=600) for changes in batches])
+    found = [{"consistent": True, "inconsistent": False}[status] for status in statuses]
     theirs, verdicts = gqr(["c", "-c", "horn"], 100, networks)
     assert found == verdicts
     detail = f"tgd {ours:.3f} s; GQR {theirs:.3f} s; {sum(found)} of {len(found)} consistent"
@@ -93,7 +103,7 @@ def verdict_row(name, networks):
 
 def benzer_row():
     seconds, found = timed(lambda: [solve(250, benzer(250, seed), patience=60) for seed in range(5)])
-    solved = sum(verdict is True for verdict, _ in found)
+    solved = sum(consistent is True for consistent, _ in found)
     detail = f"{seconds:.2f} s in all, with {sum(backtracks for _, backtracks in found):,} backtracks"
     return Row("B(250) solved", solved, detail, must=len(found), unit=f" of {len(found)}")
 
@@ -111,7 +121,7 @@ def compare_splits(name, networks):
 
 
 def rows():
-    build(1, [])  # derives the tables, as GQR's start-up loads its own
+    verdict(as_changes(planted(20, 1)))  # derives the tables, as GQR's start-up loads its own
     families = {
         "S(100, 1/4)": [planted(100, 1 / 4, seed) for seed in range(20)],
         "A(100, 9.5 to 10.5)": [nebel(100, 9.5 + seed / 19, seed) for seed in range(20)],

@@ -217,3 +217,13 @@ def test_bad_arguments_are_refused():
         build(2, [(0, BEFORE, 2)])
     with pytest.raises(ValueError, match="not an interval relation"):
         build(2, [(0, 8192, 1)])
+
+
+@pytest.mark.skipif(not COMPILED, reason="too slow uncompiled")
+@pytest.mark.parametrize("labels", [planted(14, 0.8, 3), benzer(14), planted(14, 0.5, 4)])
+def test_a_minimal_label_has_just_the_members_that_can_be_asserted(labels):
+    network = build(14, labels)
+    finish(network.minimise())
+    for i, j in combinations(range(14), 2):
+        possible = [1 << bit for bit in range(13) if finish(build(14, [*labels, (i, 1 << bit, j)]).solve())]
+        assert network.relation(i, j) == sum(possible)

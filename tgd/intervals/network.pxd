@@ -20,6 +20,8 @@ cdef class IntervalNetwork:
     @cython.locals(j=int, cell=int)
     cdef void _credit_row(self, int i)
     cdef int _doubtful(self, int cell) noexcept
+    @cython.locals(cell=int, i=int, label=int, doubtful=int)
+    cdef int _guess_from(self, int start)
     cdef void _retreat(self)
     cdef int _label(self, int cell) noexcept
     cdef int _cell(self, int i, int j) except -1

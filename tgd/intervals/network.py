@@ -91,7 +91,8 @@ class IntervalNetwork:
         if self.matrix.failed:
             return False
         self.known[:] = self.matrix.labels
-        if (yield from self._find_scenario()):
+        if (yield from self._search()):
+            yield from self._place()
             return True
         yield from self._settle()
         self.matrix.failed = True
@@ -106,7 +107,9 @@ class IntervalNetwork:
         member = doubtful & -doubtful
         self.matrix.tentative = True
         self.matrix.meet(cell, member)
-        if (yield from self._find_scenario()):
+        if (yield from self._search()):
+            yield from self._vary(cell)
+            yield from self._place()
             yield from self._credit()
         else:
             yield from self._settle()
@@ -128,17 +131,47 @@ class IntervalNetwork:
             self.matrix.should_pause()
             yield
 
-    def _find_scenario(self) -> Generator[None, None, bool]:
+    def _search(self) -> Generator[None, None, bool]:
         self.search.begin()
         while not self.search.advance():
             self.matrix.should_pause()
             yield
-        if self.search.found:
-            for i in range(self.matrix.size):
-                self.scenario.place(i)
-                if self.matrix.should_pause():
-                    yield
         return self.search.found
+
+    def _vary(self, cell: int) -> Generator[None, None, None]:
+        """Fit more doubtful members into the scenario. All pairs are settled, so path consistency decides."""
+        while cell < len(self.known):
+            mark = self.matrix.trail_size
+            cell = self._guess_from(cell)
+            while not self.matrix.propagate():
+                self.matrix.should_pause()
+                yield
+            if self.matrix.failed:
+                while not self.matrix.undo(mark):
+                    self.matrix.should_pause()
+                    yield
+            if self.matrix.should_pause():
+                yield
+
+    def _guess_from(self, start: int) -> int:
+        """Narrow the next label of this row that has a doubtful member to that, and say where to go on."""
+        i = start // self.matrix.stride
+        for cell in range(
+            max(start, i * self.matrix.stride + i + 1), i * self.matrix.stride + self.matrix.size
+        ):
+            label = self.matrix.labels[cell]
+            doubtful = label & ~self.shown[cell]
+            if doubtful and label & (label - 1):
+                self.matrix.meet(cell, doubtful & -doubtful)
+                return cell + 1
+        self.matrix.spend(self.matrix.size >> 6)
+        return (i + 1) * self.matrix.stride
+
+    def _place(self) -> Generator[None, None, None]:
+        for i in range(self.matrix.size):
+            self.scenario.place(i)
+            if self.matrix.should_pause():
+                yield
 
     def _credit(self) -> Generator[None, None, None]:
         """Note the relation of every pair in the scenario just found."""
