@@ -170,7 +170,7 @@ def test_minimal_networks_agree_with_z3():
 
 
 def test_answers_are_true_at_every_pause_of_minimising():
-    size = 24 if COMPILED else 12
+    size = 24 if COMPILED else 17
     labels = planted(size, 0.5, 1)
     network = build(size, labels)
     pauses = [
