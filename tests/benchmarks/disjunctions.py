@@ -79,7 +79,10 @@ class Step:
     end: int
 
     def overlaps(self, other):
-        return self.start <= other.end and other.start <= self.end
+        return self.start < other.end and other.start < self.end
+
+    def precedes(self, other):
+        return self.end < other.start
 
 
 class Plan:
@@ -99,29 +102,34 @@ class Plan:
             steps.append(Step(f"s{lane}_{index}", lane, start, end))
         return steps
 
-    def nearby(self, count, apart):
-        """Unused pairs from different lanes, the earlier first, that start within about two steps' time.
-
-        If `apart`, only those that the hidden schedule keeps apart.
-        """
+    def nearby(self, count, wanted=lambda a, b: True):
+        """Unused pairs from different lanes, the earlier first, that start within about two steps' time."""
         pairs, reach = [], 2 * len(self.lanes)
         while len(pairs) < count:
             index = self.rng.randrange(len(self.steps) - reach)
             a, b = self.steps[index], self.steps[index + self.rng.randint(1, reach)]
-            if a.lane != b.lane and (a.name, b.name) not in self.paired and not (apart and a.overlaps(b)):
+            if a.lane != b.lane and (a.name, b.name) not in self.paired and wanted(a, b):
                 self.paired.add((a.name, b.name))
                 pairs.append((a, b))
         return pairs
 
-    def standing(self, orderings, exclusions):
-        """The lanes, orderings across them, and exclusions: all true of the hidden schedule."""
+    def standing(self, orderings, overlaps, exclusions):
+        """The lanes, and orderings, overlaps and exclusions across them: all true of the hidden schedule.
+
+        Without steps that must overlap, doing one step at a time would satisfy every exclusion.
+        """
         return [
             *([a.name, "before|meets", b.name] for lane in self.lanes for a, b in pairwise(lane)),
-            *([a.name, "before", b.name] for a, b in self.nearby(orderings, apart=True)),
-            *(self.exclusion(a, b) for a, b in self.nearby(exclusions, apart=True)),
+            *([a.name, "before", b.name] for a, b in self.nearby(orderings, Step.precedes)),
+            *(self.overlap(a, b) for a, b in self.nearby(overlaps, Step.overlaps)),
+            *(self.exclusion(a, b) for a, b in self.nearby(exclusions, Step.precedes)),
         ]
 
     def exclusion(self, a, b):
         """Either way round, so that the order of the names gives no hint."""
         a, b = self.rng.sample((a, b), 2)
         return [a.name, "before|after", b.name]
+
+    def overlap(self, a, b):
+        """Each starts before the other ends. As nine interval relations, z3 would get a needless disjunction."""
+        return {"all": [[f"{x.name}.start", "<", f"{y.name}.end"] for x, y in ((a, b), (b, a))]}

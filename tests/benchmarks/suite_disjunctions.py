@@ -13,7 +13,8 @@ from tests.benchmarks.report import Row, Stopwatch, figure
 from tgd import local
 
 POINTS, SEEDS = 1000, 3
-STEPS, ORDERINGS, STANDING, FURTHER, FURTHER_FOR_Z3 = 10_000, 3000, 3000, 300, 60
+STEPS, ORDERINGS, OVERLAPS, STANDING = 10_000, 3000, 3000, 3000
+FURTHER, FURTHER_FOR_Z3 = 300, 60
 BUDGET = 60
 
 real = cache(z3.Real)
@@ -70,10 +71,9 @@ def verdict_row(measure, seeds, planted, **targets):
     return Row(measure, theirs / ours.seconds, detail, **targets)
 
 
-def tgd_further(standing, further):
+def tgd_further(graph, further):
     """The seconds and status of each further fact. One that does not fit is withdrawn."""
-    graph, runs = local.Graph(), []
-    assert graph.apply(assertions(standing), budget=BUDGET).status == "consistent"
+    runs = []
     for change in assertions(further, "more"):
         watch = Stopwatch()
         with watch.running():
@@ -85,11 +85,25 @@ def tgd_further(standing, further):
     return runs
 
 
-def z3_further(plan, standing, further, statuses):
-    """The seconds of each further fact. z3 pays for a scope only where the fact will have to be withdrawn."""
-    solver, times = peers.z3_solver(), []
+def z3_live(plan, standing):
+    """z3 with a model of the plan. It is shown the hidden schedule's choices once, or this takes far longer."""
+    solver = peers.z3_solver()
     solver.add([real(f"{step.name}.start") < real(f"{step.name}.end") for step in plan.steps])
-    assert z3_check(solver, z3.And([term(fact) for fact in standing]))[1] == "consistent"
+    solver.add(z3.And([term(fact) for fact in standing]))
+    times = {f"{step.name}.{end}": getattr(step, end) for step in plan.steps for end in ("start", "end")}
+    labels = [fact for fact in standing if isinstance(fact, list) and "|" in fact[1]]
+    options = ([a, basic, b] for a, label, b in labels for basic in label.split("|"))
+    solver.push()
+    solver.add([term(option) for option in options if oracle.holds(option, times)])
+    assert solver.check() == z3.sat
+    solver.pop()
+    assert solver.check() == z3.sat
+    return solver
+
+
+def z3_further(solver, further, statuses):
+    """The seconds of each further fact. z3 pays for a scope only where the fact will have to be withdrawn."""
+    times = []
     for fact, expected in zip(further, statuses, strict=False):
         if expected != "consistent":
             solver.push()
@@ -102,16 +116,18 @@ def z3_further(plan, standing, further, statuses):
 
 def plan_row():
     plan = Plan(STEPS)
-    standing = plan.standing(ORDERINGS, STANDING)
-    pairs = plan.nearby(FURTHER, apart=False)
-    further = [plan.exclusion(a, b) for a, b in pairs]
-    ours, statuses = zip(*tgd_further(standing, further), strict=True)
-    theirs = z3_further(plan, standing, further[:FURTHER_FOR_Z3], statuses)
+    standing = plan.standing(ORDERINGS, OVERLAPS, STANDING)
+    further = [plan.exclusion(a, b) for a, b in plan.nearby(FURTHER)]
+    graph = local.Graph()
+    assert graph.apply(assertions(standing), budget=BUDGET).status == "consistent"
+    times = {point: time for time, group in enumerate(graph.scenario(budget=BUDGET).order) for point in group}
+    ours, statuses = zip(*tgd_further(graph, further), strict=True)
+    theirs = z3_further(z3_live(plan, standing), further[:FURTHER_FOR_Z3], statuses)
     detail = (
         f"tgd mean {figure(1e6 * mean(ours))} µs of {len(ours)} (median {figure(1e6 * median(ours))}, "
         f"max {figure(1e6 * max(ours))}), z3 mean {figure(1e3 * mean(theirs))} ms of the first {len(theirs)}; "
-        f"{STANDING:,} exclusions stood; {sum(a.overlaps(b) for a, b in pairs)} new ones break the hidden "
-        f"schedule, {statuses.count('inconsistent')} cannot hold"
+        f"{STANDING:,} exclusions stood; {sum(not oracle.holds(fact, times) for fact in further)} new ones "
+        f"break tgd's first scenario, {statuses.count('inconsistent')} cannot hold"
     )
     measure = "One more disjunction in a live 10,000-step plan, against z3 incremental"
     return Row(measure, mean(theirs) / mean(ours), detail, must=100, goal=1000)
