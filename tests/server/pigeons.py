@@ -2,7 +2,7 @@
 
 from itertools import combinations, pairwise
 
-BRIEF, ENDLESS = 6, 20  # holes
+BRIEF, ENDLESS = 5, 20  # holes
 
 
 def pigeonhole(holes):
