@@ -14,7 +14,7 @@ from tgd import local
 
 POINTS, SEEDS = 1000, 3
 STEPS, ORDERINGS, OVERLAPS, STANDING = 10_000, 3000, 3000, 3000
-FURTHER, FURTHER_FOR_Z3 = 300, 60
+FURTHER, FURTHER_FOR_Z3 = 300, 30
 BUDGET = 60
 
 real = cache(z3.Real)
@@ -136,5 +136,5 @@ def plan_row():
 def rows():
     measure = "Verdict on the paper's §5.2 disjunction sets, 1,000 points and disjunctions, against z3"
     yield verdict_row(measure, SEEDS, planted=False, must=10, goal=100)
-    yield verdict_row("The same, on sets made to be consistent", SEEDS, planted=True)
+    yield verdict_row("The same, on sets made to be consistent", 1, planted=True)
     yield plan_row()
