@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 KERNELS := $(wildcard tgd/*/*.pxd)
-KERNEL_TESTS := tests/kernel tests/timegraph tests/graph
+KERNEL_TESTS := tests/kernel tests/timegraph tests/graph tests/intervals tests/search
 
 .PHONY: run test lint bench build clean
 

@@ -6,11 +6,12 @@ from itertools import islice
 from time import monotonic
 from typing import Any, Literal
 
+from tgd import graph
 from tgd.graph import Engine, Revision, Undo
 from tgd_protocol.changes import Change, FactLike, assertions, is_number
 from tgd_protocol.errors import BadRequest, Compacted, excerpt
 from tgd_protocol.limits import DEFAULT_BUDGET, DEFAULT_LIMITS, Limits
-from tgd_protocol.results import Answers, Entailment, LiveFact, Result, Scenario, Status
+from tgd_protocol.results import Answers, Entailment, LiveFact, Result, Scenario, Status, Verdict
 
 
 class Graph:
@@ -85,6 +86,10 @@ class Graph:
         """Empty the graph, and return its revision."""
         return self._keep(self._engine.drop(_timer(DEFAULT_BUDGET), if_revision), []).revision
 
+    def search(self, *, budget: float = DEFAULT_BUDGET) -> Result:
+        """Go on with the search for the undecided facts. A daemon does this by itself."""
+        return self._keep(self._engine.ponder(_timer(budget)), [])
+
     def status(self) -> Status:
         return Status.from_wire(self._engine.report(_timer(DEFAULT_BUDGET)))
 
@@ -133,6 +138,13 @@ class Graph:
         return Result(
             revision.number, revision.status, revision.violations, resolved, revision.undecided, ids
         )
+
+
+def verdict(
+    changes: Iterable[Change], *, limits: Limits = DEFAULT_LIMITS, budget: float = DEFAULT_BUDGET
+) -> Verdict:
+    """The status that a new graph would have after `changes`. It is quicker than finding what to hold."""
+    return graph.verdict(list(changes), limits, _timer(budget))
 
 
 def _timer(budget: float) -> Callable[[], bool]:

@@ -10,6 +10,8 @@ from tests.oracle import INTERVAL, POINT, Oracle, holds, points_of
 from tests.timegraph.invariants import verify
 from tgd.algebra.endpoints import is_pointisable
 from tgd.graph import Restorer
+from tgd.graph.codes import UNSURE
+from tgd.graph.witness import Witness
 from tgd.store import Record
 from tgd_protocol import Conflict, Limits, UnknownFact
 from tgd_protocol.relations import spell_interval_relation
@@ -20,6 +22,8 @@ PLENTY = 600  # seconds of budget
 
 class History:
     """`live` is the model: id -> (priority, arrival, fact). Subclasses widen `fact`."""
+
+    exacting = True  # whether every conflict has to be minimal
 
     def __init__(self, seed):
         self.rng = rng = random.Random(seed)
@@ -121,11 +125,14 @@ class History:
             self.past.append(live)
         self.live = live
         assert result.revision == len(self.past) - 1
+        self.fold(result)
+        assert result.status == ("inconsistent" if self.heard else "consistent")
+
+    def fold(self, result):
         for id in result.resolved:
             del self.heard[id]
         assert not set(result.resolved) & {violation.fact for violation in result.violations}
         self.heard |= {violation.fact: violation.conflict for violation in result.violations}
-        assert result.status == ("inconsistent" if self.heard else "consistent")
 
     def ranked(self, live):
         return sorted(live, key=lambda id: (-live[id][0], live[id][1]))
@@ -136,12 +143,14 @@ class History:
     def check_violations(self, violations, live):
         ranked, held = self.ranked(live), self.held(live)
         for violation in violations:
-            assert violation.minimal and violation.fact in held and violation.fact in violation.conflict
+            assert violation.fact in held and violation.fact in violation.conflict
             others = set(violation.conflict) - {violation.fact}
             assert others <= set(ranked[: ranked.index(violation.fact)]) - held
             facts = [live[id][2] for id in violation.conflict]
             assert not self.oracle.consistent(facts)
-            assert all(self.oracle.consistent(rest) for rest in combinations(facts, len(facts) - 1))
+            if violation.minimal or self.exacting:
+                assert violation.minimal
+                assert all(self.oracle.consistent(rest) for rest in combinations(facts, len(facts) - 1))
 
     def check(self):
         status, held = self.graph.status(), self.held(self.live)
@@ -196,3 +205,28 @@ class History:
             facts = [active[id] for id in answer.because]
             assert answer.minimal and self.oracle.entails(facts, claim)
             assert not any(self.oracle.entails(facts[:i] + facts[i + 1 :], claim) for i in range(len(facts)))
+
+
+class HistoryWithAlternatives(History):
+    def atom(self):
+        atom = super().atom()
+        if atom[1] not in POINT and self.rng.random() < 0.6:
+            atom[1] = spell_interval_relation(
+                self.rng.choice([self.rng.randrange(1, 1 << 13), 4097, 6147, 272])
+            )
+        return atom
+
+    def fact(self):
+        if self.rng.random() < 0.6:
+            return super().fact()
+        return {"any": [History.fact(self) for _ in range(self.rng.choice([2, 2, 2, 3]))]}
+
+
+def leave_repairs_to_the_search(monkeypatch):
+    """Small graphs seldom defeat the witness's repair, so have it give up on whatever it does not satisfy."""
+    admit = Witness.admit
+
+    def hesitant(self, slot, formula):
+        return admit(self, slot, formula) if formula.holds(self.network.value) else UNSURE
+
+    monkeypatch.setattr(Witness, "admit", hesitant)

@@ -84,3 +84,16 @@ def test_the_blocks_world_plan_of_van_beek_and_manchak():
     )  # fmt: skip
     assert graph.status().status == "consistent"
     assert graph.relation("StackAB", "Goal") == "before"
+
+
+def test_allens_counterexample_is_path_consistent_and_yet_inconsistent():
+    facts = (
+        "D starts|meets A", "D overlaps B", "D starts|meets C", "B during|contains A", "B during|contains C",
+        "A finishes|finished_by C",
+    )  # fmt: skip
+    for last in facts:
+        graph = graph_of(*(fact for fact in facts if fact != last), last)
+        assert conflicts(graph) == {last: set(facts)}
+    graph = graph_of(*facts[:-1])
+    path, exact = ({(a, b): r.split("|") for a, r, b in graph.closure(mode=mode)} for mode in ("path", "exact"))
+    assert "finishes" in path["A", "C"] and "finishes" not in exact["A", "C"]

@@ -13,8 +13,9 @@ Comparison: TypeAlias = tuple[int, int, int]
 
 PAIRS = ((0, 0), (0, 1), (1, 0), (1, 1))
 
-# For each of the 13 in order, an interval that stands so to (3, 6).
-_EXAMPLES = (
+REFERENCE = (3, 6)
+# For each of the 13 in order, an interval that stands so to REFERENCE.
+EXAMPLES = (
     (1, 2), (1, 3), (1, 4), (3, 4), (4, 5), (4, 6), (3, 6), (1, 6), (1, 7), (3, 7), (4, 7), (6, 7), (7, 8),
 )  # fmt: skip
 
@@ -27,7 +28,7 @@ def _endpoints(a: Span, b: Span) -> Endpoints:
     return tuple(compare(a[i], b[j]) for i, j in PAIRS)
 
 
-BASIC = tuple(_endpoints(example, (3, 6)) for example in _EXAMPLES)
+BASIC = tuple(_endpoints(example, REFERENCE) for example in EXAMPLES)
 
 
 def relation_of(a: Span, b: Span) -> int:

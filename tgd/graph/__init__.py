@@ -7,7 +7,8 @@ from tgd.graph import engine
 from tgd.graph.engine import Engine
 from tgd.graph.restoring import Restorer
 from tgd.graph.revision import Revision, Undo
+from tgd.graph.verdict import verdict
 
 COMPILED = not engine.__file__.endswith(".py")
 
-__all__ = ["COMPILED", "Engine", "Restorer", "Revision", "Undo"]
+__all__ = ["COMPILED", "Engine", "Restorer", "Revision", "Undo", "verdict"]

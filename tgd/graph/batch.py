@@ -3,26 +3,36 @@
 from typing import Any
 
 from tgd.graph.codes import ACTIVE, COMPOUND, INTERVAL, PENDING, RETRACTED
-from tgd.graph.forms import Coded, encode, mention
+from tgd.graph.forms import Form, encode, mention
 from tgd.graph.ledger import Ledger
 from tgd.kernel.pace import Pace
 from tgd.kernel.stack import Stack
 from tgd_protocol.changes import Change, parse_options, same_note, unpack_note
-from tgd_protocol.errors import BadRequest, DuplicateFact, TgdError, TooLarge, UnknownFact, excerpt
+from tgd_protocol.errors import BadFact, BadRequest, DuplicateFact, TgdError, TooLarge, UnknownFact, excerpt
 from tgd_protocol.limits import Limits
 from tgd_protocol.names import parse_id
-from tgd_protocol.relations import INTERVAL_NAMES, POINT_SYMBOLS
+from tgd_protocol.relations import POINT_SYMBOLS, parse_interval_relation, spell_interval_relation
 from tgd_protocol.structured import parse_fact
 
-_PLAIN_CODES = {symbol: bits for bits, symbol in enumerate(POINT_SYMBOLS) if bits} | {
-    name: INTERVAL | 1 << i for i, name in enumerate(INTERVAL_NAMES)
-}
+_PLAIN_CODES = {symbol: bits for bits, symbol in enumerate(POINT_SYMBOLS) if bits}
 # For facts that the graph accepted before, perhaps under other limits.
 NO_LIMITS = Limits(name_bytes=1 << 30, atoms=1 << 30, note_bytes=1 << 30, facts=1 << 31)
 
 _AHEAD = 32  # changes whose ids and names are read ahead together
 _CACHED = 8192  # a table of fewer texts stays in the processor's cache
 _SHAPES = '["assert", id, fact], ["assert", id, fact, options] or ["retract", id]'
+
+
+def _learn_code(text: str) -> int:
+    """The code of an interval relation that is spelled as replies spell it, or 0."""
+    try:
+        relation = parse_interval_relation(text)
+    except BadFact:
+        return 0
+    if spell_interval_relation(relation) != text:
+        return 0
+    _PLAIN_CODES[text] = INTERVAL | relation
+    return INTERVAL | relation
 
 
 class Batch:
@@ -32,6 +42,7 @@ class Batch:
         self.pace = pace
         self.limits = Limits()
         self.name_bytes = self.limits.name_bytes
+        self.a = self.code = self.b = 0  # the atom that `_read_plain_atom` read
         self.mark = 0  # the ledger's next arrival number when the batch began
         self.added = Stack()  # slots; after `read`, only those that are still live
         self.asserted: list[Change] = []  # for each of those, its change in canonical form
@@ -147,23 +158,46 @@ class Batch:
             return False
         parts = change
         id = parts[1]
-        if type(parts[2]) is not list or parts[0] != "assert" or not self._is_plain(id):
+        if parts[0] != "assert" or not self._is_plain(id) or self.ledger.ids.find(id):
             return False
-        fact = parts[2]
-        if len(fact) != 3 or type(fact[1]) is not str:
+        if not self._read_plain_atom(parts[2]):
+            form = self._plain_alternatives(parts[2])
+            if form is None:
+                return False
+            self._enter_form(id, form)
+        elif self.names.interval[self.a] == self.b or self.names.interval[self.b] == self.a:
             return False
-        code = _PLAIN_CODES.get(fact[1], 0)
-        if not code or type(fact[0]) is not str or type(fact[2]) is not str or self.ledger.ids.find(id):
-            return False
-        a = self._plain_name(fact[0], code >= INTERVAL)
-        b = self._plain_name(fact[2], code >= INTERVAL)
-        if not a or not b or (self.names.interval[a] == b or self.names.interval[b] == a):
-            return False
-        self.names.check_kind(a, code >= INTERVAL)
-        self.names.check_kind(b, code >= INTERVAL)
-        self.ledger.count_mentions(self._enter(id, a, code, b), 1)
+        else:
+            self.names.check_kind(self.a, self.code >= INTERVAL)
+            self.names.check_kind(self.b, self.code >= INTERVAL)
+            self.ledger.count_mentions(self._enter(id, self.a, self.code, self.b), 1)
         self.asserted.append(change)
         return True
+
+    def _read_plain_atom(self, value: Any) -> bool:
+        if type(value) is not list:
+            return False
+        atom = value
+        if len(atom) != 3 or type(atom[0]) is not str or type(atom[1]) is not str or type(atom[2]) is not str:
+            return False
+        self.code = _PLAIN_CODES.get(atom[1]) or _learn_code(atom[1])
+        if not self.code:
+            return False
+        self.a = self._plain_name(atom[0], self.code >= INTERVAL)
+        self.b = self._plain_name(atom[2], self.code >= INTERVAL)
+        return self.a != 0 and self.b != 0
+
+    def _plain_alternatives(self, fact: Any) -> Form | None:
+        atoms = fact.get("any") if type(fact) is dict and len(fact) == 1 else None
+        if type(atoms) is not list or not 2 <= len(atoms) <= self.limits.atoms:
+            return None
+        form = []
+        for atom in atoms:
+            if not self._read_plain_atom(atom):
+                return None
+            form.append(((self.a, self.code, self.b),))
+        self.pace.tick(16 * len(form))
+        return tuple(form)
 
     def _is_plain(self, text: Any) -> bool:
         if type(text) is not str:
@@ -197,24 +231,27 @@ class Batch:
         else:
             raise BadRequest(f"a change is {_SHAPES}, not {excerpt(change[0])} with {len(change) - 1} more")
 
-    def _assert(self, id: str, atoms: tuple[Coded, ...], priority: float, note: bytes | None) -> None:
+    def _assert(self, id: str, form: Form, priority: float, note: bytes | None) -> None:
         slot = self.ledger.ids.find(id)
         if slot:
-            live = self.ledger.atoms(slot), self.ledger.priority[slot]
-            if live != (atoms, priority) or not same_note(self.ledger.note(slot), unpack_note(note)):
+            live = self.ledger.form(slot), self.ledger.priority[slot]
+            if live != (form, priority) or not same_note(self.ledger.note(slot), unpack_note(note)):
                 raise DuplicateFact(f"the id {excerpt(id)} is live with other content: retract it first")
             return
-        mention(atoms, self.names)
-        if len(atoms) == 1:
-            slot = self._enter(id, atoms[0][0], atoms[0][1], atoms[0][2])
-        else:
-            slot = self._enter(id, 0, COMPOUND, 0)
-            self.ledger.compounds[slot] = atoms
+        slot = self._enter_form(id, form)
         if priority:
             self.ledger.priority[slot] = priority
         if note is not None:
             self.ledger.notes[slot] = note
         self.asserted.append(self.ledger.change(slot))
+
+    def _enter_form(self, id: str, form: Form) -> int:
+        mention(form, self.names)
+        if len(form) == 1 and len(form[0]) == 1:
+            return self._enter(id, form[0][0][0], form[0][0][1], form[0][0][2])
+        slot = self._enter(id, 0, COMPOUND, 0)
+        self.ledger.compounds[slot] = form
+        return slot
 
     def _enter(self, id: str, a: int, code: int, b: int) -> int:
         slot = self.ledger.open(id)

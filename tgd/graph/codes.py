@@ -1,12 +1,16 @@
 """The small integers in the ledger's columns."""
 
-# The state of a slot. Between batches it is FREE, ACTIVE or HELD.
+# The state of a slot. Between batches it is FREE, ACTIVE, HELD or UNDECIDED.
 FREE = 0
 PENDING = 1  # live, and waiting for its place
 ACTIVE = 2
 HELD = 3
-RETRACTED = 4  # in this batch, which may yet be taken back
+UNDECIDED = 4  # its place depends on a search that has not ended
+RETRACTED = 5  # in this batch, which may yet be taken back
 
 # The code of a fact is its point relation, or INTERVAL | its interval relation, or COMPOUND.
 INTERVAL = 1 << 13
 COMPOUND = 1 << 14
+
+# Whether a fact can join the active ones. UNSURE means that only a search can tell.
+CLASHES, FITS, UNSURE = 0, 1, 2

@@ -28,3 +28,5 @@ cdef class Engine:
     cdef void _begin(self, overdue)
     cdef void _check_list(self, value, str field)
     cdef void _check_revision(self, expected)
+    cdef _describe(self, list restored, bint settled)
+    cdef void _keep(self, revision)

@@ -5,6 +5,8 @@ from typing import Any
 
 from tgd.graph import listing
 from tgd.graph.batch import NO_LIMITS, Batch
+from tgd.graph.carrying import read_choices, write_choices
+from tgd.graph.closing import closure
 from tgd.graph.entailing import entailment
 from tgd.graph.ledger import Ledger
 from tgd.graph.names import Names
@@ -16,8 +18,16 @@ from tgd.graph.rollback import difference
 from tgd.graph.snapshots import snapshot
 from tgd.kernel.pace import Pace
 from tgd.timegraph.timegraph import Timegraph
-from tgd_protocol.changes import Change
-from tgd_protocol.errors import BadRequest, Conflict, Internal, StaleRevision, TgdError, TooLarge, excerpt
+from tgd_protocol.errors import (
+    BadRequest,
+    Conflict,
+    Internal,
+    StaleRevision,
+    TgdError,
+    TooLarge,
+    Undecided,
+    excerpt,
+)
 from tgd_protocol.limits import Limits
 from tgd_protocol.names import parse_id
 from tgd_protocol.results import Verdict, Violation
@@ -40,14 +50,19 @@ class Engine:
         self.batch = Batch(self.ledger, self.pace)
         self.reasoner = Reasoner(self.ledger, self.timegraph)
         self.ranking = Ranking(self.ledger, self.reasoner, self.pace)
-        self.relater = Relater(self.names, self.timegraph, limits)
+        self.relater = Relater(self.reasoner, limits)
         self.revision = 0
         self.dropped = False
         self.busy = False  # still set at the next call if anything but a refusal ended the last
 
     @property
     def status(self) -> Verdict:
-        return "inconsistent" if self.ranking.obstacles else "consistent"
+        return self.ranking.status()
+
+    @property
+    def searching(self) -> bool:
+        """Whether there are undecided facts, for `ponder` to work on."""
+        return self.ranking.searching
 
     @property
     def fact_count(self) -> int:
@@ -75,6 +90,18 @@ class Engine:
             raise
         return self._conclude([], on_conflict == "reject", dry_run, False)
 
+    def ponder(self, overdue: Callable[[], bool]) -> Revision:
+        """Carry the searches on. That makes a revision only if it changes what a client can see."""
+        self._begin(overdue)
+        self.batch.begin(self.limits)
+        before = self.ranking.status(), self.ranking.undecided()
+        self.ranking.settle(self.batch, True)
+        revision = self._describe([], True)
+        if revision.violations or revision.resolved or (revision.status, revision.undecided) != before:
+            self._keep(revision)
+        self.busy = False
+        return revision
+
     def revisions_after(self, to: Any, if_revision: Any = None) -> int:
         """How many of the latest undo records a rollback to `to` needs."""
         if type(to) is not int or not 0 <= to <= self.revision:
@@ -99,35 +126,42 @@ class Engine:
     def snapshot(self, overdue: Callable[[], bool]) -> list[bytes]:
         """Parts from which a `Restorer` makes the graph again."""
         self.pace.begin(overdue)
+        witness = self.reasoner.witness
         header = {
             "revision": self.revision,
             "next_arrival": self.ledger.next_arrival,
             "dropped": self.dropped,
+            "status": self.status,
             "violations": [violation.to_wire() for violation in self.violations()],
             "undecided": self.undecided(),
-            "carry": {},
+            "carry": {} if witness is None else write_choices(witness, witness.open),
         }
         return snapshot(header, self.ledger, self.timegraph)
 
-    def resume(self, revision: int, dropped: bool, violations: list[Violation]) -> None:
+    def resume(self, header: dict[str, Any], violations: list[Violation], chosen: dict[str, Any]) -> None:
         """The last step of a `Restorer`, which has filled the ledger."""
-        self.revision = revision
-        self.dropped = dropped
+        self.revision = header["revision"]
+        self.dropped = header["dropped"]
         self.names.sweep()
-        self.ranking.resume(violations)
+        refuted = header["status"] == "inconsistent"
+        self.ranking.resume(violations, header["undecided"], refuted, read_choices(chosen, self.ledger))
+        if self.reasoner.witness is not None:
+            self.reasoner.witness.choices.changed.clear()
 
     def violations(self) -> list[Violation]:
-        return self.ranking.spell(list(self.ranking.obstacles))
+        violations: list[Violation] = self.ranking.holds.all()
+        return violations
 
     def undecided(self) -> list[str]:
-        return []
+        return self.ranking.undecided()
 
     def report(self, overdue: Callable[[], bool]) -> dict[str, Any]:
         return self._answer(self._report, overdue)
 
     def relations(self, pairs: Any, overdue: Callable[[], bool]) -> dict[str, Any]:
         self._check_list(pairs, "pairs")
-        return {"revision": self.revision, "relations": self._spell(pairs, False, overdue)}
+        reply = {"revision": self.revision, "relations": self._spell(pairs, False, overdue)}
+        return {**reply, "inexact": self.relater.inexact} if self.relater.inexact else reply
 
     def watched(self, pairs: Iterable[Any], overdue: Callable[[], bool]) -> list[str | None]:
         return self._spell(list(pairs), True, overdue)
@@ -140,15 +174,16 @@ class Engine:
         raise BadRequest("times and gaps are not supported, so there are no bounds to ask for")
 
     def scenario(self, overdue: Callable[[], bool]) -> dict[str, Any]:
-        return self._answer(lambda: {"order": listing.scenario(self.names, self.timegraph)}, overdue)
+        return self._answer(lambda: {"order": listing.scenario(self.reasoner)}, overdue)
 
     def closure(self, names: Any, mode: Any, overdue: Callable[[], bool]) -> dict[str, Any]:
         if mode not in ("exact", "path"):
             raise BadRequest(f"mode is 'exact' or 'path', not {excerpt(mode)}")
         if names is not None:
             self._check_list(names, "names")
-        chosen = listing.closure_names(names, self.names, self.relater, self.limits)
-        return self._answer(lambda: {"relations": self.relater.constrained(chosen)}, overdue)
+        return self._answer(
+            lambda: closure(names, mode == "exact", self.relater, self.reasoner, self.limits), overdue
+        )
 
     def facts(
         self, ids: Any, about: Any, cursor: Any, limit: int | None, overdue: Callable[[], bool]
@@ -181,7 +216,7 @@ class Engine:
             "undecided": self.undecided(),
             "counts": {
                 "facts": self.fact_count,
-                "held": len(self.ranking.obstacles),
+                "held": len(self.ranking.holds.obstacles),
                 "points": points,
                 "intervals": self.names.interval_count,
                 "chains": chains,
@@ -196,47 +231,63 @@ class Engine:
 
     def _conclude(self, restored: list[int], reject: bool, dry_run: bool, dropped: bool) -> Revision:
         """Settle the batch that has been read, and keep it or take it back."""
-        self.ranking.settle(self.batch)
-        disturbed = len(self.ranking.before) > 0
-        violations = self.ranking.violations() if disturbed else []
-        resolved = self.ranking.resolved() if disturbed else []
-        refused = reject and disturbed and self.ranking.holds_anew()
-        changed = (dropped or self.batch.added.size + self.batch.removed.size > 0) and not (
-            dry_run or refused
-        )
-        removed: list[tuple[int, Change]] = []
-        for i in range(self.batch.removed.size if changed else 0):
-            slot = self.batch.removed.items[i]
-            removed.append((self.ledger.arrival[slot], self.ledger.change(slot)))
-            self.pace.tick(16)
-        undo = Undo(self.batch.mark, removed, restored)
-        revision = Revision(
-            self.revision + changed,
-            changed,
-            self.status,
-            violations,
-            resolved,
-            [],
-            self.batch.asserted,
-            undo,
-            dropped,
-            {},
-        )
-        if changed:
-            self.batch.keep()
-            self.revision += 1
+        changes = self.batch.added.size + self.batch.removed.size > 0
+        if changes:
+            self.ranking.settle(self.batch, False)
+        revision = self._describe(restored, changes)
+        refusal = self._refusal(revision) if reject and changes and self.ranking.disturbed else None
+        if (changes or dropped) and not dry_run and refusal is None:
+            revision.dropped = dropped
+            self._keep(revision)
             self.dropped = dropped
         else:
-            self.ranking.unsettle(self.batch)
+            if changes:
+                self.ranking.unsettle(self.batch)
             self.batch.abandon()
+        self.reasoner.dismiss()
         self.busy = False
-        if refused:
-            error = Conflict(
-                f"the batch would leave {excerpt(violations[0].fact)} held, so it was not applied"
-            )
-            error.violations = tuple(violations)
-            raise error
+        if refusal is not None:
+            raise refusal
         return revision
+
+    def _describe(self, restored: list[int], settled: bool) -> Revision:
+        disturbed = settled and self.ranking.disturbed
+        return Revision(
+            self.revision,
+            False,
+            self.ranking.status(),
+            self.ranking.holds.news() if disturbed else [],
+            self.ranking.holds.resolved() if disturbed else [],
+            self.ranking.undecided(),
+            self.batch.asserted,
+            Undo(self.batch.mark, [], restored),
+            False,
+            {},
+        )
+
+    def _keep(self, revision: Revision) -> None:
+        for i in range(self.batch.removed.size):
+            slot = self.batch.removed.items[i]
+            revision.undo.removed.append((self.ledger.arrival[slot], self.ledger.change(slot)))
+            self.pace.tick(16)
+        witness = self.reasoner.witness
+        if witness is not None:
+            revision.carry = write_choices(witness, witness.choices.changed)
+            witness.choices.changed.clear()
+        self.batch.keep()
+        self.revision += 1
+        revision.number = self.revision
+        revision.changed = True
+
+    def _refusal(self, revision: Revision) -> TgdError | None:
+        if self.ranking.holds.any_anew():
+            held = excerpt(revision.violations[0].fact)
+            error = Conflict(f"the batch would leave {held} held, so it was not applied")
+            error.violations = tuple(revision.violations)
+            return error
+        if self.ranking.leaves_undecided():
+            return Undecided("the budget ended before the batch was decided, so it was not applied")
+        return None
 
     def _spell(self, pairs: list[Any], lenient: bool, overdue: Callable[[], bool]) -> list[str | None]:
         self._begin(overdue)

@@ -2,28 +2,48 @@
 
 from typing import Any
 
-from tgd.graph.forms import Coded, Constraint, constraints, count_mentions, encode, mention
+from tgd.graph.forms import Form, count_mentions, encode, formula_of, mention
+from tgd.graph.probing import Prober
 from tgd.graph.reasoner import Reasoner
+from tgd.search.formulas import Constraint, Formula, denial, negation
 from tgd_protocol.facts import Fact
-from tgd_protocol.relations import ANY_POINT
 
 
 def entailment(fact: Fact, reasoner: Reasoner) -> dict[str, Any]:
     names = reasoner.names
-    mentioned: tuple[Coded, ...] = ()
+    mentioned: Form = ()
     try:
-        atoms = encode(fact, names)
-        mention(atoms, names)
-        mentioned = atoms
-        claims = [claim for claim in constraints(atoms, names) if claim[1] != ANY_POINT]
-        if any(reasoner.timegraph.relation(p, q) & ~relation for p, relation, q in claims):
-            return {"entailed": False}
-        slots, minimal = _reasons([(p, ANY_POINT ^ relation, q) for p, relation, q in claims], reasoner)
+        form = encode(fact, names)
+        mention(form, names)
+        mentioned = form
+        claim = formula_of(form, names)
+        ask = _by_refutation if reasoner.needs_witness(claim) else _by_timegraph
+        entailed, slots, minimal = ask(claim, reasoner)
+        if not entailed:
+            return {"entailed": entailed}
         reply = {"entailed": True, "because": [reasoner.ledger.ids.text(slot) for slot in slots]}
         return reply if minimal else {**reply, "minimal": False}
     finally:
         count_mentions(mentioned, names, -1)
         names.sweep()
+        reasoner.dismiss()
+
+
+def _by_refutation(claim: Formula, reasoner: Reasoner) -> tuple[bool | None, list[int], bool]:
+    opposite = negation(claim)
+    if opposite is None:
+        return True, [], True
+    prober = Prober(reasoner)
+    possible = prober.possible(opposite)
+    if possible is False:
+        return True, *reasoner.minimise(opposite, prober.culprits)
+    return None if possible is None else False, [], True
+
+
+def _by_timegraph(claim: Formula, reasoner: Reasoner) -> tuple[bool | None, list[int], bool]:
+    if any(reasoner.timegraph.relation(p, q) & ~relation for p, relation, q, _ in claim.constraints):
+        return False, [], True
+    return True, *_reasons(list(map(denial, claim.constraints)), reasoner)
 
 
 def _reasons(denials: list[Constraint], reasoner: Reasoner) -> tuple[list[int], bool]:
@@ -31,10 +51,10 @@ def _reasons(denials: list[Constraint], reasoner: Reasoner) -> tuple[list[int], 
     unused_slot = reasoner.ledger.ids.highest + 1
     slots: dict[int, None] = {}
     minimal = True
-    for denial in denials:
-        fits = reasoner.impose(unused_slot, [denial])
+    for one in denials:
+        fits = reasoner.impose(unused_slot, [one])
         assert not fits
-        needed, proved = reasoner.minimise([denial], reasoner.owners.culprits)
+        needed, proved = reasoner.minimise(Formula([one], []), reasoner.owners.culprits)
         slots |= dict.fromkeys(needed)
         minimal = minimal and proved
     if len(denials) > 1:

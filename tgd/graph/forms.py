@@ -1,69 +1,94 @@
-"""Facts with numbers for names, as the ledger keeps them."""
+"""Facts with numbers for names, as the ledger keeps them, and what they say of points."""
 
-from collections.abc import Sequence
 from typing import TypeAlias
 
-from tgd.algebra.endpoints import comparisons, is_pointisable
 from tgd.graph.codes import INTERVAL
 from tgd.graph.names import Names
-from tgd_protocol.errors import BadFact, KindMismatch
-from tgd_protocol.facts import AnyOf, Atom, Fact, IntervalAtom, PointAtom, all_of, atoms_of
+from tgd.search.formulas import Formula, labelled
+from tgd_protocol.errors import KindMismatch
+from tgd_protocol.facts import AnyOf, Atom, Fact, IntervalAtom, PointAtom, all_of, any_of, atoms_of
+from tgd_protocol.relations import ANY_POINT
 
-# Two names and the code of their relation.
+# A name, the code of a relation, and a name.
 Coded: TypeAlias = tuple[int, int, int]
-# Two points and their point relation.
-Constraint: TypeAlias = tuple[int, int, int]
+# Alternatives, each a conjunction.
+Form: TypeAlias = tuple[tuple[Coded, ...], ...]
 
 
-def encode(fact: Fact, names: Names) -> tuple[Coded, ...]:
-    if isinstance(fact, AnyOf):
-        raise BadFact("alternatives ('any', 'or') are not supported")
-    return tuple(_encode_atom(atom, names) for atom in atoms_of(fact))
+def encode(fact: Fact, names: Names) -> Form:
+    alternatives = fact.alternatives if isinstance(fact, AnyOf) else (fact,)
+    return tuple([tuple([_encode_atom(atom, names) for atom in atoms_of(one)]) for one in alternatives])
 
 
-def decode(atoms: tuple[Coded, ...], names: Names) -> Fact:
-    return all_of([_decode_atom(atom, names) for atom in atoms])
+def decode(form: Form, names: Names) -> Fact:
+    return any_of([all_of([_decode_atom(atom, names) for atom in atoms]) for atoms in form])
 
 
-def mention(atoms: Sequence[Coded], names: Names) -> None:
+def mentions(form: Form) -> list[tuple[int, bool]]:
+    """Each use of a name, and whether it is used as an interval."""
+    found = []
+    for atoms in form:
+        for atom in atoms:
+            code = atom[1]
+            found.append((atom[0], code & INTERVAL != 0))
+            found.append((atom[2], code & INTERVAL != 0))
+    return found
+
+
+def mention(form: Form, names: Names) -> None:
     """Count the names of a fact as in use. One by one, since it may clash with itself; on a clash, none."""
-    counted = []
+    uses = mentions(form)
+    counted = 0
     try:
-        for a, code, b in atoms:
-            for name in (a, b):
-                names.check_kind(name, code >= INTERVAL)
-                names.count(name, code >= INTERVAL, 1)
-                counted.append((name, code >= INTERVAL))
+        for name, as_interval in uses:
+            names.check_kind(name, as_interval)
+            names.count(name, as_interval, 1)
+            counted += 1
     except KindMismatch:
-        for name, as_interval in counted:
+        for name, as_interval in uses[:counted]:
             names.count(name, as_interval, -1)
         raise
 
 
-def count_mentions(atoms: Sequence[Coded], names: Names, change: int) -> None:
-    for a, code, b in atoms:
-        names.count(a, code >= INTERVAL, change)
-        names.count(b, code >= INTERVAL, change)
+def count_mentions(form: Form, names: Names, change: int) -> None:
+    for name, as_interval in mentions(form):
+        names.count(name, as_interval, change)
 
 
-def constraints(atoms: tuple[Coded, ...], names: Names) -> list[Constraint]:
-    """What the atoms say of points."""
-    found = []
-    for a, code, b in atoms:
-        if code & INTERVAL:
-            for i, relation, j in comparisons(code ^ INTERVAL):
-                found.append((names.endpoint[2 * a + i], relation, names.endpoint[2 * b + j]))
-        else:
-            found.append((a, code, b))
-    return found
+def formula_of(form: Form, names: Names) -> Formula:
+    options = [_conjunction(atoms, names) for atoms in form]
+    return options[0] if len(options) == 1 else Formula([], [tuple(options)])
+
+
+def atom_formula(a: int, code: int, b: int, names: Names) -> Formula:
+    if code & INTERVAL:
+        first = 2 * a
+        second = 2 * b
+        return labelled(
+            (
+                names.endpoint[first],
+                names.endpoint[first + 1],
+                code ^ INTERVAL,
+                names.endpoint[second],
+                names.endpoint[second + 1],
+            )
+        )
+    return Formula([] if code == ANY_POINT else [(a, code, b, 0)], [])
+
+
+def _conjunction(atoms: tuple[Coded, ...], names: Names) -> Formula:
+    parts = [atom_formula(atom[0], atom[1], atom[2], names) for atom in atoms]
+    if len(parts) == 1:
+        return parts[0]
+    whole = Formula([], [])
+    for part in parts:
+        whole.conjoin(part)
+    return whole
 
 
 def _encode_atom(atom: Atom, names: Names) -> Coded:
-    if isinstance(atom, PointAtom):
-        return names.number(atom.a), atom.relation, names.number(atom.b)
-    if not is_pointisable(atom.relation):
-        raise BadFact("interval relations that do not reduce to relations of endpoints are not supported")
-    return names.number(atom.a), INTERVAL | atom.relation, names.number(atom.b)
+    code = atom.relation if isinstance(atom, PointAtom) else INTERVAL | atom.relation
+    return names.number(atom.a), code, names.number(atom.b)
 
 
 def _decode_atom(atom: Coded, names: Names) -> Atom:

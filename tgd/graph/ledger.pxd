@@ -2,6 +2,7 @@ cimport cython
 from tgd.graph.arrivals cimport Arrivals
 from tgd.graph.names cimport Names
 from tgd.kernel.interner cimport Interner
+from tgd.search.formulas cimport Formula
 
 cdef int COMPOUND, FREE, INTERVAL
 
@@ -23,8 +24,9 @@ cdef class Ledger:
     cdef void count_mentions(self, int slot, int change)
     cpdef bint outranks(self, int slot, int other) noexcept
     cpdef tuple rank(self, int slot)
-    cpdef tuple atoms(self, int slot)
-    @cython.locals(a=int, b=int)
+    cpdef tuple form(self, int slot)
+    cpdef Formula formula(self, int slot)
+    @cython.locals(name=int)
     cpdef bint is_about(self, int slot, unsigned char[::1] wanted) except -1
     cpdef structured(self, int slot)
     cpdef priority_of(self, int slot)

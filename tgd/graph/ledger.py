@@ -4,11 +4,12 @@ from typing import Any
 
 from tgd.graph.arrivals import Arrivals
 from tgd.graph.codes import COMPOUND, FREE, INTERVAL
-from tgd.graph.forms import Coded, count_mentions, decode
+from tgd.graph.forms import Form, atom_formula, count_mentions, decode, formula_of, mentions
 from tgd.graph.names import Names
 from tgd.kernel.columns import column, grown, roomy
 from tgd.kernel.interner import Interner
 from tgd.kernel.pace import Pace
+from tgd.search.formulas import Formula
 from tgd_protocol.changes import assertion, unpack_note
 from tgd_protocol.relations import POINT_SYMBOLS, spell_interval_relation
 from tgd_protocol.structured import to_structured
@@ -26,7 +27,7 @@ class Ledger:
         self.state: memoryview = column("B")
         self.arrival: memoryview = column("q")
         self.priority: memoryview[float] = column("d")
-        self.compounds: dict[int, tuple[Coded, ...]] = {}
+        self.compounds: dict[int, Form] = {}
         self.notes: dict[int, bytes] = {}
         self.arrivals = Arrivals(pace)
         self.next_arrival = 1
@@ -70,18 +71,23 @@ class Ledger:
         """A key that sorts the highest first, and ends with the slot."""
         return -self.priority[slot], self.arrival[slot], slot
 
-    def atoms(self, slot: int) -> tuple[Coded, ...]:
+    def form(self, slot: int) -> Form:
         if self.code[slot] == COMPOUND:
-            atoms: tuple[Coded, ...] = self.compounds[slot]
-            return atoms
-        return ((self.a[slot], self.code[slot], self.b[slot]),)
+            form: Form = self.compounds[slot]
+            return form
+        return (((self.a[slot], self.code[slot], self.b[slot]),),)
+
+    def formula(self, slot: int) -> Formula:
+        if self.code[slot] == COMPOUND:
+            return formula_of(self.compounds[slot], self.names)
+        return atom_formula(self.a[slot], self.code[slot], self.b[slot], self.names)
 
     def is_about(self, slot: int, wanted: memoryview) -> bool:
         """Whether the fact mentions a name that is flagged in `wanted`."""
         if self.code[slot] != COMPOUND:
             return wanted[self.a[slot]] != 0 or wanted[self.b[slot]] != 0
-        for a, _, b in self.compounds[slot]:
-            if wanted[a] or wanted[b]:
+        for name, _ in mentions(self.compounds[slot]):
+            if wanted[name]:
                 return True
         return False
 

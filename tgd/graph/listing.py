@@ -1,18 +1,15 @@
 """Queries that list what a graph has: its facts, its names in order, its closure."""
 
 from collections.abc import Iterable, Iterator
+from itertools import groupby
 from typing import Any
 
-from tgd.graph.codes import ACTIVE, HELD
+from tgd.graph.codes import ACTIVE, HELD, UNDECIDED
 from tgd.graph.ledger import Ledger
-from tgd.graph.names import Names
-from tgd.graph.relating import Relater
+from tgd.graph.reasoner import Reasoner
 from tgd.kernel.pace import Pace
-from tgd.timegraph.timegraph import Timegraph
-from tgd_protocol.errors import TooLarge
-from tgd_protocol.limits import Limits
 
-_STATES = {ACTIVE: "active", HELD: "held"}
+_STATES = {ACTIVE: "active", HELD: "held", UNDECIDED: "undecided"}
 
 
 def slots_from(ledger: Ledger, arrival: int, pace: Pace) -> Iterator[int]:
@@ -53,27 +50,23 @@ def page(slots: Iterable[int], ledger: Ledger, limit: int | None, pace: Pace) ->
     return {"facts": facts, "cursor": None}
 
 
-def scenario(names: Names, timegraph: Timegraph) -> list[list[str]]:
-    """Distinct vertices at distinct times, in rank order, satisfy every edge (van Beek, 1990)."""
-    groups = timegraph.groups()
+def scenario(reasoner: Reasoner) -> list[list[str]]:
+    """Distinct vertices at distinct times, in rank order, satisfy every edge (van Beek, 1990).
+
+    The parts that have a witness follow, in the order of its values.
+    """
+    names, timegraph, witness = reasoner.names, reasoner.timegraph, reasoner.witness
+    covered = witness.facts_at if witness else {}
+    groups = [group for group in timegraph.groups() if group[0] not in covered]
     for name in range(1, names.texts.highest + 1):
-        if names.is_point(name) and not timegraph.edges.vertex_of[name]:
+        if names.is_point(name) and not timegraph.edges.vertex_of[name] and name not in covered:
             groups.append([name])
-        timegraph.pace.tick(4)
+        reasoner.pace.tick(4)
+    if witness:
+        model = witness.model(covered)
+        groups += [list(group) for _, group in groupby(sorted(model, key=model.__getitem__), model.get)]
     order = []
     for group in groups:
         order.append(sorted(map(names.texts.text, group)))
-        timegraph.pace.tick(8 * len(group))
+        reasoner.pace.tick(8 * len(group))
     return order
-
-
-def closure_names(texts: list[Any] | None, names: Names, relater: Relater, limits: Limits) -> list[int]:
-    count = names.point_count + names.interval_count if texts is None else len(texts)
-    if count > limits.closure_names:
-        raise TooLarge(
-            f"a closure may cover {limits.closure_names} names, not {count}: give fewer as `names`"
-        )
-    if texts is not None:
-        return [name for name in dict.fromkeys(map(relater.lookup, texts)) if name]
-    numbers = range(1, names.texts.highest + 1)
-    return sorted((n for n in numbers if names.is_interval(n) or names.point_uses[n]), key=names.texts.text)

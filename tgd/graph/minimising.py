@@ -2,9 +2,9 @@
 
 from collections.abc import Iterable, Sequence
 
-from tgd.graph.forms import Constraint
 from tgd.graph.names import Names
 from tgd.kernel.pace import Pace
+from tgd.search.formulas import Constraint
 from tgd.timegraph.labels import STRICT
 from tgd.timegraph.owners import Owners
 from tgd.timegraph.timegraph import Timegraph
@@ -43,7 +43,7 @@ class Sandbox:
         try:
             for owner in range(1, len(groups) + 1):
                 self._impose(owner)
-            asked = [(self._point(p), relation, self._point(q)) for p, relation, q in denials]
+            asked = [(self._point(p), relation, self._point(q)) for p, relation, q, _ in denials]
             kept: list[int] = []
             for position in range(len(groups)):
                 if self.pace.expired:
@@ -84,7 +84,7 @@ class Sandbox:
         return culprits
 
     def _impose(self, owner: int) -> bool:
-        for p, relation, q in self.groups[owner - 1]:
+        for p, relation, q, _ in self.groups[owner - 1]:
             self.pace.tick(16)
             if not self.owners.impose(owner, self._point(p), relation, self._point(q)):
                 return False
@@ -92,12 +92,11 @@ class Sandbox:
 
     def _point(self, point: int) -> int:
         if point not in self.local:
-            interval = self.names.interval[point]
-            points = [self.names.endpoint[2 * interval + i] for i in (0, 1)] if interval else [point]
-            for new in points:
+            span = self.names.span(point)
+            for new in span or (point,):
                 self.local[new] = len(self.local) + 1
             self.owners.timegraph.reserve(len(self.local))
-            if interval:
+            if span:
                 self.durations.append(self.owners.timegraph.add(len(self.local) - 1, STRICT, len(self.local)))
         return self.local[point]
 

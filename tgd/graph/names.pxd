@@ -25,3 +25,4 @@ cdef class Names:
     cdef void _give_endpoints(self, int name)
     cdef void _take_endpoints(self, int name)
     cdef _mismatch(self, int name, str kind, str other_kind)
+    cpdef tuple span(self, int point)

@@ -1,5 +1,7 @@
 """The names that live facts mention, and whether each is a point or an interval."""
 
+from collections.abc import Iterable
+
 from tgd.kernel.columns import column, grown, roomy
 from tgd.kernel.interner import Interner
 from tgd.kernel.stack import Stack
@@ -53,6 +55,20 @@ class Names:
 
     def is_point(self, name: int) -> bool:
         return self.point_uses[name] > 0 or self.interval_uses[self.interval[name]] > 0
+
+    def span(self, point: int) -> tuple[int, int] | None:
+        """The start and the end of the interval that a point is an end of."""
+        at = 2 * self.interval[point]
+        return (self.endpoint[at], self.endpoint[at + 1]) if at else None
+
+    def spans(self, points: Iterable[int]) -> dict[int, int]:
+        """Start -> end, for each interval that one of the points is an end of."""
+        spans = {}
+        for point in points:
+            span = self.span(point)
+            if span is not None:
+                spans[span[0]] = span[1]
+        return spans
 
     def sweep(self) -> None:
         """Forget the names that no fact mentions."""

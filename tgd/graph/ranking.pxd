@@ -4,27 +4,38 @@ from tgd.graph.ledger cimport Ledger
 from tgd.graph.reasoner cimport Reasoner
 from tgd.kernel.pace cimport Pace
 
-cdef int ACTIVE, HELD, PENDING, RETRACTED
+cdef int ACTIVE, CLASHES, FITS, HELD, PENDING, RETRACTED, UNDECIDED
 
 @cython.final
 cdef class Ranking:
     cdef Ledger ledger
     cdef Reasoner reasoner
     cdef Pace pace
-    cdef readonly dict obstacles, blocked, before
+    cdef readonly object holds, docket
     cdef list waiting
+    cdef readonly bint searching, disturbed
+    cdef set was_undecided, was_refuted
 
-    cpdef void settle(self, Batch batch)
-    @cython.locals(slot=int)
-    cpdef void unsettle(self, Batch batch)
+    cpdef str status(self)
+    cpdef void settle(self, Batch batch, bint background)
+    cdef void _begin(self, bint background)
+    cdef void _retract(self, int slot, int former)
+    cdef void _drain(self)
     @cython.locals(culprit=int)
     cdef void _place(self, int slot)
+    cdef bint _must_wait(self, int slot) except -1
+    @cython.locals(slot=int)
+    cdef void _act_on(self, case)
     @cython.locals(member=int)
     cdef _obstacle(self, int slot, list culprits)
-    @cython.locals(held=int)
-    cdef void _wake(self, int slot)
-    cdef void _enqueue(self, int slot)
-    cdef void _release(self, int slot)
     cdef void _hold(self, int slot, obstacle)
-    cdef _unhold(self, int slot)
+    cdef void _defer(self, int slot)
+    cdef void _displace(self, int slot)
+    cdef void _wake(self, int slot)
+    @cython.locals(slot=int)
+    cdef void _retry(self, slots)
+    cdef void _release(self, int slot)
     cdef void _lift(self, int slot)
+    cdef void _enqueue(self, int slot)
+    @cython.locals(slot=int)
+    cdef void _reinstate(self, list slots, recorded)

@@ -5,22 +5,19 @@ has that property, and two invariants pin it down: the active facts are consiste
 conflict made of active facts that outrank it. So a change need only mend those, in any order.
 """
 
+from collections.abc import Mapping
 from heapq import heappop, heappush
-from typing import NamedTuple
+from typing import Any
 
 from tgd.graph.batch import Batch
-from tgd.graph.codes import ACTIVE, HELD, PENDING, RETRACTED
+from tgd.graph.codes import ACTIVE, CLASHES, FITS, HELD, PENDING, RETRACTED, UNDECIDED
+from tgd.graph.docket import Case, Docket
+from tgd.graph.holds import Holds, Obstacle
 from tgd.graph.ledger import Ledger
 from tgd.graph.reasoner import Reasoner
 from tgd.kernel.pace import Pace
-from tgd_protocol.results import Violation
-
-
-class Obstacle(NamedTuple):
-    """Why a fact is held."""
-
-    slots: list[int]  # the rest of its conflict
-    minimal: bool
+from tgd.search.formulas import Bound
+from tgd_protocol.results import Verdict, Violation
 
 
 class Ranking:
@@ -28,24 +25,33 @@ class Ranking:
         self.ledger = ledger
         self.reasoner = reasoner
         self.pace = pace
-        self.obstacles: dict[int, Obstacle] = {}  # by held fact
-        self.blocked: dict[int, set[int]] = {}  # active fact -> the held facts whose obstacle it is in
+        self.holds = Holds(ledger, pace)
+        self.docket = Docket(reasoner)
         self.waiting: list[tuple[float, int, int]] = []  # a heap of the ranks of PENDING facts
-        # For this batch: each fact that was held or displaced -> its obstacle before the batch, or None.
-        self.before: dict[int, Obstacle | None] = {}
+        self.searching = False  # whether the docket has anything; during a batch, whether it may have
+        self.disturbed = False  # whether this batch has touched `holds` or the docket
+        self.was_undecided: set[int] = set()  # before this batch
+        self.was_refuted: set[int] | None = None
 
-    def settle(self, batch: Batch) -> None:
-        """Take out what the batch retracted, and give every other fact its place."""
-        if self.before:
-            self.before = {}
+    def status(self) -> Verdict:
+        if self.holds.obstacles or (self.searching and self.docket.refuted is not None):
+            return "inconsistent"
+        return "unknown" if self.searching else "consistent"
+
+    def undecided(self) -> list[str]:
+        if not self.searching:
+            return []
+        ranks = sorted([self.ledger.rank(slot) for slot in self.docket.slots()])
+        return [self.ledger.ids.text(rank[2]) for rank in ranks]
+
+    def leaves_undecided(self) -> bool:
+        return self.searching and not self.was_undecided.issuperset(self.docket.slots())
+
+    def settle(self, batch: Batch, background: bool) -> None:
+        """Take out what the batch retracted, and give every other fact its place, as far as the budget goes."""
+        self._begin(background)
         for i in range(batch.removed.size):
-            slot = batch.removed.items[i]
-            if batch.former.items[i] == ACTIVE:
-                self.reasoner.deactivate(slot)
-                self._wake(slot)
-            else:
-                self._release(slot)
-            self.pace.tick(8)
+            self._retract(batch.removed.items[i], batch.former.items[i])
         for i in range(batch.added.size):
             slot = batch.added.items[i]
             if self.waiting or self.ledger.priority[slot] != self.ledger.priority[batch.added.items[0]]:
@@ -53,133 +59,217 @@ class Ranking:
             else:
                 self._place(slot)
             self.pace.tick(8)
+        self._drain()
+        if self.searching:
+            self._search(background)
+
+    def unsettle(self, batch: Batch) -> None:
+        """Undo `settle`."""
+        before = self.holds.before
+        self.docket.recall()
+        for case in list(self.docket.turns):
+            if case in self.docket.cases:
+                self.docket.close(case)
+        for i in range(batch.added.size):
+            self._lift(batch.added.items[i])
+            del before[batch.added.items[i]]
+        returning = [
+            batch.removed.items[i] for i in range(batch.removed.size) if batch.former.items[i] == ACTIVE
+        ]
+        for slot, obstacle in before.items():
+            self._lift(slot)
+            if slot in self.was_undecided:
+                self._defer(slot)
+                self.holds.linger(slot, obstacle)
+            elif obstacle is not None:
+                self._hold(slot, obstacle)
+            else:
+                returning.append(slot)
+        if returning:
+            witness = self.reasoner.witness
+            self._reinstate(returning, {} if witness is None else dict(witness.choices.journal))
+        self.docket.refuted = self.was_refuted
+        self.searching = len(self.was_undecided) > 0
+
+    def resume(
+        self,
+        violations: list[Violation],
+        undecided: list[str],
+        refuted: bool,
+        recorded: Mapping[int, list[Bound]],
+    ) -> None:
+        """Give every fact the place that was recorded for it."""
+        for id in undecided:
+            self._defer(self.ledger.ids.find(id))
+        for violation in violations:
+            slots = [self.ledger.ids.find(id) for id in violation.conflict]
+            if slots[0] in self.docket.deferred:
+                self.holds.linger(slots[0], Obstacle([], violation))
+            else:
+                self._hold(slots[0], Obstacle(slots[1:], violation))
+        self.docket.refuted = set() if refuted and self.searching else None
+        active = []
+        for place in range(self.ledger.arrivals.size):
+            slot = self.ledger.arrivals.slot[place]
+            if slot and self.ledger.state[slot] == PENDING:
+                active.append(slot)
+            self.pace.tick(1)
+        self._reinstate(active, recorded)
+
+    def _begin(self, background: bool) -> None:
+        if self.disturbed:
+            self.holds.before = {}
+            self.was_undecided = set()
+            self.was_refuted = None
+        self.disturbed = self.searching
+        if self.reasoner.witness is not None:
+            self.reasoner.witness.choices.journal.clear()
+        if self.searching:
+            self.was_undecided = set(self.docket.slots())
+            self.was_refuted = self.docket.refuted
+            self.docket.begin(background)
+            self._retry(self.docket.recall())
+
+    def _retract(self, slot: int, former: int) -> None:
+        if self.searching:
+            self.docket.note_retraction(slot)
+            if former != HELD:
+                self._retry(self.docket.disturb(slot))
+        if former == ACTIVE:
+            self.reasoner.deactivate(slot)
+            self._wake(slot)
+        else:
+            self._release(slot)
+        self.pace.tick(8)
+
+    def _drain(self) -> None:
         while self.waiting:
             self._place(heappop(self.waiting)[2])
             self.pace.tick(16)
 
-    def unsettle(self, batch: Batch) -> None:
-        """Undo `settle`."""
-        for i in range(batch.added.size):
-            self._lift(batch.added.items[i])
-            self.before.pop(batch.added.items[i], None)
-        returning = [slot for slot, obstacle in self.before.items() if obstacle is None]
-        for slot in self.before:
-            self._lift(slot)
-        for slot, obstacle in self.before.items():
-            if obstacle is not None:
-                self._hold(slot, obstacle)
-        for i in range(batch.removed.size):
-            if batch.former.items[i] == ACTIVE:
-                returning.append(batch.removed.items[i])
-        for slot in returning:
-            fits = self.reasoner.activate(slot)
-            assert fits
-            self.ledger.state[slot] = ACTIVE
-            self.pace.tick(16)
-
-    def resume(self, violations: list[Violation]) -> None:
-        """Hold these facts, and activate all the others, which are known to be consistent."""
-        for violation in violations:
-            slots = [self.ledger.ids.find(id) for id in violation.conflict]
-            self._hold(slots[0], Obstacle(slots[1:], violation.minimal))
-        for place in range(self.ledger.arrivals.size):
-            slot = self.ledger.arrivals.slot[place]
-            if slot and self.ledger.state[slot] != HELD:
-                fits = self.reasoner.activate(slot)
-                assert fits
-                self.ledger.state[slot] = ACTIVE
-            self.pace.tick(4)
-
-    def spell(self, held: list[int]) -> list[Violation]:
-        """The violations of held facts, highest first."""
-        violations = []
-        for _, _, slot in sorted([self.ledger.rank(slot) for slot in held]):
-            obstacle = self.obstacles[slot]
-            conflict = [self.ledger.ids.text(member) for member in (slot, *obstacle.slots)]
-            violations.append(Violation(conflict[0], conflict, obstacle.minimal))
-            self.pace.tick(16 + 4 * len(conflict))
-        return violations
-
-    def holds_anew(self) -> bool:
-        return any(old is None and slot in self.obstacles for slot, old in self.before.items())
-
-    def violations(self) -> list[Violation]:
-        """The facts that this batch left newly held, or held for a new reason."""
-        changed = []
-        for slot, old in self.before.items():
-            if slot in self.obstacles and (old is None or set(old.slots) != set(self.obstacles[slot].slots)):
-                changed.append(slot)
-        return self.spell(changed)
-
-    def resolved(self) -> list[tuple[str, str]]:
-        """The ids that were held before this batch and are not now, with the reason."""
-        resolved = []
-        for slot, old in self.before.items():
-            if old is not None:
-                id = self.ledger.ids.text(slot)
-                successor = self.ledger.ids.find(id)  # the batch may have asserted the id anew
-                if successor not in self.obstacles:
-                    resolved.append((id, "active" if successor == slot else "retracted"))
-                self.pace.tick(8)
-        return resolved
-
     def _place(self, slot: int) -> None:
-        while not self.reasoner.activate(slot):
-            culprits = self.reasoner.owners.culprits
+        if self.searching and self._must_wait(slot):
+            return
+        outcome = self.reasoner.activate(slot)
+        while outcome == CLASHES:
+            culprits = self.reasoner.culprits
             lowest = slot
             for culprit in culprits:
                 if self.ledger.outranks(lowest, culprit):
                     lowest = culprit
             if lowest == slot:
-                self.before.setdefault(slot, None)
+                self._release(slot)
                 self._hold(slot, self._obstacle(slot, culprits))
-                self._wake(slot)
                 return
-            # It waits for its own turn, when it may find room again: `slot` may yet be held.
-            self.reasoner.deactivate(lowest)
-            self.before.setdefault(lowest, None)
-            self._enqueue(lowest)
-        self.ledger.state[slot] = ACTIVE
+            self._displace(lowest)
+            outcome = self.reasoner.activate(slot)
+        if outcome == FITS:
+            self.ledger.state[slot] = ACTIVE
+        else:
+            self._defer(slot)
+
+    def _must_wait(self, slot: int) -> bool:
+        """Make a fact wait if there are undecided ones that may have to go first."""
+        freed = self.docket.disturb(slot) if self.docket.cases else None
+        if freed:
+            self._retry(freed)
+            self._enqueue(slot)
+        elif self.docket.deferred and self.docket.must_wait(slot):
+            self._defer(slot)
+        else:
+            return False
+        return True
+
+    def _search(self, background: bool) -> None:
+        while True:
+            if self.docket.deferred:
+                self.docket.open_cases(not background)
+            case = self.docket.next_answered()
+            if case is None:
+                break
+            self._act_on(case)
+            self._drain()
+        self.docket.end()
+        self.searching = len(self.docket.cases) > 0
+        for slot in self.docket.case_of:
+            if slot in self.holds.before:
+                self.holds.linger(slot, self.holds.before[slot])
+
+    def _act_on(self, case: Case) -> None:
+        """Use a case's answer. Its next try is bolder after a yes, and stops short of the core after a no."""
+        pending = self.docket.close(case)
+        for slot in pending:
+            self._release(slot)
+        stride = len(case.group)
+        blamed = [slot for slot in case.core if slot in case.group]
+        if case.model is not None:
+            self.reasoner.adopt(case.model, case.part.slots, case.group)
+            for slot in case.group:
+                self.ledger.state[slot] = ACTIVE
+            stride *= 2
+        elif case.shrinker is not None:
+            self._hold(blamed[0], self.holds.obstacle(blamed[0], case.shrinker.kept, case.shrinker.minimal))
+        elif len(blamed) == 1:
+            for slot in case.core[case.core.index(blamed[0]) + 1 :]:
+                self._displace(slot)
+        else:
+            stride = stride // 2 if len(blamed) == stride else pending.index(blamed[len(blamed) - 1])
+        if case.core:
+            self.docket.refuted = set(case.core)
+        for slot in pending:
+            if self.ledger.state[slot] == UNDECIDED:
+                self.docket.strides[slot] = stride
+                self._enqueue(slot)
 
     def _obstacle(self, slot: int, culprits: list[int]) -> Obstacle:
-        old = self.before[slot]
+        old = self.holds.before[slot]
         if old is not None and {self.ledger.state[member] for member in old.slots} == {ACTIVE}:
             return old  # it was back in time, and subscribers need not hear of another
         slots, minimal = self.reasoner.conflict(slot, culprits)
-        return Obstacle(slots, minimal)
+        return self.holds.obstacle(slot, slots, minimal)
+
+    def _hold(self, slot: int, obstacle: Obstacle) -> None:
+        self.ledger.state[slot] = HELD
+        self.holds.hold(slot, obstacle)
+        self._wake(slot)
+
+    def _defer(self, slot: int) -> None:
+        self.ledger.state[slot] = UNDECIDED
+        self.docket.defer(slot)
+        self.searching = self.disturbed = True
+        self._wake(slot)
+
+    def _displace(self, slot: int) -> None:
+        """Make an active fact wait for its own turn, when it may find room again."""
+        self.reasoner.deactivate(slot)
+        self._release(slot)
+        self._enqueue(slot)
 
     def _wake(self, slot: int) -> None:
         """Retry the facts that were held on account of one that is no longer active."""
-        if self.blocked and slot in self.blocked:
-            for held in list(self.blocked[slot]):
-                self._release(held)
-                if self.ledger.state[held] != RETRACTED:
-                    self._enqueue(held)
+        if self.holds.blocked and slot in self.holds.blocked:
+            self._retry(list(self.holds.blocked[slot]))
+
+    def _retry(self, slots: Any) -> None:
+        for slot in slots:
+            self._release(slot)
+            if self.ledger.state[slot] != RETRACTED:
+                self._enqueue(slot)
+
+    def _release(self, slot: int) -> None:
+        self.disturbed = True
+        self.holds.release(slot)
 
     def _lift(self, slot: int) -> None:
         self.reasoner.deactivate(slot)
-        self._unhold(slot)
+        self._release(slot)
         self.pace.tick(16)
 
     def _enqueue(self, slot: int) -> None:
         self.ledger.state[slot] = PENDING
         heappush(self.waiting, self.ledger.rank(slot))
 
-    def _release(self, slot: int) -> None:
-        self.before.setdefault(slot, self._unhold(slot))
-
-    def _hold(self, slot: int, obstacle: Obstacle) -> None:
-        self.ledger.state[slot] = HELD
-        self.obstacles[slot] = obstacle
-        for member in obstacle.slots:
-            self.blocked.setdefault(member, set()).add(slot)
-            self.pace.tick(4)
-
-    def _unhold(self, slot: int) -> Obstacle | None:
-        obstacle = self.obstacles.pop(slot, None)
-        for member in obstacle.slots if obstacle else ():
-            self.blocked[member].remove(slot)
-            if not self.blocked[member]:
-                del self.blocked[member]
-            self.pace.tick(4)
-        return obstacle
+    def _reinstate(self, slots: list[int], recorded: Mapping[int, list[Bound]]) -> None:
+        self.reasoner.reinstate(slots, recorded)
+        for slot in slots:
+            self.ledger.state[slot] = ACTIVE

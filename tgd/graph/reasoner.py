@@ -1,12 +1,18 @@
-"""Holds the active facts, and says whether one more can join them."""
+"""Holds the active facts, and says whether one more can join them.
 
-from collections.abc import Sequence
+The timegraph has all that they say outright of the order of points. Where that is not all that they say, a
+witness has the rest.
+"""
 
-from tgd.algebra.endpoints import comparisons
-from tgd.graph.codes import COMPOUND, INTERVAL
-from tgd.graph.forms import Constraint, constraints
+from collections.abc import Mapping, Sequence
+
+from tgd.algebra.endpoints import comparisons, is_pointisable
+from tgd.graph.codes import CLASHES, COMPOUND, FITS, INTERVAL
 from tgd.graph.ledger import Ledger
 from tgd.graph.minimising import Sandbox
+from tgd.graph.witness import Witness
+from tgd.search.formulas import Bound, Constraint, Formula, Model
+from tgd.search.solving import Shrinker, within_budget
 from tgd.timegraph.owners import Owners
 from tgd.timegraph.timegraph import Timegraph
 from tgd_protocol.relations import GREATER, LESS
@@ -17,16 +23,142 @@ class Reasoner:
         self.ledger = ledger
         self.names = ledger.names
         self.timegraph = timegraph
+        self.pace = timegraph.pace
         self.owners = Owners(timegraph)
+        self.witness: Witness | None = None  # there is one only while some fact needs it
         self.sandbox: Sandbox | None = None  # made for the first conflict
+        self.culprits: list[int] = []  # after a fact CLASHES: active facts that contradict it
 
-    def activate(self, slot: int) -> bool:
-        """Add a fact. If it cannot hold with the others, `owners.culprits` names some that it clashes with."""
+    def activate(self, slot: int) -> int:
+        """Add a fact if that takes no search. Returns FITS, CLASHES or UNSURE."""
+        if self.witness is None and self._is_plain(slot):
+            fits = self._impose_plain(slot)
+        else:
+            formula = self.ledger.formula(slot)
+            if self.needs_witness(formula):
+                return self._activate_witnessed(slot, formula)
+            fits = self.impose(slot, formula.constraints)
+        if not fits:
+            self.culprits = self.owners.culprits
+        return FITS if fits else CLASHES
+
+    def deactivate(self, slot: int) -> None:
+        self.owners.withdraw(slot)
+        if self.witness is not None:
+            self.witness.withdraw(slot)
+
+    def impose(self, owner: int, constraints: Sequence[Constraint]) -> bool:
+        """Give the timegraph those of the constraints that it can hold."""
+        for p, relation, q, offset in constraints:
+            if not offset and not self.owners.impose(owner, p, relation, q):
+                return False
+        return True
+
+    def needs_witness(self, formula: Formula) -> bool:
+        return not formula.is_qualitative() or (
+            self.witness is not None and self.witness.touches(formula.points([]))
+        )
+
+    def summon(self) -> Witness:
+        if self.witness is None:
+            self.witness = Witness(self.ledger, self.owners)
+        return self.witness
+
+    def dismiss(self) -> None:
+        """Let the witness go if no fact needs it."""
+        if self.witness is not None and not self.witness.rich:
+            self.witness = None
+
+    def adopt(self, model: Model, slots: list[int], newcomers: dict[int, Formula]) -> None:
+        """Activate `newcomers`, given a model of them and of the active facts of their part, `slots`."""
+        witness = self.summon()
+        witness.cover(model)
+        for slot, formula in newcomers.items():
+            fits = self.impose(slot, formula.unfold().constraints)
+            assert fits
+            self.pace.tick(16)
+        witness.adopt(model, slots, newcomers)
+        witness.vacate(model)
+
+    def reinstate(self, slots: list[int], recorded: Mapping[int, list[Bound]]) -> None:
+        """Activate facts that are known to fit if the choices are as `recorded`."""
+        if self.witness is not None:
+            self.witness.loosen(recorded)
+        for slot in slots:
+            if self.witness is None and self._is_plain(slot):
+                fits = self._impose_plain(slot)
+            else:
+                formula = self.ledger.formula(slot)
+                if self.needs_witness(formula):
+                    self.summon().take_back(slot, formula)
+                fits = self.impose(slot, formula.constraints)
+            assert fits
+            self.pace.tick(4)
+        if self.witness is not None:
+            self.witness.tighten(recorded)
+
+    def conflict(self, slot: int, culprits: list[int]) -> tuple[list[int], bool]:
+        """As `minimise`, for the culprits of the fact in `slot`."""
+        if self.witness is None and self._is_one_step(slot):
+            for culprit in culprits:
+                if not self._is_one_step(culprit):
+                    break
+            else:
+                return culprits, True  # a simple cycle, with no other way round
+        return self.minimise(self.ledger.formula(slot), culprits)
+
+    def minimise(self, given: Formula, slots: list[int]) -> tuple[list[int], bool]:
+        """Of facts that together contradict `given`, some that still do; and whether none of those is spare."""
+        members = self._formulas(slots)
+        qualitative = given.is_qualitative()
+        for formula in members:
+            qualitative = qualitative and formula.is_qualitative()
+        if qualitative:
+            kept, minimal = self._sandbox().minimise(
+                given.constraints, [member.constraints for member in members]
+            )
+            return [slots[position] for position in kept], minimal
+        shrinker = self.shrinker([given], dict(zip(slots, members, strict=True)))
+        if not self.pace.expired:
+            within_budget(shrinker.shrink(), self.pace)
+        return shrinker.kept, shrinker.minimal
+
+    def shrinker(self, given: list[Formula], members: dict[int, Formula]) -> Shrinker:
+        points: list[int] = []
+        for formula in (*given, *members.values()):
+            formula.points(points)
+        return Shrinker(given, members, self.names.spans(points), self.pace)
+
+    def minimise_for_all(self, denials: Sequence[Constraint], slots: list[int]) -> tuple[list[int], bool]:
+        groups = [formula.unfold().constraints for formula in self._formulas(slots)]
+        kept, minimal = self._sandbox().minimise_for_all(denials, groups)
+        return [slots[position] for position in kept], minimal
+
+    def _activate_witnessed(self, slot: int, formula: Formula) -> int:
+        witness = self.summon()
+        points = formula.points([])
+        witness.cover(points)
+        if not self.impose(slot, formula.constraints):
+            outcome = CLASHES
+            self.culprits = self.owners.culprits
+        else:
+            outcome = witness.admit(slot, formula)
+            if outcome != FITS:
+                self.owners.withdraw(slot)
+                self.culprits = list(witness.choices.blamed)
+        if outcome != FITS:
+            witness.vacate(points)
+        return outcome
+
+    def _is_plain(self, slot: int) -> bool:
+        """Whether the fact is one atom that the timegraph can hold."""
+        code = self.ledger.code[slot]
+        return code < INTERVAL or (code != COMPOUND and is_pointisable(code ^ INTERVAL))
+
+    def _impose_plain(self, slot: int) -> bool:
         code = self.ledger.code[slot]
         if code < INTERVAL:
             return self.owners.impose(slot, self.ledger.a[slot], code, self.ledger.b[slot])
-        if code == COMPOUND:
-            return self.impose(slot, self.constraints(slot))
         starts = 2 * self.ledger.a[slot]
         others = 2 * self.ledger.b[slot]
         for i, relation, j in comparisons(code ^ INTERVAL):
@@ -34,37 +166,6 @@ class Reasoner:
             if not self.owners.impose(slot, p, relation, self.names.endpoint[others + j]):
                 return False
         return True
-
-    def impose(self, owner: int, constraints: Sequence[Constraint]) -> bool:
-        for p, relation, q in constraints:
-            if not self.owners.impose(owner, p, relation, q):
-                return False
-        return True
-
-    def deactivate(self, slot: int) -> None:
-        self.owners.withdraw(slot)
-
-    def constraints(self, slot: int) -> list[Constraint]:
-        return constraints(self.ledger.atoms(slot), self.names)
-
-    def minimise(self, given: Sequence[Constraint], slots: list[int]) -> tuple[list[int], bool]:
-        """Of facts that together contradict `given`, some that still do; and whether none of those is spare."""
-        kept, minimal = self._sandbox().minimise(given, self._groups(slots))
-        return [slots[position] for position in kept], minimal
-
-    def minimise_for_all(self, denials: Sequence[Constraint], slots: list[int]) -> tuple[list[int], bool]:
-        kept, minimal = self._sandbox().minimise_for_all(denials, self._groups(slots))
-        return [slots[position] for position in kept], minimal
-
-    def conflict(self, slot: int, culprits: list[int]) -> tuple[list[int], bool]:
-        """As `minimise`, for the culprits of the refusal of the fact in `slot`."""
-        if self._is_one_step(slot):
-            for culprit in culprits:
-                if not self._is_one_step(culprit):
-                    break
-            else:
-                return culprits, True  # a simple cycle, with no other way round
-        return self.minimise(self.constraints(slot), culprits)
 
     def _is_one_step(self, slot: int) -> bool:
         return (
@@ -76,12 +177,12 @@ class Reasoner:
 
     def _sandbox(self) -> Sandbox:
         if self.sandbox is None:
-            self.sandbox = Sandbox(self.names, self.timegraph.pace)
+            self.sandbox = Sandbox(self.names, self.pace)
         return self.sandbox
 
-    def _groups(self, slots: list[int]) -> list[list[Constraint]]:
-        groups = []
+    def _formulas(self, slots: list[int]) -> list[Formula]:
+        formulas = []
         for slot in slots:
-            groups.append(self.constraints(slot))
-            self.timegraph.pace.tick(16)
-        return groups
+            formulas.append(self.ledger.formula(slot))
+            self.pace.tick(16)
+        return formulas

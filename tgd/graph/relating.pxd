@@ -1,5 +1,6 @@
 cimport cython
 from tgd.graph.names cimport Names
+from tgd.graph.reasoner cimport Reasoner
 from tgd.timegraph.timegraph cimport Timegraph
 
 cdef int GREATER, LESS, _AHEAD, _BEFORE, _AFTER
@@ -7,14 +8,19 @@ cdef tuple POINT_SYMBOLS
 
 @cython.final
 cdef class Relater:
+    cdef Reasoner reasoner
+    cdef readonly bint exact
+    cdef readonly list inexact
     cdef Names names
     cdef Timegraph timegraph
     cdef object limits
 
     cpdef int lookup(self, text) except -1
     cpdef list spell_pairs(self, list pairs, bint lenient)
-    cpdef str spell(self, int a, int b)
-    cpdef list constrained(self, list names)
+    cpdef str spell(self, int relation, bint is_interval)
+    cpdef int outright(self, int a, int b) except -1
+    @cython.locals(place=int)
+    cpdef int strongest(self, int a, int b) except -1
     cpdef int between_intervals(self, int a, int b) except -1
     cdef _mismatch(self, int a, int b)
     cdef void _look_ahead(self, list pairs)

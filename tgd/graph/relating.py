@@ -3,14 +3,12 @@
 from typing import Any
 
 from tgd.algebra.endpoints import from_endpoints
-from tgd.graph.names import Names
-from tgd.timegraph.timegraph import Timegraph
+from tgd.graph.probing import Prober
+from tgd.graph.reasoner import Reasoner
 from tgd_protocol.errors import BadFact, BadRequest, KindMismatch, TgdError, excerpt
 from tgd_protocol.limits import Limits
 from tgd_protocol.names import parse_name
 from tgd_protocol.relations import (
-    ANY_INTERVAL,
-    ANY_POINT,
     GREATER,
     LESS,
     POINT_SYMBOLS,
@@ -23,10 +21,13 @@ _AFTER = 1 << 12
 
 
 class Relater:
-    def __init__(self, names: Names, timegraph: Timegraph, limits: Limits) -> None:
-        self.names = names
-        self.timegraph = timegraph
+    def __init__(self, reasoner: Reasoner, limits: Limits) -> None:
+        self.reasoner = reasoner
+        self.names = reasoner.names
+        self.timegraph = reasoner.timegraph
         self.limits = limits
+        self.exact = True  # whether the last answer of `strongest` was, or the budget ended first
+        self.inexact: list[int] = []  # where in the last answer of `spell_pairs` it was not
 
     def lookup(self, text: Any) -> int:
         """The number of a name in a query, or 0 if no live fact mentions it."""
@@ -41,6 +42,7 @@ class Relater:
     def spell_pairs(self, pairs: list[Any], lenient: bool) -> list[str | None]:
         """The relation of each pair. A point with an interval is None if `lenient`, else an error."""
         answers: list[str | None] = []
+        self.inexact = []
         try:
             for pair in pairs:
                 if len(answers) % _AHEAD == 0 and len(pairs) > 1:
@@ -50,7 +52,9 @@ class Relater:
                 a = self.lookup(pair[0])
                 b = self.lookup(pair[1])
                 if a and b and self.names.is_interval(a) == self.names.is_interval(b):
-                    answers.append(self.spell(a, b))
+                    answers.append(self.spell(self.strongest(a, b), self.names.is_interval(a)))
+                    if not self.exact:
+                        self.inexact.append(len(answers) - 1)
                 elif a and b and not lenient:
                     raise self._mismatch(a, b)
                 else:
@@ -61,24 +65,26 @@ class Relater:
             raise
         return answers
 
-    def spell(self, a: int, b: int) -> str:
-        if self.names.is_interval(a):
-            return spell_interval_relation(self.between_intervals(a, b))
-        return POINT_SYMBOLS[self.timegraph.relation(a, b)]
+    def spell(self, relation: int, is_interval: bool) -> str:
+        return spell_interval_relation(relation) if is_interval else POINT_SYMBOLS[relation]
 
-    def constrained(self, names: list[int]) -> list[list[str]]:
-        """`[a, relation, b]` for each pair of like kind about which something is known."""
-        texts = [self.names.texts.text(name) for name in names]
-        vacuous = POINT_SYMBOLS[ANY_POINT], spell_interval_relation(ANY_INTERVAL)
-        found = []
-        for i in range(len(names)):
-            for j in range(i + 1, len(names)):
-                if self.names.is_interval(names[i]) == self.names.is_interval(names[j]):
-                    relation = self.spell(names[i], names[j])
-                    if relation not in vacuous:
-                        found.append([texts[i], relation, texts[j]])
-                self.timegraph.pace.tick(8)
-        return found
+    def outright(self, a: int, b: int) -> int:
+        """The relation of two names of like kind that the timegraph entails."""
+        return self.between_intervals(a, b) if self.names.is_interval(a) else self.timegraph.relation(a, b)
+
+    def strongest(self, a: int, b: int) -> int:
+        self.exact = True
+        relation = self.outright(a, b)
+        if self.reasoner.witness is None or not relation & (relation - 1):
+            return relation
+        ends = [a, b]
+        if self.names.is_interval(a):
+            ends = [self.names.endpoint[place] for place in (2 * a, 2 * a + 1, 2 * b, 2 * b + 1)]
+        for end in ends:
+            if end not in self.reasoner.witness.facts_at:
+                return relation
+        relation, self.exact = Prober(self.reasoner).narrow(tuple(ends), relation)
+        return relation
 
     def between_intervals(self, a: int, b: int) -> int:
         """Exact, since the exact relations of four points allow no order of them that the rest forbids."""

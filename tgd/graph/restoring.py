@@ -21,6 +21,8 @@ class Recorded(Protocol):
     """What a log keeps of a revision."""
 
     @property
+    def status(self) -> str: ...
+    @property
     def violations(self) -> Sequence[dict[str, Any]]: ...
     @property
     def resolved(self) -> Sequence[tuple[str, str]]: ...
@@ -41,14 +43,18 @@ class Restorer:
 
     def __init__(self, limits: Limits, overdue: Callable[[], bool]) -> None:
         self._engine = Engine(limits)
-        self._header: dict[str, Any] = {"revision": 0, "next_arrival": 1, "dropped": False}
+        self._header: dict[str, Any] = {
+            "revision": 0, "next_arrival": 1, "dropped": False, "status": "consistent", "undecided": [],
+        }  # fmt: skip
+        self._chosen: dict[str, Any] = {}
         self._violations: dict[str, Violation] = {}
         self._engine.pace.begin(overdue)
 
     def load(self, part: bytes) -> None:
         kind, *fields = msgpack.unpackb(part, strict_map_key=False)
         if kind == "graph":
-            (self._header,) = fields
+            self._header |= fields[0]
+            self._chosen = self._header["carry"].get("chosen", {})
             self._hold(self._header["violations"])
             self._engine.ledger.next_arrival = self._header["next_arrival"]
         elif kind == "order":
@@ -69,12 +75,17 @@ class Restorer:
         for id, _ in record.resolved:
             del self._violations[id]
         self._hold(record.violations)
-        self._header.update(revision=self._header["revision"] + 1, dropped=record.dropped)
+        for _, change in removed:
+            self._chosen.pop(change[1], None)
+        self._chosen |= record.carry.get("chosen", {})
+        self._header.update(
+            revision=self._header["revision"] + 1, dropped=record.dropped, status=record.status
+        )
+        if record.undecided is not None:
+            self._header["undecided"] = record.undecided
 
     def finish(self) -> Engine:
-        self._engine.resume(
-            self._header["revision"], self._header["dropped"], list(self._violations.values())
-        )
+        self._engine.resume(self._header, list(self._violations.values()), self._chosen)
         return self._engine
 
     def _hold(self, violations: Iterable[dict[str, Any]]) -> None:

@@ -2,7 +2,7 @@
 
 A snapshot is a list of parts, each a msgpack array that begins with its kind:
 
-    ["graph", {"revision", "next_arrival", "dropped", "violations", "undecided", "carry"}]
+    ["graph", {"revision", "next_arrival", "dropped", "status", "violations", "undecided", "carry"}]
     ["order", [point, ...]]                      earliest first; a hint that spares the work of ranking
     ["facts", [arrival, ...], [change, ...]]     in arrival order
 """

@@ -14,3 +14,4 @@ cdef class Owners:
     cpdef int owner_of(self, int edge) noexcept
     cdef bint _add(self, int owner, int source, int label, int target) except -1
     cdef void _blame(self, int owner, list edges)
+    cpdef list owners_at(self, int point)

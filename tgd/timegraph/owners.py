@@ -19,8 +19,7 @@ class Owners:
     def impose(self, owner: int, p: int, relation: int, q: int) -> bool:
         """Add `p relation q`. If that is inconsistent, withdraw all that `owner` has and return false."""
         if relation == EQUAL:
-            rank_p = self.timegraph.ranks.rank[self.timegraph.edges.vertex_of[p]]
-            if rank_p > self.timegraph.ranks.rank[self.timegraph.edges.vertex_of[q]]:
+            if self.timegraph.rank(p) > self.timegraph.rank(q):
                 p, q = q, p  # the edge that agrees with the ranks goes first, and costs nothing
             return self._add(owner, p, WEAK, q) and self._add(owner, q, WEAK, p)
         if relation == ANY_POINT:
@@ -39,6 +38,17 @@ class Owners:
             self.timegraph.remove(edge)
             self.owner[edge] = 0
             edge = self.sibling[edge]
+
+    def owners_at(self, point: int) -> list[int]:
+        """The owners of a point's edges, some of them more than once."""
+        found = []
+        for place in range(3 * point, 3 * point + 3):
+            half = self.timegraph.edges.first[place]
+            while half:
+                if self.owner_of(half >> 1):
+                    found.append(self.owner_of(half >> 1))
+                half = self.timegraph.edges.next[half]
+        return found
 
     def owner_of(self, edge: int) -> int:
         return self.owner[edge] if edge < len(self.owner) else 0

@@ -11,4 +11,4 @@ cdef class Parts:
     cdef void survey(self, Edges edges, Pace pace)
     cdef void connect(self, int p, int q) noexcept
     cdef bint separate(self, int p, int q) noexcept
-    cdef int _root(self, int point) noexcept
+    cdef int root(self, int point) noexcept

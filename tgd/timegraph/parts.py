@@ -23,8 +23,8 @@ class Parts:
             pace.tick(1)
 
     def connect(self, p: int, q: int) -> None:
-        p = self._root(p)
-        q = self._root(q)
+        p = self.root(p)
+        q = self.root(q)
         if p != q:
             if self.parent[p] > self.parent[q]:
                 p, q = q, p
@@ -32,9 +32,9 @@ class Parts:
             self.parent[q] = p
 
     def separate(self, p: int, q: int) -> bool:
-        return self.surveyed and self._root(p) != self._root(q)
+        return self.surveyed and self.root(p) != self.root(q)
 
-    def _root(self, point: int) -> int:
+    def root(self, point: int) -> int:
         while self.parent[point] > 0:
             above = self.parent[point]
             if self.parent[above] > 0:

@@ -51,3 +51,4 @@ cdef class Timegraph:
     cdef void _changed(self) noexcept
     cdef bint _rechaining_pays(self) noexcept
     cpdef void put_last(self, int point)
+    cpdef long long rank(self, int point) noexcept

@@ -160,6 +160,9 @@ class Timegraph:
             return LESS | GREATER if self.edges.unequal(x, y) else ANY_POINT
         return order if upward else order ^ (LESS | GREATER)
 
+    def rank(self, point: int) -> int:
+        return self.ranks.rank[self.edges.vertex_of[point]]
+
     def groups(self) -> list[list[int]]:
         """The points that have had an edge, by vertex, earliest first: a scenario."""
         self.settle()

@@ -1,0 +1,9 @@
+cimport cython
+from tgd.graph.engine cimport Engine
+from tgd.search.formulas cimport Formula
+from tgd.timegraph.parts cimport Parts
+
+@cython.locals(parts=Parts, point=int, formula=Formula)
+cdef list _parts(Engine engine)
+@cython.locals(item=Formula)
+cdef bint _has_alternatives(list items) except -1

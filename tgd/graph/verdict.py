@@ -1,0 +1,63 @@
+"""Whether a batch of facts can all hold, with no thought for which to hold if they cannot."""
+
+from collections.abc import Callable
+from typing import Any
+
+from tgd.graph.engine import Engine
+from tgd.search.formulas import Formula
+from tgd.search.solving import Solver, to_the_end, within_budget
+from tgd.timegraph.parts import Parts
+from tgd_protocol.limits import Limits
+from tgd_protocol.results import Verdict
+
+
+def verdict(changes: list[Any], limits: Limits, overdue: Callable[[], bool]) -> Verdict:
+    engine = Engine(limits)
+    engine.pace.begin(overdue)
+    engine.batch.begin(limits)
+    engine.batch.read(changes)
+    found: Verdict = "consistent"
+    for items, points in sorted(_parts(engine), key=_size):
+        steps = Solver(engine.pace, explain=False).solve(items, engine.names.spans(points))
+        outcome = (within_budget if _has_alternatives(items) else to_the_end)(steps, engine.pace)
+        if isinstance(outcome, list):
+            return "inconsistent"
+        if outcome is None:
+            found = "unknown"
+    return found
+
+
+def _parts(engine: Engine) -> list[tuple[list[Formula], list[int]]]:
+    """The formulas and the points of each connected part."""
+    parts = Parts()
+    parts.reserve(engine.names.texts.highest + 4)
+    formulas = []
+    for i in range(engine.batch.added.size):
+        formula = engine.ledger.formula(engine.batch.added.items[i])
+        points = formula.points([])
+        for point in points:
+            parts.connect(points[0], point)
+            if engine.names.interval[point]:  # its name's number joins its two ends
+                parts.connect(point, engine.names.interval[point])
+        if points:
+            formulas.append((points[0], formula))
+    found: dict[int, tuple[list[Formula], list[int]]] = {}
+    for point, formula in formulas:
+        if parts.root(point) not in found:
+            found[parts.root(point)] = ([], [])
+        found[parts.root(point)][0].append(formula)
+    for point in range(1, engine.names.texts.highest + 1):
+        if parts.root(point) in found:
+            found[parts.root(point)][1].append(point)
+    return list(found.values())
+
+
+def _size(part: tuple[list[Formula], list[int]]) -> int:
+    return len(part[0])
+
+
+def _has_alternatives(items: list[Formula]) -> bool:
+    for item in items:
+        if item.has_alternatives():
+            return True
+    return False

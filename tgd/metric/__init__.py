@@ -1,0 +1,1 @@
+"""Difference constraints, kept feasible as they come and go."""

@@ -1,0 +1,20 @@
+cimport cython
+from tgd.kernel.pace cimport Pace
+from tgd.search.formulas cimport Formula
+from tgd.search.pruning cimport Pruner
+from tgd.search.theories cimport Arcs
+
+cdef int GREATER, LESS
+
+@cython.final
+cdef class Encoder:
+    cdef Pruner pruner
+    cdef object value
+    cdef Pace pace
+    cdef Arcs arcs
+    cdef list phases, clauses
+
+    cdef void _constrain(self, tuple constraint, int guard, int item)
+    cdef void _choose(self, clause, int guard, int item)
+    cdef void _adopt(self, Formula option, int guard, int item)
+    cdef int _variable(self, bint likely) except -1

@@ -1,0 +1,67 @@
+"""Turns what pruning has left into variables, clauses and arcs for the search."""
+
+from typing import Any
+
+from tgd.kernel.pace import Pace
+from tgd.search.backjumping import Search
+from tgd.search.formulas import Constraint, Formula, Model, bounds, either_way
+from tgd.search.pruning import Pruner
+from tgd.search.theories import Arcs, theory_for
+from tgd_protocol.relations import GREATER, LESS
+
+
+class Encoder:
+    """Choosing an option only ever adds constraints, so a clause of two needs one variable and no more."""
+
+    def __init__(self, pruner: Pruner, guess: Model, pace: Pace) -> None:
+        self.pruner = pruner
+        self.value = guess.__getitem__
+        self.pace = pace
+        self.arcs = Arcs()
+        self.phases = [0]
+        self.clauses: list[tuple[list[int], int]] = []
+
+    def search(self, spans: dict[int, int], items: int) -> Search:
+        for start, end in spans.items():
+            self._constrain((start, LESS, end, 0), 0, 0)
+        for item, constraint in self.pruner.settled:
+            self._constrain(constraint, 0, item)
+        for item, clause in self.pruner.open:
+            self._choose(clause, 0, item)
+        values = [0, *map(self.value, self.pruner.local)]
+        search = Search(theory_for(self.arcs, values, self.pace), self.phases, items)
+        for literals, item in self.clauses:
+            search.require(literals, item)
+        return search
+
+    def _constrain(self, constraint: Constraint, guard: int, item: int) -> None:
+        """Make the constraint hold whenever the literal `guard` does, or always if that is 0."""
+        self.pace.tick(8)
+        if constraint[1] == LESS | GREATER:
+            self._choose(either_way(constraint), guard, item)
+            return
+        for p, q, weight in bounds(constraint):
+            self.arcs.add(self.pruner.number(p), self.pruner.number(q), weight, guard, item)
+
+    def _choose(self, clause: Any, guard: int, item: int) -> None:
+        if len(clause) == 2 and not guard:
+            literal = self._variable(clause[0].holds(self.value) or not clause[1].holds(self.value))
+            self._adopt(clause[0], literal, item)
+            self._adopt(clause[1], literal ^ 1, item)
+            return
+        literals = [guard ^ 1] if guard else []
+        for option in clause:
+            literals.append(self._variable(option.holds(self.value)))
+            self._adopt(option, literals[len(literals) - 1], item)
+        self.clauses.append((literals, item))
+
+    def _adopt(self, option: Formula, guard: int, item: int) -> None:
+        for constraint in option.unfold().constraints:
+            self._constrain(constraint, guard, item)
+        for clause in option.clauses:
+            self._choose(clause, guard, item)
+
+    def _variable(self, likely: bool) -> int:
+        literal = 2 * len(self.phases)
+        self.phases.append(literal if likely else literal ^ 1)
+        return literal

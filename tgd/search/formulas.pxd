@@ -1,0 +1,20 @@
+cimport cython
+
+cdef int ANY_POINT, EQUAL, GREATER, LESS
+
+@cython.final
+cdef class Formula:
+    cdef readonly list constraints, clauses
+    cdef readonly tuple label
+    cdef bint folded
+
+    @cython.locals(ends=tuple, i=int, j=int)
+    cpdef Formula unfold(self)
+    cpdef void conjoin(self, Formula other)
+    @cython.locals(constraint=tuple, option=Formula)
+    cpdef list points(self, list found)
+    @cython.locals(constraint=tuple)
+    cpdef bint is_qualitative(self) except -1
+    @cython.locals(constraint=tuple, option=Formula)
+    cpdef bint holds(self, value) except -1
+    cpdef bint has_alternatives(self) except -1

@@ -1,0 +1,150 @@
+"""Decides a set of formulas by whichever method suits it, and shrinks the reason if they cannot all hold."""
+
+from collections.abc import Generator, Sequence
+from typing import TypeAlias, TypeVar
+
+from tgd.algebra.clauses import is_ord_horn
+from tgd.kernel.pace import Pace
+from tgd.search.encoding import Encoder
+from tgd.search.formulas import Formula, Label, Model
+from tgd.search.labelling import MOST_INTERVALS, labels_of, network_of
+from tgd.search.pruning import Pruner
+
+T = TypeVar("T")
+Steps: TypeAlias = Generator[None, None, T]  # yields about every millisecond, and returns a T
+Core: TypeAlias = list[int]  # positions of formulas that cannot all hold
+
+TURN = 4096  # what a yield counts for on the pace
+_DENSE = 2.5  # labels an interval, from which path consistency does better than the search on endpoints
+_CORE_BACKTRACKS = 2000  # how hard to look for a small core that path consistency cannot give
+_SPACING = 1 << 20  # ticks
+
+
+class Solver:
+    def __init__(self, pace: Pace, explain: bool = True) -> None:
+        """Without `explain`, a core is only a sign of inconsistency."""
+        self.pace = pace
+        self.explain = explain
+        self.backtracks = 0
+
+    def solve(
+        self, items: Sequence[Formula], spans: dict[int, int], guess: Model | None = None
+    ) -> Steps[Model | Core]:
+        """A model or a core. `spans` has the start and end of each interval; `guess` is a near model."""
+        labels = self._as_dense_network(items, spans)
+        if labels is None:
+            return (yield from self._on_endpoints(items, spans, guess, None))
+        network = network_of(labels, spans, self.pace)
+        found = yield from network.solve()
+        self.backtracks += network.backtracks
+        if found is not None:
+            ends = zip(spans.items(), found, strict=True)
+            return {point: time * _SPACING for pair in ends for point, time in zip(*pair, strict=True)}
+        if self.explain:
+            return (yield from self._on_endpoints(items, spans, guess, _CORE_BACKTRACKS))
+        return []
+
+    def _as_dense_network(self, items: Sequence[Formula], spans: dict[int, int]) -> list[Label | None] | None:
+        if not 2 < len(spans) <= MOST_INTERVALS or sum(
+            item.label is not None for item in items
+        ) < _DENSE * len(spans):
+            return None
+        labels = labels_of(items, spans, self.pace)
+        return labels if all(labels) and not all(is_ord_horn(label[2]) for label in labels if label) else None
+
+    def _on_endpoints(
+        self, items: Sequence[Formula], spans: dict[int, int], guess: Model | None, patience: int | None
+    ) -> Steps[Model | Core]:
+        """With `patience` the items are known to be inconsistent, and after so many backtracks all are blamed."""
+        pruner = Pruner(list(items), spans, self.explain, self.pace)
+        while pruner.advance():
+            yield
+        if pruner.core is not None:
+            return [item - 1 for item in pruner.core]
+        for item in items:
+            if item.clauses:  # pruning may have dropped a clause without looking at all of its points
+                for point in item.points([]):
+                    pruner.number(point)
+                self.pace.tick(8)
+        model = pruner.ranked()
+        value = model.__getitem__
+        if not pruner.metric and all(
+            any(option.holds(value) for option in clause) for _, clause in pruner.open
+        ):
+            return model
+        search = Encoder(pruner, guess or model, self.pace).search(spans, len(items) if self.explain else 0)
+        earlier = self.backtracks
+        while search.advance():
+            self.backtracks = earlier + search.backtracks
+            if patience is not None and search.backtracks > patience:
+                return list(range(len(items)))
+            yield
+        self.backtracks = earlier + search.backtracks
+        if search.refuted:
+            return [item - 1 for item in pruner.grounds(search.nogoods.core())]
+        return {point: search.theory.value(number) for point, number in pruner.local.items()}
+
+
+class Shrinker:
+    """Drops formulas from a set that contradicts `given`. `kept` is such a set whenever it pauses."""
+
+    def __init__(
+        self, given: list[Formula], members: dict[int, Formula], spans: dict[int, int], pace: Pace
+    ) -> None:
+        self.given = given
+        self.members = members
+        self.spans = spans
+        self.pace = pace
+        self.needed: list[int] = []
+        self.doubtful = list(members)
+
+    @property
+    def kept(self) -> list[int]:
+        return self.doubtful + self.needed[::-1]
+
+    @property
+    def minimal(self) -> bool:
+        return not self.doubtful
+
+    def shrink(self) -> Steps[None]:
+        stride = len(self.doubtful) // 2 if len(self.doubtful) > 16 else 1
+        while self.doubtful:
+            stride = min(stride, len(self.doubtful))
+            rest = self.doubtful[:-stride]
+            items = [self.members[key] for key in rest + self.needed] + self.given
+            mentioned = {point for item in items for point in item.points([])}
+            spans = {
+                start: end for start, end in self.spans.items() if start in mentioned or end in mentioned
+            }
+            outcome = yield from Solver(self.pace).solve(items, spans)
+            if isinstance(outcome, list):
+                self.doubtful = [rest[position] for position in sorted(outcome) if position < len(rest)]
+                stride *= 2
+            elif stride == 1:
+                self.needed.append(self.doubtful.pop())
+            else:
+                stride //= 2
+            self.pace.tick(400 + 16 * len(items))
+            if self.doubtful:
+                yield
+
+
+def within_budget(steps: Steps[T], pace: Pace) -> T | None:
+    """Run a search to its end, or until the budget does."""
+    try:
+        while True:
+            next(steps)
+            pace.tick(TURN)
+            if pace.expired:
+                return None
+    except StopIteration as end:
+        outcome: T = end.value
+        return outcome
+
+
+def to_the_end(steps: Steps[T], pace: Pace) -> T | None:
+    """Run a search to its end, whatever the budget."""
+    outcome = None
+    while outcome is None:
+        outcome = within_budget(steps, pace)
+    return outcome

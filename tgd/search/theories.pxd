@@ -1,0 +1,44 @@
+cimport cython
+from tgd.kernel.pace cimport Pace
+from tgd.kernel.stack cimport Stack
+from tgd.metric.network cimport Network
+
+cdef long long _NO_PATH
+
+@cython.final
+cdef class Arcs:
+    cdef Stack source, target, literal, item
+    cdef readonly list weights
+
+    cpdef void add(self, int source, int target, weight, int literal, int item)
+
+cdef class Theory:
+    cdef readonly Arcs arcs
+    cdef int points
+    cdef Stack path, refuted, trail
+    cdef long long work
+    cdef Network network
+    cdef long long[::1] words
+
+    cdef void prepare(self, list values, Pace pace)
+    cdef bint assume(self, int arc) except -1
+    cdef void explain(self, int arc)
+    cdef void undo(self, int mark)
+    cdef bint is_free(self, int arc) noexcept
+    cpdef value(self, int point)
+
+cdef class Matrix(Theory):
+    cdef object unit
+    cdef long long[::1] longest, former
+    cdef int[::1] last, watcher, next_watcher
+    cdef Stack columns, pending
+
+    cdef void prepare(self, list values, Pace pace)
+    cdef bint assume(self, int arc) except -1
+    cdef void _extend(self, int row, long long length, int onward_row, int arc)
+    cdef void _remember(self, int cell)
+    cdef void explain(self, int arc)
+    cdef void undo(self, int mark)
+    cdef bint is_free(self, int arc) noexcept
+    @cython.locals(earliest=cython.longlong)
+    cpdef value(self, int point)
