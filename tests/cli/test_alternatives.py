@@ -19,7 +19,7 @@ def test_gqr_verdicts_match_the_expected_ones(run, shared_data):
     result = run("check --json --verdict " + shlex.join({file for file, _ in expected}))
     lines = map(json.loads, result.stdout.splitlines())
     assert {(line["file"], line["graph"]): line["status"] for line in lines} == expected
-    assert len(expected) == 46 and result.exit_code == 1
+    assert len(expected) == 56 and result.exit_code == 1
 
 
 def test_tempeval_links_name_events_and_leave_a_choice(run):
