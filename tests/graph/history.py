@@ -172,6 +172,26 @@ class History:
         for _ in range(3):
             self.check_entailment(active, self.fact())
         verify(self.graph._engine.timegraph)
+        self.verify_witness()
+
+    def verify_witness(self):
+        witness = self.graph._engine.reasoner.witness
+        if witness is not None:
+            choices, value = witness.choices, witness.network.value
+            assert all(formula.holds(value) for formula in choices.formulas.values())
+            assert all(
+                value(q) - value(p) >= w for slot in choices.chosen for p, q, w in choices.choice(slot)
+            )
+            assert set(witness.facts_at) == {
+                end
+                for formula in choices.formulas.values()
+                for point in formula.points([])
+                for end in witness.names.span(point) or (point,)
+            }
+            edges = sum(map(len, (*choices.given.values(), *choices.chosen.values()))) + len(
+                witness.durations
+            )
+            assert witness.network.size() == edges
 
     def check_relations(self, facts, known):
         closure = {}

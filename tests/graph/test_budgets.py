@@ -22,7 +22,9 @@ class ImpatientHistory(HistoryWithAlternatives):
             if self.rng.random() < 0.25:
                 before = self.graph.status(), self.graph.facts()
                 self.graph.apply(changes, dry_run=True, budget=self.rng.choice([0, PLENTY]))
-                assert self.graph.facts() == before[1] and self.graph.status().violations == before[0].violations
+                assert (
+                    self.graph.facts() == before[1] and self.graph.status().violations == before[0].violations
+                )
                 assert self.graph.status().status == before[0].status
             else:
                 self.follow(self.graph.apply(changes, budget=0), live)
@@ -35,6 +37,7 @@ class ImpatientHistory(HistoryWithAlternatives):
         self.live = live
         self.past += [live] * (result.revision + 1 - len(self.past))
         self.fold(result)
+        self.verify_witness()
         self.undecided_seen += len(result.undecided)
         if result.status != "unknown":
             assert (result.status == "consistent") == (not self.held(live))

@@ -95,5 +95,7 @@ def test_allens_counterexample_is_path_consistent_and_yet_inconsistent():
         graph = graph_of(*(fact for fact in facts if fact != last), last)
         assert conflicts(graph) == {last: set(facts)}
     graph = graph_of(*facts[:-1])
-    path, exact = ({(a, b): r.split("|") for a, r, b in graph.closure(mode=mode)} for mode in ("path", "exact"))
+    path, exact = (
+        {(a, b): r.split("|") for a, r, b in graph.closure(mode=mode)} for mode in ("path", "exact")
+    )
     assert "finishes" in path["A", "C"] and "finishes" not in exact["A", "C"]

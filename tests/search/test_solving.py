@@ -25,7 +25,10 @@ def random_disjunctions(rng, points, count):
         p, q = rng.sample(range(1, points + 1), 2)
         return p, rng.choice([LESS, LESS, LESS, LESS | EQUAL, EQUAL, LESS | GREATER]), q, 0
 
-    options = [[[atom() for _ in range(rng.choice([1, 1, 2]))] for _ in range(rng.choice([2, 2, 3]))] for _ in range(count)]
+    options = [
+        [[atom() for _ in range(rng.choice([1, 1, 2]))] for _ in range(rng.choice([2, 2, 3]))]
+        for _ in range(count)
+    ]
     items = [Formula([], [tuple(Formula(atoms, []) for atoms in clause)]) for clause in options]
     facts = [
         {"any": [{"all": [[f"p{p}", POINT_SYMBOLS[r], f"p{q}"] for p, r, q, _ in atoms]} for atoms in clause]}
@@ -55,7 +58,9 @@ def test_verdicts_models_and_cores_agree_with_z3(sparse, monkeypatch):
 def pigeons(holes):
     """One point more than there are places for, all distinct."""
     places, birds = range(1, holes + 1), range(holes + 1, 2 * holes + 2)
-    items = [Formula([], [tuple(Formula([(bird, EQUAL, place, 0)], []) for place in places)]) for bird in birds]
+    items = [
+        Formula([], [tuple(Formula([(bird, EQUAL, place, 0)], []) for place in places)]) for bird in birds
+    ]
     return items + [Formula([(a, LESS | GREATER, b, 0)], []) for a in birds for b in birds if a < b]
 
 

@@ -7,8 +7,8 @@ from tgd.graph.codes import ACTIVE
 from tgd.graph.listing import slots_from
 from tgd.graph.reasoner import Reasoner
 from tgd.graph.relating import Relater
-from tgd.intervals.network import IntervalNetwork
-from tgd.search.labelling import MOST_INTERVALS, labels_of, network_of
+from tgd.intervals.network import MOST_INTERVALS, IntervalNetwork
+from tgd.search.labelling import labels_of, network_of
 from tgd.search.solving import within_budget
 from tgd_protocol.errors import TooLarge
 from tgd_protocol.limits import Limits

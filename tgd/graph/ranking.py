@@ -76,8 +76,9 @@ class Ranking:
         returning = [
             batch.removed.items[i] for i in range(batch.removed.size) if batch.former.items[i] == ACTIVE
         ]
-        for slot, obstacle in before.items():
+        for slot in before:
             self._lift(slot)
+        for slot, obstacle in before.items():
             if slot in self.was_undecided:
                 self._defer(slot)
                 self.holds.linger(slot, obstacle)

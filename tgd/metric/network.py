@@ -191,6 +191,9 @@ class Network:
     def remove(self, edge: int) -> None:
         self.edges.remove(edge)
 
+    def size(self) -> int:
+        return self.edges.count
+
     def culprits(self) -> list[tuple[int, bool]]:
         """The tag of each edge of `cycle`, and whether it was chosen."""
         return [(self.tag[edge], self.edges.label[edge] == STRICT) for edge in self.cycle.listed()]

@@ -8,8 +8,6 @@ from tgd.kernel.pace import Pace
 from tgd.metric.units import TICK_BITS
 from tgd.search.formulas import Formula, Label
 
-MOST_INTERVALS = 2000
-
 
 def label_of(formula: Formula, spans: dict[int, int], start_of: dict[int, int]) -> Label | None:
     """The formula as a relation between two intervals, if it is one."""

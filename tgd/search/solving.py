@@ -4,10 +4,11 @@ from collections.abc import Generator, Sequence
 from typing import TypeAlias, TypeVar
 
 from tgd.algebra.clauses import is_ord_horn
+from tgd.intervals.network import MOST_INTERVALS
 from tgd.kernel.pace import Pace
 from tgd.search.encoding import Encoder
 from tgd.search.formulas import Formula, Label, Model
-from tgd.search.labelling import MOST_INTERVALS, labels_of, network_of
+from tgd.search.labelling import labels_of, network_of
 from tgd.search.pruning import Pruner
 
 T = TypeVar("T")
