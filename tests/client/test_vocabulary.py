@@ -29,8 +29,9 @@ def shape(function):
 
 @pytest.mark.parametrize("kind", [tgd_client.Graph, sync.Graph])
 def test_the_signatures_are_those_of_the_local_graph(kind):
-    assert verbs(kind) == verbs(tgd.Graph) | {"subscribe", "stream", "export"}
-    for verb in verbs(tgd.Graph):
+    shared = verbs(tgd.Graph) - {"search"}  # a daemon searches by itself
+    assert verbs(kind) == shared | {"subscribe", "stream", "export"}
+    for verb in shared:
         parameters, returns = shape(getattr(tgd.Graph, verb))
         if verb in WRITES:
             parameters.append(("key", inspect.Parameter.KEYWORD_ONLY, None, str | None))

@@ -72,7 +72,7 @@ def test_a_senseless_setting_is_refused(flag):
 
 def test_every_flag_is_in_the_manual():
     manual = (Path(__file__).parents[2] / "docs" / "operations.md").read_text(encoding="utf-8")
-    flags = {option.opts[0] for option in serve.get_params(click.Context(serve))} - {"--help"}
+    flags = {option.opts[0] for option in serve.get_params(click.Context(serve))} - {"-h", "--help"}
     assert flags == set(re.findall(r"^\| `(--[a-z-]+)", manual, re.MULTILINE))
 
 
