@@ -3,7 +3,10 @@ from tgd.graph.engine cimport Engine
 from tgd.search.formulas cimport Formula
 from tgd.timegraph.parts cimport Parts
 
+cdef int CLASHES, COMPOUND
+
 @cython.locals(parts=Parts, point=int, formula=Formula)
 cdef list _parts(Engine engine)
 @cython.locals(item=Formula)
 cdef bint _has_alternatives(list items) except -1
+cdef _of_points(Engine engine, solver)

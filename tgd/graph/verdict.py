@@ -3,9 +3,10 @@
 from collections.abc import Callable
 from typing import Any
 
+from tgd.graph.codes import CLASHES, COMPOUND
 from tgd.graph.engine import Engine
-from tgd.search.formulas import Formula
-from tgd.search.solving import Solver, to_the_end, within_budget
+from tgd.search.formulas import Formula, Model
+from tgd.search.solving import Core, Solver, Steps, to_the_end, within_budget
 from tgd.timegraph.parts import Parts
 from tgd_protocol.limits import Limits
 from tgd_protocol.results import Verdict
@@ -16,15 +17,37 @@ def verdict(changes: list[Any], limits: Limits, overdue: Callable[[], bool]) -> 
     engine.pace.begin(overdue)
     engine.batch.begin(limits)
     engine.batch.read(changes)
+    solver = Solver(engine.pace, explain=False)
+    if not engine.names.interval_count:
+        return _of_points(engine, solver)
     found: Verdict = "consistent"
     for items, points in sorted(_parts(engine), key=_size):
-        steps = Solver(engine.pace, explain=False).solve(items, engine.names.spans(points))
-        outcome = (within_budget if _has_alternatives(items) else to_the_end)(steps, engine.pace)
-        if isinstance(outcome, list):
-            return "inconsistent"
-        if outcome is None:
-            found = "unknown"
+        outcome = _run(solver.solve(items, engine.names.spans(points)), items, engine)
+        if outcome == "inconsistent":
+            return outcome
+        if outcome == "unknown":
+            found = outcome
     return found
+
+
+def _of_points(engine: Engine, solver: Solver) -> Verdict:
+    """There is no interval network to look for, so plain facts can go straight into the timegraph."""
+    items = []
+    for i in range(engine.batch.added.size):
+        slot = engine.batch.added.items[i]
+        if engine.ledger.code[slot] == COMPOUND:
+            items.append(engine.ledger.formula(slot))
+        elif engine.reasoner.activate(slot) == CLASHES:
+            return "inconsistent"
+        engine.pace.tick(4)
+    if not items:
+        return "consistent"
+    return _run(solver.extend(engine.timegraph, engine.names.texts.highest, items), items, engine)
+
+
+def _run(steps: Steps[Model | Core], items: list[Formula], engine: Engine) -> Verdict:
+    outcome = (within_budget if _has_alternatives(items) else to_the_end)(steps, engine.pace)
+    return "unknown" if outcome is None else "inconsistent" if isinstance(outcome, list) else "consistent"
 
 
 def _parts(engine: Engine) -> list[tuple[list[Formula], list[int]]]:

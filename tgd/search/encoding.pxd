@@ -4,7 +4,7 @@ from tgd.search.formulas cimport Formula
 from tgd.search.pruning cimport Pruner
 from tgd.search.theories cimport Arcs
 
-cdef int GREATER, LESS
+cdef int STRICT, UNEQUAL, GREATER, LESS
 
 @cython.final
 cdef class Encoder:
@@ -18,3 +18,4 @@ cdef class Encoder:
     cdef void _choose(self, clause, int guard, int item)
     cdef void _adopt(self, Formula option, int guard, int item)
     cdef int _variable(self, bint likely) except -1
+    cdef void _copy_timegraph(self)

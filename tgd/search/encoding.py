@@ -7,6 +7,7 @@ from tgd.search.backjumping import Search
 from tgd.search.formulas import Constraint, Formula, Model, bounds, either_way
 from tgd.search.pruning import Pruner
 from tgd.search.theories import Arcs, theory_for
+from tgd.timegraph.labels import STRICT, UNEQUAL
 from tgd_protocol.relations import GREATER, LESS
 
 
@@ -21,10 +22,9 @@ class Encoder:
         self.phases = [0]
         self.clauses: list[tuple[list[int], int]] = []
 
-    def search(self, spans: dict[int, int], items: int) -> Search:
-        for start, end in spans.items():
-            self._constrain((start, LESS, end, 0), 0, 0)
-        for item, constraint in self.pruner.settled:
+    def search(self, items: int) -> Search:
+        self._copy_timegraph()
+        for item, constraint in self.pruner.gaps:
             self._constrain(constraint, 0, item)
         for item, clause in self.pruner.open:
             self._choose(clause, 0, item)
@@ -33,6 +33,19 @@ class Encoder:
         for literals, item in self.clauses:
             search.require(literals, item)
         return search
+
+    def _copy_timegraph(self) -> None:
+        edges = self.pruner.timegraph.edges
+        points = [0, *self.pruner.local]
+        for edge in range(1, edges.highest + 1):
+            p = edges.far[2 * edge + 1]
+            q = edges.far[2 * edge]
+            item = self.pruner.owners.owner_of(edge)
+            if p and edges.label[edge] == UNEQUAL:
+                self._constrain((points[p], LESS | GREATER, points[q], 0), 0, item)
+            elif p:
+                self.arcs.add(p, q, 1 if edges.label[edge] == STRICT else 0, 0, item)
+            self.pace.tick(2)
 
     def _constrain(self, constraint: Constraint, guard: int, item: int) -> None:
         """Make the constraint hold whenever the literal `guard` does, or always if that is 0."""

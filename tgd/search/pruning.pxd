@@ -9,9 +9,8 @@ cdef int STRICT, ANY_POINT, EQUAL, GREATER, LESS, _OPEN, _REFUTED, _DERIVED, _TU
 @cython.final
 cdef class Pruner:
     cdef list items, ahead
-    cdef readonly list settled, open, core
+    cdef readonly list gaps, open, core
     cdef bint explain, progress
-    cdef readonly bint metric
     cdef Pace pace
     cdef Timegraph timegraph
     cdef Owners owners

@@ -21,16 +21,25 @@ _SPACING = 1 << 20  # ticks between vertices in a model, so that a later repair 
 class Pruner:
     """Items are the formulas to be decided, known here by their position + 1."""
 
-    def __init__(self, items: list[Formula], spans: dict[int, int], explain: bool, pace: Pace) -> None:
+    def __init__(
+        self,
+        items: list[Formula],
+        spans: dict[int, int],
+        explain: bool,
+        pace: Pace,
+        base: tuple[Timegraph, int] | None,
+    ) -> None:
+        """`base` is a timegraph of further constraints on the same points, to use up, and its last point."""
         self.items = items
         self.explain = explain
         self.pace = pace
-        self.timegraph = Timegraph(pace)
+        self.timegraph = Timegraph(pace) if base is None else base[0]
         self.owners = Owners(self.timegraph)
         self.local: dict[int, int] = {}  # point -> its number in the timegraph
+        for point in range(1, 0 if base is None else base[1] + 1):
+            self.local[point] = point
         self.loaded = 0
-        self.settled: list[tuple[int, Constraint]] = []  # item, and a constraint that must hold
-        self.metric = False  # whether any of those has an offset, and so is not in the timegraph
+        self.gaps: list[tuple[int, Constraint]] = []  # item, and a constraint that no timegraph can hold
         self.ahead: list[tuple[int, Any]] = []  # item and clause: those still to be looked at in this pass
         self.open: list[tuple[int, Any]] = []  # and those that it has left standing
         self.progress = False  # whether this pass has added a resolvent
@@ -89,11 +98,10 @@ class Pruner:
     def _adopt(self, item: int, formula: Formula) -> None:
         self.progress = True
         for constraint in formula.unfold().constraints:
-            self.settled.append((item, constraint))
             p = self.number(constraint[0])
             q = self.number(constraint[2])
             if constraint[3]:
-                self.metric = True
+                self.gaps.append((item, constraint))
             elif not self.owners.impose(item, p, constraint[1], q):
                 self.core = self.grounds([item, *self.owners.culprits])
                 return

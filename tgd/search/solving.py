@@ -10,6 +10,7 @@ from tgd.search.encoding import Encoder
 from tgd.search.formulas import Formula, Label, Model
 from tgd.search.labelling import labels_of, network_of
 from tgd.search.pruning import Pruner
+from tgd.timegraph.timegraph import Timegraph
 
 T = TypeVar("T")
 Steps: TypeAlias = Generator[None, None, T]  # yields about every millisecond, and returns a T
@@ -45,6 +46,10 @@ class Solver:
             return (yield from self._on_endpoints(items, spans, guess, _CORE_BACKTRACKS))
         return []
 
+    def extend(self, timegraph: Timegraph, points: int, items: Sequence[Formula]) -> Steps[Model | Core]:
+        """As `solve`, for the items together with a timegraph of free-standing points, which is used up."""
+        return self._on_endpoints(items, {}, None, None, (timegraph, points))
+
     def _as_dense_network(self, items: Sequence[Formula], spans: dict[int, int]) -> list[Label | None] | None:
         if not 2 < len(spans) <= MOST_INTERVALS or sum(
             item.label is not None for item in items
@@ -54,10 +59,15 @@ class Solver:
         return labels if all(labels) and not all(is_ord_horn(label[2]) for label in labels if label) else None
 
     def _on_endpoints(
-        self, items: Sequence[Formula], spans: dict[int, int], guess: Model | None, patience: int | None
+        self,
+        items: Sequence[Formula],
+        spans: dict[int, int],
+        guess: Model | None,
+        patience: int | None,
+        base: tuple[Timegraph, int] | None = None,
     ) -> Steps[Model | Core]:
         """With `patience` the items are known to be inconsistent, and after so many backtracks all are blamed."""
-        pruner = Pruner(list(items), spans, self.explain, self.pace)
+        pruner = Pruner(list(items), spans, self.explain, self.pace, base)
         while pruner.advance():
             yield
         if pruner.core is not None:
@@ -69,11 +79,11 @@ class Solver:
                 self.pace.tick(8)
         model = pruner.ranked()
         value = model.__getitem__
-        if not pruner.metric and all(
+        if not pruner.gaps and all(
             any(option.holds(value) for option in clause) for _, clause in pruner.open
         ):
             return model
-        search = Encoder(pruner, guess or model, self.pace).search(spans, len(items) if self.explain else 0)
+        search = Encoder(pruner, guess or model, self.pace).search(len(items) if self.explain else 0)
         earlier = self.backtracks
         while search.advance():
             self.backtracks = earlier + search.backtracks
