@@ -4,6 +4,7 @@ Each connected part with undecided facts is a case. A case works on a copy of it
 go on changing while it waits; a change that touches the part cancels it.
 """
 
+import math
 from collections import deque
 from collections.abc import Iterator
 
@@ -12,6 +13,7 @@ from tgd.graph.witness import Part
 from tgd.search.formulas import Formula, Model
 from tgd.search.solving import TURN, Shrinker, Solver, Steps
 
+_GROUP_TURNS = 30  # that a group gets once the verdict is known, before a smaller one is tried
 _SHRINKING_TURNS = 5000  # that a search in the background spends on making a conflict minimal
 
 
@@ -31,13 +33,19 @@ class Case:
         self.model: Model | None = None  # the answer, if it is yes
         self.core: list[int] = []  # and if it is no: facts that cannot all hold
         self.shrinker: Shrinker | None = None  # if one of the group is the lowest of those, and the only one
+        self.turns_left = math.inf  # before it gives up without an answer
         self.shrinking_turns = 0
         self.steps = self._steps(reasoner.names.spans(part.points), witness.model(part.points))
 
     def advance(self) -> bool:
         """Search a little, and say whether there is more to do."""
         self.shrinking_turns += self.shrinker is not None
-        return next(self.steps, False) is None and (self.fresh or self.shrinking_turns < _SHRINKING_TURNS)
+        self.turns_left -= 1
+        if self.shrinker is None:
+            patient = self.turns_left > 0
+        else:
+            patient = self.fresh or self.shrinking_turns < _SHRINKING_TURNS
+        return next(self.steps, False) is None and patient
 
     def _steps(self, spans: dict[int, int], guess: Model) -> Steps[None]:
         slots = list(self.formulas)
@@ -130,6 +138,8 @@ class Docket:
         for part, pending in self._parts(links):
             case = Case(pending, self.strides.get(pending[0], len(pending)), part, self.reasoner)
             case.fresh = fresh
+            if len(case.group) > 1 and pending[0] in self.strides:
+                case.turns_left = _GROUP_TURNS
             self.cases[case] = None
             self.case_at |= dict.fromkeys(part.points, case)
             self.case_of |= dict.fromkeys(pending, case)

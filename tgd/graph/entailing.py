@@ -33,7 +33,7 @@ def _by_refutation(claim: Formula, reasoner: Reasoner) -> tuple[bool | None, lis
     opposite = negation(claim)
     if opposite is None:
         return True, [], True
-    prober = Prober(reasoner)
+    prober = Prober(reasoner, explain=True)
     possible = prober.possible(opposite)
     if possible is False:
         return True, *reasoner.minimise(opposite, prober.culprits)

@@ -12,11 +12,12 @@ _PROBE = -1  # the key of the formula that is being tried
 class Prober:
     """For one query, during which no fact comes or goes."""
 
-    def __init__(self, reasoner: Reasoner) -> None:
+    def __init__(self, reasoner: Reasoner, explain: bool = False) -> None:
+        self.explain = explain
         self.reasoner = reasoner
         self.witness = reasoner.summon()
         self.pace = reasoner.pace
-        self.culprits: list[int] = []  # after a no: active facts that contradict the formula
+        self.culprits: list[int] = []  # after a no, with `explain`: active facts that contradict the formula
 
     def possible(self, formula: Formula) -> bool | None:
         """None if the budget ends first. After a yes, the witness's values and choices satisfy the formula."""
@@ -61,7 +62,7 @@ class Prober:
         part = self.witness.part(points, {})
         items = [*(self.witness.choices.formulas[slot] for slot in part.slots), formula]
         spans = self.reasoner.names.spans(part.points)
-        steps = Solver(self.pace).solve(items, spans, self.witness.model(part.points))
+        steps = Solver(self.pace, self.explain).solve(items, spans, self.witness.model(part.points))
         run = within_budget if any(item.has_alternatives() for item in items) else to_the_end
         outcome = run(steps, self.pace)
         if outcome is None:

@@ -214,7 +214,7 @@ class Ranking:
             for slot in case.core[case.core.index(blamed[0]) + 1 :]:
                 self._displace(slot)
         else:
-            stride = stride // 2 if len(blamed) == stride else pending.index(blamed[len(blamed) - 1])
+            stride = stride // 2 if len(blamed) in (0, stride) else pending.index(blamed[len(blamed) - 1])
         if case.core:
             self.docket.refuted = set(case.core)
         for slot in pending:
