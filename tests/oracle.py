@@ -28,6 +28,14 @@ INTERVAL = {
 
 def meaning(fact, value, every, some):
     """The truth of `fact` where `value` gives each point, in terms of `every` and `some` over lists."""
+    if isinstance(fact, dict) and "gap" in fact:
+        a, b = map(value, fact["gap"])
+        return every(
+            [
+                operator.ge(b - a, fact["min"]) if "min" in fact else True,
+                operator.le(b - a, fact["max"]) if "max" in fact else True,
+            ]
+        )
     if isinstance(fact, dict):
         ((kind, members),) = fact.items()
         return (every if kind == "all" else some)([meaning(m, value, every, some) for m in members])
@@ -39,12 +47,13 @@ def meaning(fact, value, every, some):
 
 
 def holds(fact, times):
-    return meaning(fact, times.__getitem__, all, any)
+    return meaning(fact, lambda term: times[term] if isinstance(term, str) else term, all, any)
 
 
 def points_of(fact):
     found = set()
     meaning(fact, lambda name: found.add(name) or 0, list, list)
+    found = {name for name in found if isinstance(name, str) and name != "@now"}
     intervals = {name.rpartition(".")[0] for name in found if name.endswith((".start", ".end"))}
     return found | {name + end for name in intervals for end in (".start", ".end")}
 
@@ -54,8 +63,11 @@ class Oracle:
         self.solver = z3.SimpleSolver()
         self.points = {}
         self.guards = {}
+        self.now = 0
 
     def point(self, name):
+        if not isinstance(name, str):
+            return z3.RealVal(name)
         if name not in self.points:
             self.points[name] = z3.Real(name)
             if name.endswith((".start", ".end")):
@@ -72,6 +84,7 @@ class Oracle:
         return self.guards[key]
 
     def check(self, guards):
+        guards = [*guards, self.guard(["@now", "=", self.now])]
         # The checks of `Solver.check` on its arguments take longer than the solving.
         assumptions = (z3.Ast * len(guards))(*(guard.ast for guard in guards))
         verdict = z3.Z3_solver_check_assumptions(
@@ -99,3 +112,11 @@ class Oracle:
 
     def interval_relation(self, facts, a, b):
         return "|".join(r for r in INTERVAL if self.consistent([*facts, [a, r, b]]))
+
+    def is_least(self, facts, a, b, least, strict):
+        """Whether that is the infimum of b - a. Amounts in the facts are whole seconds, and so is any bound."""
+        if least is None:
+            return not strict and self.consistent([*facts, {"gap": [a, b], "max": -(10**6)}])
+        reaches = self.consistent([*facts, {"gap": [a, b], "max": least}])
+        nears = self.consistent([*facts, {"gap": [a, b], "max": least + 2**-20}])
+        return self.entails(facts, {"gap": [a, b], "min": least}) and nears and reaches != strict

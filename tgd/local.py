@@ -3,7 +3,7 @@
 from collections import deque
 from collections.abc import Callable, Iterable, Sequence
 from itertools import islice
-from time import monotonic
+from time import monotonic, time
 from typing import Any, Literal
 
 from tgd import graph
@@ -11,7 +11,7 @@ from tgd.graph import Engine, Revision, Undo
 from tgd_protocol.changes import Change, FactLike, assertions, is_number
 from tgd_protocol.errors import BadRequest, Compacted, excerpt
 from tgd_protocol.limits import DEFAULT_BUDGET, DEFAULT_LIMITS, Limits
-from tgd_protocol.results import Answers, Entailment, LiveFact, Result, Scenario, Status, Verdict
+from tgd_protocol.results import Answers, Bounds, Entailment, LiveFact, Result, Scenario, Status, Verdict
 
 
 class Graph:
@@ -45,7 +45,9 @@ class Graph:
     ) -> Result:
         """Assert facts as one batch. Their ids, made up unless `id` names a single fact, are in `ids`."""
         ids, changes = assertions(facts, id, priority, note)
-        return self._keep(self._engine.apply(changes, _timer(budget), on_conflict, if_revision, dry_run), ids)
+        return self._keep(
+            self._current().apply(changes, _timer(budget), on_conflict, if_revision, dry_run), ids
+        )
 
     def retract(
         self,
@@ -57,7 +59,9 @@ class Graph:
     ) -> Result:
         """Retract facts by id, as one batch."""
         changes = [("retract", id) for id in ids]
-        return self._keep(self._engine.apply(changes, _timer(budget), on_conflict, if_revision, dry_run), [])
+        return self._keep(
+            self._current().apply(changes, _timer(budget), on_conflict, if_revision, dry_run), []
+        )
 
     def apply(
         self,
@@ -70,12 +74,16 @@ class Graph:
     ) -> Result:
         """Apply changes such as `["assert", id, fact]` and `["retract", id]`, all or none."""
         batch = changes if type(changes) is list else list(changes)
-        revision = self._engine.apply(batch, _timer(budget), on_conflict, if_revision, dry_run)
+        revision = self._current().apply(batch, _timer(budget), on_conflict, if_revision, dry_run)
         return self._keep(revision, [])
+
+    def set_clock(self, to: Any, *, budget: float = DEFAULT_BUDGET) -> Result:
+        """Stop the clock at a time, or with "wall" make it follow the wall clock again."""
+        return self.apply([["clock", to]], budget=budget)
 
     def rollback(self, to: int, *, if_revision: int | None = None, budget: float = DEFAULT_BUDGET) -> Result:
         """Make a new revision with the live facts, and the ranking, of revision `to`."""
-        count = self._engine.revisions_after(to, if_revision)
+        count = self._current().revisions_after(to, if_revision)
         if count > len(self._history):
             oldest = self._engine.revision - len(self._history)
             raise Compacted(f"revision {to} is no longer kept; the oldest is {oldest}")
@@ -84,34 +92,38 @@ class Graph:
 
     def drop(self, *, if_revision: int | None = None) -> int:
         """Empty the graph, and return its revision."""
-        return self._keep(self._engine.drop(_timer(DEFAULT_BUDGET), if_revision), []).revision
+        return self._keep(self._current().drop(_timer(DEFAULT_BUDGET), if_revision), []).revision
 
     def search(self, *, budget: float = DEFAULT_BUDGET) -> Result:
         """Go on with the search for the undecided facts. A daemon does this by itself."""
-        return self._keep(self._engine.ponder(_timer(budget)), [])
+        return self._keep(self._current().ponder(_timer(budget)), [])
 
     def status(self) -> Status:
-        return Status.from_wire(self._engine.report(_timer(DEFAULT_BUDGET)))
+        return Status.from_wire(self._current().report(_timer(DEFAULT_BUDGET)))
 
-    def relation(self, a: str, b: str, *, budget: float = DEFAULT_BUDGET) -> str | None:
+    def relation(self, a: Any, b: Any, *, budget: float = DEFAULT_BUDGET) -> str | None:
         """The strongest entailed relation of two points or two intervals; None if a name is not in use."""
-        relation: str | None = self._engine.relations([(a, b)], _timer(budget))["relations"][0]
+        relation: str | None = self._current().relations([(a, b)], _timer(budget))["relations"][0]
         return relation
 
     def relations(
-        self, pairs: Iterable[Sequence[str]], *, budget: float = DEFAULT_BUDGET
+        self, pairs: Iterable[Sequence[Any]], *, budget: float = DEFAULT_BUDGET
     ) -> Answers[str | None]:
         """`relation` for each pair."""
-        reply = self._engine.relations(list(pairs), _timer(budget))
+        reply = self._current().relations(list(pairs), _timer(budget))
         return Answers(reply["relations"], reply)
+
+    def bounds(self, pairs: Iterable[Sequence[Any]], *, budget: float = DEFAULT_BUDGET) -> Answers[Bounds]:
+        """The least and greatest `b - a` of each pair. `(0, "p")` gives the earliest and latest time of p."""
+        return Bounds.all_from_wire(self._current().bounds(list(pairs), _timer(budget)))
 
     def entails(self, fact: FactLike, *, budget: float = DEFAULT_BUDGET) -> Entailment:
         """Whether the active facts entail `fact`, and which of them do."""
-        return Entailment.from_wire(self._engine.entails(fact, _timer(budget)))
+        return Entailment.from_wire(self._current().entails(fact, _timer(budget)))
 
     def scenario(self, *, budget: float = DEFAULT_BUDGET) -> Scenario:
         """One way in which all the active facts hold."""
-        return Scenario.from_wire(self._engine.scenario(_timer(budget)))
+        return Scenario.from_wire(self._current().scenario(_timer(budget)))
 
     def closure(
         self,
@@ -121,22 +133,35 @@ class Graph:
         budget: float = DEFAULT_BUDGET,
     ) -> Answers[tuple[str, str, str]]:
         """The relation of each constrained pair of like kind, once."""
-        reply = self._engine.closure(_listed(names), mode, _timer(budget))
+        reply = self._current().closure(_listed(names), mode, _timer(budget))
         return Answers(((a, relation, b) for a, relation, b in reply["relations"]), reply)
 
     def facts(
         self, *, ids: Iterable[str] | None = None, about: Iterable[str] | None = None
     ) -> list[LiveFact]:
         """The live facts in arrival order: all, or those with one of `ids` and `about` one of these names."""
-        reply = self._engine.facts(_listed(ids), _listed(about), None, None, _timer(DEFAULT_BUDGET))
+        reply = self._current().facts(_listed(ids), _listed(about), None, None, _timer(DEFAULT_BUDGET))
         return [LiveFact.from_wire(fact) for fact in reply["facts"]]
+
+    def _current(self) -> Engine:
+        """The engine, told the time. Nothing runs in between calls, so a missed deadline is noticed here."""
+        self._engine.wall = time()
+        if self._engine.follows_wall:
+            self._keep(self._engine.advance(_timer(DEFAULT_BUDGET)), [])
+        return self._engine
 
     def _keep(self, revision: Revision, ids: list[str]) -> Result:
         if revision.changed:
             self._history.append(revision.undo)
         resolved = [id for id, _ in revision.resolved] if revision.resolved else []
         return Result(
-            revision.number, revision.status, revision.violations, resolved, revision.undecided, ids
+            revision.number,
+            revision.status,
+            revision.violations,
+            resolved,
+            revision.undecided,
+            ids,
+            revision.now,
         )
 
 
@@ -144,7 +169,7 @@ def verdict(
     changes: Iterable[Change], *, limits: Limits = DEFAULT_LIMITS, budget: float = DEFAULT_BUDGET
 ) -> Verdict:
     """The status that a new graph would have after `changes`. It is quicker than finding what to hold."""
-    return graph.verdict(list(changes), limits, _timer(budget))
+    return graph.verdict(list(changes), limits, time(), _timer(budget))
 
 
 def _timer(budget: float) -> Callable[[], bool]:

@@ -21,7 +21,7 @@ from tgd_protocol.errors import (
     UnknownFact,
 )
 from tgd_protocol.limits import Limits
-from tgd_protocol.results import Answers, Entailment, LiveFact, Result, Scenario, Status, Violation
+from tgd_protocol.results import Answers, Bounds, Entailment, LiveFact, Result, Scenario, Status, Violation
 from tgd_protocol.structured import parse_fact, to_structured
 from tgd_protocol.text import to_text
 
@@ -32,6 +32,7 @@ __all__ = [
     "Answers",
     "BadFact",
     "BadRequest",
+    "Bounds",
     "Compacted",
     "Conflict",
     "DuplicateFact",

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any, Literal, TypeAlias, TypeVar
 
 Verdict: TypeAlias = Literal["consistent", "inconsistent", "unknown"]
@@ -38,12 +38,19 @@ class Result:
     resolved: list[str]  # held before, now active or retracted
     undecided: list[str]
     ids: list[str]  # from `add`: the id of each fact, in order
+    now: float | None = field(default=None, repr=False)  # the clock, in a graph that mentions @now
 
     @staticmethod
     def from_wire(reply: Wire, ids: Iterable[str] = ()) -> Result:
         violations = [Violation.from_wire(violation) for violation in reply["violations"]]
         return Result(
-            reply["revision"], reply["status"], violations, reply["resolved"], reply["undecided"], list(ids)
+            reply["revision"],
+            reply["status"],
+            violations,
+            reply["resolved"],
+            reply["undecided"],
+            list(ids),
+            reply.get("now"),
         )
 
 
@@ -54,11 +61,19 @@ class Status:
     violations: list[Violation]  # all of them
     undecided: list[str]
     counts: dict[str, int]
+    now: float | None = field(default=None, repr=False)  # the clock, in a graph that mentions @now
 
     @staticmethod
     def from_wire(reply: Wire) -> Status:
         violations = [Violation.from_wire(violation) for violation in reply["violations"]]
-        return Status(reply["revision"], reply["status"], violations, reply["undecided"], reply["counts"])
+        return Status(
+            reply["revision"],
+            reply["status"],
+            violations,
+            reply["undecided"],
+            reply["counts"],
+            reply.get("now"),
+        )
 
 
 @dataclass(slots=True)
@@ -69,6 +84,7 @@ class Entailment:
     entailed: bool | None  # None if the budget ended first
     because: list[str]  # if entailed: ids of active facts that entail it, none of them spare
     minimal: bool = True  # false if the budget ended before every reason was shown to be needed
+    now: float | None = field(default=None, repr=False)  # the clock, in a graph that mentions @now
 
     def __bool__(self) -> bool:
         return self.entailed is True
@@ -76,7 +92,9 @@ class Entailment:
     @staticmethod
     def from_wire(reply: Wire) -> Entailment:
         because = reply.get("because") or []
-        return Entailment(reply["revision"], reply["entailed"], because, reply.get("minimal", True))
+        return Entailment(
+            reply["revision"], reply["entailed"], because, reply.get("minimal", True), reply.get("now")
+        )
 
 
 @dataclass(slots=True)
@@ -85,10 +103,12 @@ class Scenario:
 
     revision: int
     order: list[list[str]]  # groups of simultaneous points, earliest first
+    times: dict[str, float] | None = None  # of each point in seconds, if the graph has times or gaps
+    now: float | None = field(default=None, repr=False)  # the clock, in a graph that mentions @now
 
     @staticmethod
     def from_wire(reply: Wire) -> Scenario:
-        return Scenario(reply["revision"], reply["order"])
+        return Scenario(reply["revision"], reply["order"], reply.get("times"), reply.get("now"))
 
 
 @dataclass(slots=True)
@@ -114,3 +134,19 @@ class Answers(list[T]):
         super().__init__(answers)
         self.revision: int = reply["revision"]
         self.inexact: list[int] = reply.get("inexact", [])
+        self.now: float | None = reply.get("now")
+
+
+@dataclass(slots=True)
+class Bounds:
+    """How far apart two points can be, in seconds. None means no bound; a strict one cannot be reached."""
+
+    min: float | None
+    max: float | None
+    min_strict: bool = False
+    max_strict: bool = False
+
+    @staticmethod
+    def all_from_wire(reply: Wire) -> Answers[Bounds]:
+        pairs = zip(reply["bounds"], reply["strict"], strict=True)
+        return Answers((Bounds(least, most, *strict) for (least, most), strict in pairs), reply)

@@ -4,10 +4,24 @@ from collections.abc import Sequence
 from typing import Any
 
 from tgd_protocol.errors import BadFact, TooLarge, excerpt
-from tgd_protocol.facts import AllOf, AnyOf, Atom, Fact, PointAtom, all_of, any_of, atoms_of, relate
+from tgd_protocol.facts import (
+    AllOf,
+    AnyOf,
+    Atom,
+    Fact,
+    GapAtom,
+    PointAtom,
+    Term,
+    all_of,
+    any_of,
+    atoms_of,
+    gap,
+    relate,
+)
 from tgd_protocol.limits import DEFAULT_LIMITS, Limits
 from tgd_protocol.relations import POINT_SYMBOLS, spell_interval_relation
 from tgd_protocol.text import parse_text
+from tgd_protocol.times import duration_to_wire, time_to_wire
 
 
 def parse_fact(value: object, limits: Limits = DEFAULT_LIMITS) -> Fact:
@@ -33,9 +47,30 @@ def to_structured(fact: Fact) -> Any:
         return {"any": [to_structured(alternative) for alternative in fact.alternatives]}
     if isinstance(fact, AllOf):
         return {"all": [to_structured(atom) for atom in fact.atoms]}
+    if isinstance(fact, GapAtom):
+        bounds = {
+            key: duration_to_wire(n) for key, n in (("min", fact.min), ("max", fact.max)) if n is not None
+        }
+        return {"gap": [_term(fact.a), _term(fact.b)], **bounds}
     if isinstance(fact, PointAtom):
-        return [fact.a, POINT_SYMBOLS[fact.relation], fact.b]
+        return [_term(fact.a), POINT_SYMBOLS[fact.relation], _term(fact.b)]
     return [fact.a, spell_interval_relation(fact.relation), fact.b]
+
+
+def _term(term: Term) -> Any:
+    if isinstance(term, str):
+        return term
+    return "@now" if term.microseconds is None else time_to_wire(term.microseconds)
+
+
+def _gap(fields: dict[Any, Any], limits: Limits) -> Atom:
+    for key in fields:
+        if key not in ("gap", "min", "max"):
+            raise BadFact(f"a gap has the fields gap, min and max, not {excerpt(key)}")
+    ends = fields["gap"]
+    if not isinstance(ends, list | tuple) or len(ends) != 2:
+        raise BadFact(f"a gap lies between two points, [a, b], not {excerpt(ends)}")
+    return gap(ends[0], ends[1], fields.get("min"), fields.get("max"), limits)
 
 
 def _conjunction(value: object, limits: Limits) -> Atom | AllOf:
@@ -50,6 +85,8 @@ def _conjunction(value: object, limits: Limits) -> Atom | AllOf:
 def _atom(value: object, limits: Limits) -> Atom:
     if isinstance(value, list | tuple) and len(value) == 3 and isinstance(value[1], str):
         return relate(value[0], value[1], value[2], limits)
+    if isinstance(value, dict) and "gap" in value:
+        return _gap(value, limits)
     fact = parse_text(value, limits) if isinstance(value, str) else None
     if isinstance(fact, Atom):
         return fact

@@ -3,7 +3,9 @@
 fact  = group {"or" group}
 group = atoms | "(" atoms ")"
 atoms = atom {"and" atom}
-atom  = name relation name
+atom  = term relation term | term "-" term limit
+limit = ("<=" | ">=" | "=") duration | "in" "[" duration "," duration "]"
+term  = name | "@" time
 """
 
 import json
@@ -11,9 +13,10 @@ import re
 from typing import NoReturn
 
 from tgd_protocol.errors import BadFact, TooLarge, excerpt
-from tgd_protocol.facts import AllOf, AnyOf, Atom, Fact, PointAtom, all_of, any_of, relate
+from tgd_protocol.facts import AllOf, AnyOf, Atom, Fact, GapAtom, PointAtom, Term, all_of, any_of, gap, relate
 from tgd_protocol.limits import DEFAULT_LIMITS, Limits
-from tgd_protocol.relations import POINT_SYMBOLS, spell_interval_relation
+from tgd_protocol.relations import GREATER, LESS, POINT_RELATIONS, POINT_SYMBOLS, spell_interval_relation
+from tgd_protocol.times import spell_duration, spell_time
 
 _BARE = r'[^\s"<>=!?≤≥≠|#(),\[\]]++'
 _WORD = re.compile(rf"\s*+({_BARE})")
@@ -23,6 +26,11 @@ _AND = re.compile(rf"\s*+and(?!{_BARE})", re.IGNORECASE)
 _OR = re.compile(rf"\s*+or(?!{_BARE})", re.IGNORECASE)
 _OPEN = re.compile(r"\s*+\(")
 _CLOSE = re.compile(r"\s*+\)")
+_MINUS = re.compile(r"\s++[-\u2212](?=\s)")
+_IN = re.compile(r"\s*+in\s*+\[", re.IGNORECASE)
+_COMMA = re.compile(r"\s*+,")
+_BRACKET = re.compile(r"\s*+\]")
+_COMPARISON = re.compile(r"\s*+(<=|≤|>=|≥|==|=)")
 _PLAIN_NAME = re.compile(r"\w[\w.:/'+-]*")
 _KEYWORDS = ("and", "or", "in")
 
@@ -41,9 +49,25 @@ def to_text(fact: Fact) -> str:
         return " or ".join(map(to_text, fact.alternatives))
     if isinstance(fact, AllOf):
         return " and ".join(map(to_text, fact.atoms))
+    if isinstance(fact, GapAtom):
+        return f"{spell_term(fact.b)} - {spell_term(fact.a)} {_spell_bounds(fact.min, fact.max)}"
     is_point = isinstance(fact, PointAtom)
     relation = POINT_SYMBOLS[fact.relation] if is_point else spell_interval_relation(fact.relation)
-    return f"{quote(fact.a)} {relation} {quote(fact.b)}"
+    return f"{spell_term(fact.a)} {relation} {spell_term(fact.b)}"
+
+
+def spell_term(term: Term) -> str:
+    if isinstance(term, str):
+        return quote(term)
+    return "@now" if term.microseconds is None else spell_time(term.microseconds)
+
+
+def _spell_bounds(least: int | None, most: int | None) -> str:
+    if least is None:
+        return "in [-inf, inf]" if most is None else f"<= {spell_duration(most)}"
+    if most is None or most == least:
+        return f"{'>=' if most is None else '='} {spell_duration(least)}"
+    return f"in [{spell_duration(least)}, {spell_duration(most)}]"
 
 
 def quote(name: str) -> str:
@@ -83,8 +107,26 @@ class _Parser:
         if self.atom_count > self.limits.atoms:
             raise TooLarge(f"a fact may have {self.limits.atoms} atoms at most")
         a = self.name()
+        if self.take(_MINUS):
+            return gap(self.name(), a, *self.bounds(), limits=self.limits)
         relation = self.take(_RELATION) or self.fail("a relation, such as < or before")
         return relate(a, relation[1], self.name(), self.limits)
+
+    def bounds(self) -> tuple[str | None, str | None]:
+        if self.take(_IN):
+            least = self.duration()
+            _ = self.take(_COMMA) or self.fail("','")
+            most = self.duration()
+            _ = self.take(_BRACKET) or self.fail("']' (the bounds of a gap are inclusive)")
+            return None if least == "-inf" else least, None if most in ("inf", "+inf") else most
+        comparison = self.take(_COMPARISON) or self.fail(
+            "<=, >=, = or in [min, max] (a gap's bounds are inclusive)"
+        )
+        bits, amount = POINT_RELATIONS[comparison[1]], self.duration()
+        return None if bits & LESS else amount, None if bits & GREATER else amount
+
+    def duration(self) -> str:
+        return (self.take(_WORD) or self.fail("a duration, such as 1h30m"))[1]
 
     def name(self) -> str:
         if word := self.take(_WORD):

@@ -1,7 +1,8 @@
 """Drives a `tgd.Graph` through a random history, and holds every answer against z3."""
 
 import random
-from itertools import combinations
+from fractions import Fraction
+from itertools import combinations, groupby
 
 import pytest
 
@@ -191,7 +192,7 @@ class History:
             edges = sum(map(len, (*choices.given.values(), *choices.chosen.values()))) + len(
                 witness.durations
             )
-            assert witness.network.size() == edges
+            assert witness.network.size() == edges + 1  # the clock
 
     def check_relations(self, facts, known):
         closure = {}
@@ -209,10 +210,14 @@ class History:
             expected = self.oracle.point_relation(facts, a, b) if {a, b} <= known else None
             assert self.graph.relation(a, b, budget=PLENTY) == expected
 
+    def times_of(self, scenario):
+        return {name: time for time, group in enumerate(scenario.order) for name in group}
+
     def check_scenario(self, facts, known):
-        order = self.graph.scenario(budget=PLENTY).order
-        times = {name: time for time, group in enumerate(order) for name in group}
-        assert set(times) == known and sum(map(len, order)) == len(known)
+        scenario = self.graph.scenario(budget=PLENTY)
+        times = self.times_of(scenario)
+        assert set(times) == known and sum(map(len, scenario.order)) == len(known)
+        times["@now"] = self.oracle.now
         assert all(holds(fact, times) for fact in facts)
         assert all(
             times[name + ".start"] < times[name + ".end"] for name in self.intervals if name + ".end" in known
@@ -240,6 +245,64 @@ class HistoryWithAlternatives(History):
         if self.rng.random() < 0.6:
             return super().fact()
         return {"any": [History.fact(self) for _ in range(self.rng.choice([2, 2, 2, 3]))]}
+
+
+class TimedHistory(HistoryWithAlternatives):
+    """The clock is set by hand, to whole seconds."""
+
+    def __init__(self, seed):
+        super().__init__(seed)
+        self.set_clock(0)
+
+    def atom(self):
+        rng, (a, b) = self.rng, self.two(self.points)
+        kind = rng.random()
+        if kind < 0.35:
+            return super().atom()
+        if kind < 0.5:
+            return rng.choice(
+                [["@now", rng.choice(["<", "<="]), b], {"gap": ["@now", b], "min": rng.randint(-2, 4)}]
+            )
+        if kind < 0.7:
+            return [a, rng.choice([*POINT, "<=", "<="]), rng.randint(-1, 8)][:: rng.choice([1, 1, 1, -1])]
+        least = rng.randint(-3, 4)
+        bounds = rng.choice(
+            [{"min": least}, {"max": least}, {"min": least, "max": least + rng.randint(0, 3)}]
+        )
+        return {"gap": [a if kind < 0.95 else 2, b], **bounds}
+
+    def step(self):
+        choice, to = self.rng.random(), self.oracle.now + self.rng.choice([-3, -1, 1, 1, 2])
+        if choice < 0.2:
+            self.set_clock(to)
+        elif choice < 0.25:
+            self.graph.apply([*self.batch()[0], ["clock", to]], dry_run=True, budget=PLENTY)
+        else:
+            super().step()
+
+    def set_clock(self, to):
+        self.oracle.now = to
+        self.past.append(self.live)
+        self.keep(self.graph.set_clock(to, budget=PLENTY), self.live)
+
+    def check_relations(self, facts, known):
+        super().check_relations(facts, known)
+        terms = [*sorted(known), 0, 3, "@now"]
+        pairs = [self.two(terms) for _ in range(3)] + [
+            [0, name] for name in sorted(known)[: self.rng.choice([1, 12])]
+        ]
+        for (a, b), bounds in zip(pairs, self.graph.bounds(pairs, budget=PLENTY), strict=True):
+            assert self.oracle.is_least(facts, a, b, bounds.min, bounds.min_strict)
+            assert self.oracle.is_least(facts, b, a, bounds.max and -bounds.max, bounds.max_strict)
+        assert self.graph.relation(*pairs[0], budget=PLENTY) == self.oracle.point_relation(facts, *pairs[0])
+
+    def times_of(self, scenario):
+        if scenario.times is None:
+            return super().times_of(scenario)
+        assert scenario.order == [
+            sorted(g) for _, g in groupby(sorted(scenario.times, key=scenario.times.get), scenario.times.get)
+        ]
+        return {name: Fraction(str(time)) for name, time in scenario.times.items()}
 
 
 def leave_repairs_to_the_search(monkeypatch):

@@ -1,6 +1,6 @@
 import pytest
 
-from tests.graph.history import History, HistoryWithAlternatives, leave_repairs_to_the_search
+from tests.graph.history import History, HistoryWithAlternatives, TimedHistory, leave_repairs_to_the_search
 
 
 @pytest.mark.parametrize("seed", range(30))
@@ -17,3 +17,10 @@ def test_histories_with_alternatives_agree_with_z3(seed):
 def test_they_agree_too_if_every_repair_is_left_to_the_search(seed, monkeypatch):
     leave_repairs_to_the_search(monkeypatch)
     HistoryWithAlternatives(seed).run(30)
+
+
+@pytest.mark.parametrize("seed", range(100, 130))
+def test_histories_with_times_gaps_and_a_clock_agree_with_z3(seed, monkeypatch):
+    if seed % 3 == 0:
+        leave_repairs_to_the_search(monkeypatch)
+    TimedHistory(seed).run(30)

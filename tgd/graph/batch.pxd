@@ -4,7 +4,7 @@ from tgd.graph.names cimport Names
 from tgd.kernel.pace cimport Pace
 from tgd.kernel.stack cimport Stack
 
-cdef int _AHEAD, _CACHED, ACTIVE, COMPOUND, INTERVAL, PENDING, RETRACTED
+cdef int _AHEAD, _CACHED, ACTIVE, NOW, COMPOUND, INTERVAL, PENDING, RETRACTED
 cdef dict _PLAIN_CODES
 
 @cython.final
@@ -13,6 +13,7 @@ cdef class Batch:
     cdef Names names
     cdef Pace pace
     cdef object limits
+    cdef readonly object clock
     cdef int a, code, b
     cdef Py_ssize_t name_bytes
     cdef readonly long long mark

@@ -2,11 +2,13 @@
 
 from typing import Any
 
+from tgd.graph.clock import parse_setting
 from tgd.graph.codes import ACTIVE, COMPOUND, INTERVAL, PENDING, RETRACTED
 from tgd.graph.forms import Form, encode, mention
 from tgd.graph.ledger import Ledger
 from tgd.kernel.pace import Pace
 from tgd.kernel.stack import Stack
+from tgd.search.formulas import NOW
 from tgd_protocol.changes import Change, parse_options, same_note, unpack_note
 from tgd_protocol.errors import BadFact, BadRequest, DuplicateFact, TgdError, TooLarge, UnknownFact, excerpt
 from tgd_protocol.limits import Limits
@@ -20,7 +22,7 @@ NO_LIMITS = Limits(name_bytes=1 << 30, atoms=1 << 30, note_bytes=1 << 30, facts=
 
 _AHEAD = 32  # changes whose ids and names are read ahead together
 _CACHED = 8192  # a table of fewer texts stays in the processor's cache
-_SHAPES = '["assert", id, fact], ["assert", id, fact, options] or ["retract", id]'
+_SHAPES = '["assert", id, fact], ["assert", id, fact, options], ["retract", id] or ["clock", time]'
 
 
 def _learn_code(text: str) -> int:
@@ -43,6 +45,7 @@ class Batch:
         self.limits = Limits()
         self.name_bytes = self.limits.name_bytes
         self.a = self.code = self.b = 0  # the atom that `_read_plain_atom` read
+        self.clock: int | str | None = None  # what its last clock change sets
         self.mark = 0  # the ledger's next arrival number when the batch began
         self.added = Stack()  # slots; after `read`, only those that are still live
         self.asserted: list[Change] = []  # for each of those, its change in canonical form
@@ -55,6 +58,7 @@ class Batch:
             self.limits = limits
             self.name_bytes = limits.name_bytes
         self.mark = self.ledger.next_arrival
+        self.clock = None
         self.added.size = self.removed.size = self.former.size = self.passing.size = 0
         self.asserted = []
 
@@ -212,7 +216,7 @@ class Batch:
         name = self.names.texts.find(text)
         if not name and self._is_plain(text) and text[0] != "@" and "." not in text:
             return self.names.number(text)
-        return 0 if as_interval and self.names.interval[name] else name
+        return 0 if name <= NOW or (as_interval and self.names.interval[name]) else name
 
     def _read_any(self, change: Any) -> None:
         if not isinstance(change, list | tuple) or not change:
@@ -223,6 +227,8 @@ class Batch:
             if not slot:
                 raise UnknownFact(f"no live fact has the id {excerpt(id)}")
             self.retract(slot)
+        elif change[0] == "clock" and len(change) == 2:
+            self.clock = parse_setting(change[1], self.limits)
         elif change[0] == "assert" and 3 <= len(change) <= 4:
             id = parse_id(change[1], self.limits)
             priority, note = parse_options(change[3], self.limits) if len(change) == 4 else (0.0, None)
@@ -247,10 +253,11 @@ class Batch:
 
     def _enter_form(self, id: str, form: Form) -> int:
         mention(form, self.names)
-        if len(form) == 1 and len(form[0]) == 1:
+        if len(form) == 1 and len(form[0]) == 1 and len(form[0][0]) == 3:
             return self._enter(id, form[0][0][0], form[0][0][1], form[0][0][2])
         slot = self._enter(id, 0, COMPOUND, 0)
         self.ledger.compounds[slot] = form
+        self.ledger.count_times(slot, 1)
         return slot
 
     def _enter(self, id: str, a: int, code: int, b: int) -> int:

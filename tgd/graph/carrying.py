@@ -1,8 +1,10 @@
 """What a record or a snapshot carries beside facts and violations, so that restoring needs no search.
 
     "chosen": {id: [[p, q, microseconds, strict], ...]}
+    "clock": [setting, microseconds]
 
-For each active fact with alternatives, these are the bounds of the options that the witness has chosen: q is
+The setting is "wall" or a time; the entry is absent if that is "wall" and no fact mentions @now.
+For each active fact with alternatives, "chosen" has the bounds of the options that the witness has chosen: q is
 at least so many microseconds after p, and more if `strict` is 1. A record has only those that changed.
 """
 

@@ -25,6 +25,7 @@ class Case:
         self.reasoner = reasoner
         self.pending = pending  # highest first
         self.part = part
+        self.clock: int = reasoner.clock
         self.group = {slot: reasoner.ledger.formula(slot) for slot in pending[:stride]}
         self.formulas: dict[int, Formula] = {slot: witness.choices.formulas[slot] for slot in part.slots}
         self.formulas |= self.group
@@ -35,7 +36,11 @@ class Case:
         self.shrinker: Shrinker | None = None  # if one of the group is the lowest of those, and the only one
         self.turns_left = math.inf  # before it gives up without an answer
         self.shrinking_turns = 0
-        self.steps = self._steps(reasoner.names.spans(part.points), witness.model(part.points))
+        self.steps = self._steps(
+            reasoner.background(self.formulas.values()),
+            reasoner.names.spans(part.points),
+            witness.model(part.points),
+        )
 
     def advance(self) -> bool:
         """Search a little, and say whether there is more to do."""
@@ -47,13 +52,15 @@ class Case:
             patient = self.fresh or self.shrinking_turns < _SHRINKING_TURNS
         return next(self.steps, False) is None and patient
 
-    def _steps(self, spans: dict[int, int], guess: Model) -> Steps[None]:
+    def _steps(self, given: list[Formula], spans: dict[int, int], guess: Model) -> Steps[None]:
         slots = list(self.formulas)
-        outcome = yield from Solver(self.reasoner.pace).solve(list(self.formulas.values()), spans, guess)
+        outcome = yield from Solver(self.reasoner.pace).solve([*self.formulas.values(), *given], spans, guess)
         if isinstance(outcome, dict):
             self.model = outcome
             return
-        self.core = sorted((slots[position] for position in outcome), key=self.reasoner.ledger.rank)
+        self.core = sorted(
+            (slots[position] for position in outcome if position < len(slots)), key=self.reasoner.ledger.rank
+        )
         *above, lowest = self.core
         if lowest in self.group and self.group.keys().isdisjoint(above):
             members = {slot: self.formulas[slot] for slot in above}
@@ -102,6 +109,11 @@ class Docket:
         if self.refuted is not None and (slot in self.refuted or not self.refuted):
             self.refuted = None
             self.strides = {}  # the verdict comes first
+
+    def reset(self) -> list[int]:
+        """Forget all that the searches have found, and return their undecided facts."""
+        self.refuted, self.strides = None, {}
+        return [slot for case in list(self.cases) for slot in self.close(case)]
 
     def recall(self) -> list[int]:
         """Return the deferred facts, which are then no longer on the docket."""

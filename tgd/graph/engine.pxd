@@ -21,6 +21,8 @@ cdef class Engine:
     cdef readonly Relater relater
     cdef readonly long long revision
     cdef readonly bint dropped
+    cdef public double wall
+    cdef object setting
     cdef bint busy
 
     cdef _conclude(self, list restored, bint reject, bint dry_run, bint dropped)
@@ -30,3 +32,5 @@ cdef class Engine:
     cdef void _check_revision(self, expected)
     cdef _describe(self, list restored, bint settled)
     cdef void _keep(self, revision)
+    cdef _reading(self, setting)
+    cdef dict _dated(self, dict reply)

@@ -6,15 +6,18 @@ from typing import Any
 from tgd.graph import listing
 from tgd.graph.batch import NO_LIMITS, Batch
 from tgd.graph.carrying import read_choices, write_choices
+from tgd.graph.clock import WALL, reading
 from tgd.graph.closing import closure
 from tgd.graph.entailing import entailment
 from tgd.graph.ledger import Ledger
+from tgd.graph.measuring import Measurer, horizon
 from tgd.graph.names import Names
 from tgd.graph.ranking import Ranking
 from tgd.graph.reasoner import Reasoner
 from tgd.graph.relating import Relater
 from tgd.graph.revision import Revision, Undo
 from tgd.graph.rollback import difference
+from tgd.graph.scenarios import scenario
 from tgd.graph.snapshots import snapshot
 from tgd.kernel.pace import Pace
 from tgd.timegraph.timegraph import Timegraph
@@ -32,6 +35,7 @@ from tgd_protocol.limits import Limits
 from tgd_protocol.names import parse_id
 from tgd_protocol.results import Verdict, Violation
 from tgd_protocol.structured import parse_fact
+from tgd_protocol.times import SECOND, to_seconds
 
 
 class Engine:
@@ -53,6 +57,8 @@ class Engine:
         self.relater = Relater(self.reasoner, limits)
         self.revision = 0
         self.dropped = False
+        self.wall = 0.0  # the Unix time, which the caller sets before each call
+        self.setting: int | str = WALL  # of the clock
         self.busy = False  # still set at the next call if anything but a refusal ended the last
 
     @property
@@ -63,6 +69,16 @@ class Engine:
     def searching(self) -> bool:
         """Whether there are undecided facts, for `ponder` to work on."""
         return self.ranking.searching
+
+    @property
+    def follows_wall(self) -> bool:
+        """Whether the passing of time matters, so that `advance` has to come before each request."""
+        return self.ledger.now_count > 0 and self.setting == WALL
+
+    @property
+    def now(self) -> float | None:
+        """The time of which answers are true, in a graph that mentions @now."""
+        return to_seconds(self.reasoner.clock) if self.ledger.now_count else None
 
     @property
     def fact_count(self) -> int:
@@ -92,10 +108,23 @@ class Engine:
 
     def ponder(self, overdue: Callable[[], bool]) -> Revision:
         """Carry the searches on. That makes a revision only if it changes what a client can see."""
+        return self._proceed(overdue, True)
+
+    def advance(self, overdue: Callable[[], bool]) -> Revision:
+        """Bring the clock up to the wall. That, too, makes a revision only if it shows."""
+        return self._proceed(overdue, False)
+
+    def wake_at(self, overdue: Callable[[], bool]) -> float | None:
+        """When `advance` may next make a revision. With alternatives it may turn out to be too early."""
+        self.pace.begin(overdue)
+        last = horizon(self.reasoner) if self.follows_wall else None
+        return None if last is None else (last + 1) / SECOND
+
+    def _proceed(self, overdue: Callable[[], bool], background: bool) -> Revision:
         self._begin(overdue)
         self.batch.begin(self.limits)
         before = self.ranking.status(), self.ranking.undecided()
-        self.ranking.settle(self.batch, True)
+        self.ranking.settle(self.batch, self._reading(self.setting), background)
         revision = self._describe([], True)
         if revision.violations or revision.resolved or (revision.status, revision.undecided) != before:
             self._keep(revision)
@@ -126,7 +155,6 @@ class Engine:
     def snapshot(self, overdue: Callable[[], bool]) -> list[bytes]:
         """Parts from which a `Restorer` makes the graph again."""
         self.pace.begin(overdue)
-        witness = self.reasoner.witness
         header = {
             "revision": self.revision,
             "next_arrival": self.ledger.next_arrival,
@@ -134,7 +162,7 @@ class Engine:
             "status": self.status,
             "violations": [violation.to_wire() for violation in self.violations()],
             "undecided": self.undecided(),
-            "carry": {} if witness is None else write_choices(witness, witness.open),
+            "carry": self._carry(True),
         }
         return snapshot(header, self.ledger, self.timegraph)
 
@@ -144,7 +172,10 @@ class Engine:
         self.dropped = header["dropped"]
         self.names.sweep()
         refuted = header["status"] == "inconsistent"
-        self.ranking.resume(violations, header["undecided"], refuted, read_choices(chosen, self.ledger))
+        self.setting, clock = header["carry"].get("clock", (WALL, 0))
+        self.ranking.resume(
+            violations, header["undecided"], refuted, read_choices(chosen, self.ledger), clock
+        )
         if self.reasoner.witness is not None:
             self.reasoner.witness.choices.changed.clear()
 
@@ -161,20 +192,25 @@ class Engine:
     def relations(self, pairs: Any, overdue: Callable[[], bool]) -> dict[str, Any]:
         self._check_list(pairs, "pairs")
         reply = {"revision": self.revision, "relations": self._spell(pairs, False, overdue)}
-        return {**reply, "inexact": self.relater.inexact} if self.relater.inexact else reply
+        if self.relater.inexact:
+            reply["inexact"] = self.relater.inexact
+        return self._dated(reply)
 
     def watched(self, pairs: Iterable[Any], overdue: Callable[[], bool]) -> list[str | None]:
         return self._spell(list(pairs), True, overdue)
 
     def entails(self, fact: Any, overdue: Callable[[], bool]) -> dict[str, Any]:
         parsed = parse_fact(fact, self.limits)
-        return self._answer(lambda: entailment(parsed, self.reasoner), overdue)
+        return self._answer(lambda: entailment(parsed, self.reasoner, self._present()), overdue)
 
     def bounds(self, pairs: Any, overdue: Callable[[], bool]) -> dict[str, Any]:
-        raise BadRequest("times and gaps are not supported, so there are no bounds to ask for")
+        self._check_list(pairs, "pairs")
+        return self._answer(
+            lambda: Measurer(self.reasoner, self.limits, self._present()).bounds(pairs), overdue
+        )
 
     def scenario(self, overdue: Callable[[], bool]) -> dict[str, Any]:
-        return self._answer(lambda: {"order": listing.scenario(self.reasoner)}, overdue)
+        return self._answer(lambda: scenario(self.reasoner), overdue)
 
     def closure(self, names: Any, mode: Any, overdue: Callable[[], bool]) -> dict[str, Any]:
         if mode not in ("exact", "path"):
@@ -188,24 +224,14 @@ class Engine:
     def facts(
         self, ids: Any, about: Any, cursor: Any, limit: int | None, overdue: Callable[[], bool]
     ) -> dict[str, Any]:
-        return self._answer(
-            lambda: listing.page(self._select(ids, about, cursor), self.ledger, limit, self.pace), overdue
-        )
-
-    def _select(self, ids: Any, about: Any, cursor: Any) -> Iterable[int]:
-        if cursor is not None and not (type(cursor) is str and cursor.isdecimal() and len(cursor) < 19):
-            raise BadRequest(f"{excerpt(cursor)} is not a cursor that `facts` gave")
-        first = int(cursor or 0)
-        slots: Iterable[int] = listing.slots_from(self.ledger, first, self.pace)
         if ids is not None:
             self._check_list(ids, "ids")
-            found = {self.ledger.ids.find(parse_id(id, self.limits)) for id in ids}
-            arrivals = sorted([self.ledger.rank(slot)[1:] for slot in found if slot])
-            slots = [slot for arrival, slot in arrivals if arrival >= first]
+            ids = [parse_id(id, self.limits) for id in ids]
         if about is not None:
             self._check_list(about, "about")
-            slots = listing.about(slots, self.ledger, [self.relater.lookup(name) for name in about])
-        return slots
+            about = [self.relater.lookup(name) for name in about]
+        slots = listing.select(self.ledger, ids, about, cursor, self.pace)
+        return self._answer(lambda: listing.page(slots, self.ledger, limit, self.pace), overdue)
 
     def _report(self) -> dict[str, Any]:
         chains = self.timegraph.chain_count()
@@ -231,13 +257,15 @@ class Engine:
 
     def _conclude(self, restored: list[int], reject: bool, dry_run: bool, dropped: bool) -> Revision:
         """Settle the batch that has been read, and keep it or take it back."""
-        changes = self.batch.added.size + self.batch.removed.size > 0
+        setting = WALL if dropped else self.setting if self.batch.clock is None else self.batch.clock
+        changes = self.batch.added.size + self.batch.removed.size > 0 or setting != self.setting
         if changes:
-            self.ranking.settle(self.batch, False)
+            self.ranking.settle(self.batch, self._reading(setting), False)
         revision = self._describe(restored, changes)
         refusal = self._refusal(revision) if reject and changes and self.ranking.disturbed else None
         if (changes or dropped) and not dry_run and refusal is None:
             revision.dropped = dropped
+            self.setting = setting
             self._keep(revision)
             self.dropped = dropped
         else:
@@ -263,6 +291,7 @@ class Engine:
             Undo(self.batch.mark, [], restored),
             False,
             {},
+            self.now,
         )
 
     def _keep(self, revision: Revision) -> None:
@@ -270,14 +299,41 @@ class Engine:
             slot = self.batch.removed.items[i]
             revision.undo.removed.append((self.ledger.arrival[slot], self.ledger.change(slot)))
             self.pace.tick(16)
-        witness = self.reasoner.witness
-        if witness is not None:
-            revision.carry = write_choices(witness, witness.choices.changed)
-            witness.choices.changed.clear()
+        if self.reasoner.witness is not None or self.ledger.now_count or self.setting is not WALL:
+            revision.carry = self._carry(False)
         self.batch.keep()
         self.revision += 1
         revision.number = self.revision
         revision.changed = True
+
+    def _carry(self, whole: bool) -> dict[str, Any]:
+        """All that a snapshot carries, or what a record does."""
+        witness = self.reasoner.witness
+        carry = (
+            {}
+            if witness is None
+            else write_choices(witness, witness.open if whole else witness.choices.changed)
+        )
+        if witness is not None and not whole:
+            witness.choices.changed.clear()
+        if self.ledger.now_count or self.setting != WALL:
+            carry["clock"] = [self.setting, self.reasoner.clock]
+        return carry
+
+    def _reading(self, setting: Any) -> Any:
+        """Where the reasoner's clock has to be. Where nothing mentions it, it can stay."""
+        if not self.ledger.now_count and setting is self.setting:
+            return self.reasoner.clock
+        return reading(setting, self.wall, self.reasoner.clock if self.setting == WALL else None)
+
+    def _present(self) -> Any:
+        """What @now stands for in a query."""
+        return self.reasoner.clock if self.ledger.now_count else reading(self.setting, self.wall, None)
+
+    def _dated(self, reply: dict[str, Any]) -> dict[str, Any]:
+        if self.ledger.now_count:
+            reply["now"] = self.now
+        return reply
 
     def _refusal(self, revision: Revision) -> TgdError | None:
         if self.ranking.holds.any_anew():
@@ -292,7 +348,7 @@ class Engine:
     def _spell(self, pairs: list[Any], lenient: bool, overdue: Callable[[], bool]) -> list[str | None]:
         self._begin(overdue)
         try:
-            answers = self.relater.spell_pairs(pairs, lenient)
+            answers = self.relater.spell_pairs(pairs, lenient, self._present)
         except TgdError:
             self.busy = False
             raise
@@ -307,7 +363,7 @@ class Engine:
             self.busy = False
             raise
         self.busy = False
-        return {"revision": self.revision, **fields}
+        return self._dated({"revision": self.revision, **fields})
 
     def _begin(self, overdue: Callable[[], bool]) -> None:
         if self.busy:

@@ -1,16 +1,27 @@
 """Facts with numbers for names, as the ledger keeps them, and what they say of points."""
 
-from typing import TypeAlias
+from typing import Any, TypeAlias
 
 from tgd.graph.codes import INTERVAL
 from tgd.graph.names import Names
-from tgd.search.formulas import Formula, labelled
+from tgd.search.formulas import NOW, ORIGIN, Formula, labelled
 from tgd_protocol.errors import KindMismatch
-from tgd_protocol.facts import AnyOf, Atom, Fact, IntervalAtom, PointAtom, all_of, any_of, atoms_of
-from tgd_protocol.relations import ANY_POINT
+from tgd_protocol.facts import (
+    AnyOf,
+    Atom,
+    Fact,
+    GapAtom,
+    IntervalAtom,
+    PointAtom,
+    Term,
+    all_of,
+    any_of,
+    atoms_of,
+)
+from tgd_protocol.relations import ANY_POINT, EQUAL, GREATER, LESS
 
-# A name, the code of a relation, and a name.
-Coded: TypeAlias = tuple[int, int, int]
+# A name, the code of a relation, and a name. An atom with a time or a gap has itself as a fourth part.
+Coded: TypeAlias = tuple[Any, ...]
 # Alternatives, each a conjunction.
 Form: TypeAlias = tuple[tuple[Coded, ...], ...]
 
@@ -30,9 +41,27 @@ def mentions(form: Form) -> list[tuple[int, bool]]:
     for atoms in form:
         for atom in atoms:
             code = atom[1]
-            found.append((atom[0], code & INTERVAL != 0))
-            found.append((atom[2], code & INTERVAL != 0))
+            if atom[0] > NOW:
+                found.append((atom[0], code & INTERVAL != 0))
+            if atom[2] > NOW:
+                found.append((atom[2], code & INTERVAL != 0))
     return found
+
+
+def is_timed(form: Form) -> bool:
+    for atoms in form:
+        for atom in atoms:
+            if len(atom) > 3:
+                return True
+    return False
+
+
+def mentions_now(form: Form) -> bool:
+    for atoms in form:
+        for atom in atoms:
+            if atom[0] == NOW or atom[2] == NOW:
+                return True
+    return False
 
 
 def mention(form: Form, names: Names) -> None:
@@ -77,7 +106,9 @@ def atom_formula(a: int, code: int, b: int, names: Names) -> Formula:
 
 
 def _conjunction(atoms: tuple[Coded, ...], names: Names) -> Formula:
-    parts = [atom_formula(atom[0], atom[1], atom[2], names) for atom in atoms]
+    parts = [
+        _timed(atom) if len(atom) > 3 else atom_formula(atom[0], atom[1], atom[2], names) for atom in atoms
+    ]
     if len(parts) == 1:
         return parts[0]
     whole = Formula([], [])
@@ -86,12 +117,38 @@ def _conjunction(atoms: tuple[Coded, ...], names: Names) -> Formula:
     return whole
 
 
+def _timed(coded: Coded) -> Formula:
+    p, relation, q, atom = coded
+    offset = _time(atom.a) - _time(atom.b)
+    if isinstance(atom, PointAtom):
+        return Formula([] if relation == ANY_POINT else [(p, relation, q, offset)], [])
+    if atom.min is not None and atom.min == atom.max:
+        return Formula([(p, EQUAL, q, offset + atom.min)], [])
+    sides = (LESS | EQUAL, atom.min), (GREATER | EQUAL, atom.max)
+    return Formula([(p, side, q, offset + amount) for side, amount in sides if amount is not None], [])
+
+
+def _time(term: Term) -> int:
+    return 0 if isinstance(term, str) else term.microseconds or 0
+
+
 def _encode_atom(atom: Atom, names: Names) -> Coded:
-    code = atom.relation if isinstance(atom, PointAtom) else INTERVAL | atom.relation
-    return names.number(atom.a), code, names.number(atom.b)
+    if isinstance(atom, IntervalAtom):
+        return names.number(atom.a), INTERVAL | atom.relation, names.number(atom.b)
+    a, b = _encode_term(atom.a, names), _encode_term(atom.b, names)
+    if isinstance(atom, GapAtom):
+        return a, 0, b, atom
+    return (a, atom.relation, b) if min(a, b) > NOW else (a, atom.relation, b, atom)
+
+
+def _encode_term(term: Term, names: Names) -> int:
+    return names.number(term) if isinstance(term, str) else NOW if term.microseconds is None else ORIGIN
 
 
 def _decode_atom(atom: Coded, names: Names) -> Atom:
+    if len(atom) > 3:
+        timed: Atom = atom[3]
+        return timed
     a, code, b = atom
     kind = IntervalAtom if code & INTERVAL else PointAtom
     return kind(names.texts.text(a), code & ~INTERVAL, names.texts.text(b))

@@ -17,6 +17,7 @@ cdef class Ledger:
     cdef readonly double[::1] priority
     cdef readonly dict compounds, notes
     cdef readonly Arrivals arrivals
+    cdef readonly int timed_count, now_count
     cdef public long long next_arrival
 
     cdef int open(self, str id) except -1
@@ -32,3 +33,4 @@ cdef class Ledger:
     cpdef priority_of(self, int slot)
     cpdef note(self, int slot)
     cpdef list change(self, int slot)
+    cdef void count_times(self, int slot, int change)

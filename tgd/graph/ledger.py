@@ -4,7 +4,16 @@ from typing import Any
 
 from tgd.graph.arrivals import Arrivals
 from tgd.graph.codes import COMPOUND, FREE, INTERVAL
-from tgd.graph.forms import Form, atom_formula, count_mentions, decode, formula_of, mentions
+from tgd.graph.forms import (
+    Form,
+    atom_formula,
+    count_mentions,
+    decode,
+    formula_of,
+    is_timed,
+    mentions,
+    mentions_now,
+)
 from tgd.graph.names import Names
 from tgd.kernel.columns import column, grown, roomy
 from tgd.kernel.interner import Interner
@@ -31,6 +40,8 @@ class Ledger:
         self.notes: dict[int, bytes] = {}
         self.arrivals = Arrivals(pace)
         self.next_arrival = 1
+        self.timed_count = 0  # live facts with a time or a gap
+        self.now_count = 0  # and those that mention @now
 
     def open(self, id: str) -> int:
         """A slot for a new fact, for the caller to fill."""
@@ -61,6 +72,12 @@ class Ledger:
             self.names.count(self.b[slot], self.code[slot] >= INTERVAL, change)
         else:
             count_mentions(self.compounds[slot], self.names, change)
+            self.count_times(slot, change)
+
+    def count_times(self, slot: int, change: int) -> None:
+        if is_timed(self.compounds[slot]):
+            self.timed_count += change
+            self.now_count += change if mentions_now(self.compounds[slot]) else 0
 
     def outranks(self, slot: int, other: int) -> bool:
         if self.priority[slot] != self.priority[other]:

@@ -1,13 +1,12 @@
-"""Queries that list what a graph has: its facts, its names in order, its closure."""
+"""Lists a graph's facts."""
 
 from collections.abc import Iterable, Iterator
-from itertools import groupby
 from typing import Any
 
 from tgd.graph.codes import ACTIVE, HELD, UNDECIDED
 from tgd.graph.ledger import Ledger
-from tgd.graph.reasoner import Reasoner
 from tgd.kernel.pace import Pace
+from tgd_protocol.errors import BadRequest, excerpt
 
 _STATES = {ACTIVE: "active", HELD: "held", UNDECIDED: "undecided"}
 
@@ -50,23 +49,15 @@ def page(slots: Iterable[int], ledger: Ledger, limit: int | None, pace: Pace) ->
     return {"facts": facts, "cursor": None}
 
 
-def scenario(reasoner: Reasoner) -> list[list[str]]:
-    """Distinct vertices at distinct times, in rank order, satisfy every edge (van Beek, 1990).
-
-    The parts that have a witness follow, in the order of its values.
-    """
-    names, timegraph, witness = reasoner.names, reasoner.timegraph, reasoner.witness
-    covered = witness.facts_at if witness else {}
-    groups = [group for group in timegraph.groups() if group[0] not in covered]
-    for name in range(1, names.texts.highest + 1):
-        if names.is_point(name) and not timegraph.edges.vertex_of[name] and name not in covered:
-            groups.append([name])
-        reasoner.pace.tick(4)
-    if witness:
-        model = witness.model(covered)
-        groups += [list(group) for _, group in groupby(sorted(model, key=model.__getitem__), model.get)]
-    order = []
-    for group in groups:
-        order.append(sorted(map(names.texts.text, group)))
-        reasoner.pace.tick(8 * len(group))
-    return order
+def select(
+    ledger: Ledger, ids: list[str] | None, names: list[int] | None, cursor: Any, pace: Pace
+) -> Iterable[int]:
+    """The live facts from a cursor on, that have one of `ids` and are about one of `names`."""
+    if cursor is not None and not (type(cursor) is str and cursor.isdecimal() and len(cursor) < 19):
+        raise BadRequest(f"{excerpt(cursor)} is not a cursor that `facts` gave")
+    first = int(cursor or 0)
+    slots: Iterable[int] = slots_from(ledger, first, pace)
+    if ids is not None:
+        arrivals = sorted((ledger.arrival[slot], slot) for slot in set(map(ledger.ids.find, ids)) if slot)
+        slots = [slot for arrival, slot in arrivals if arrival >= first]
+    return slots if names is None else about(slots, ledger, names)

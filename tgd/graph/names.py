@@ -5,6 +5,7 @@ from collections.abc import Iterable
 from tgd.kernel.columns import column, grown, roomy
 from tgd.kernel.interner import Interner
 from tgd.kernel.stack import Stack
+from tgd.search.formulas import NOW, ORIGIN
 from tgd.timegraph.labels import STRICT
 from tgd.timegraph.timegraph import Timegraph
 from tgd_protocol.errors import KindMismatch, excerpt
@@ -29,6 +30,10 @@ class Names:
         self.idle = Stack()  # names that may have no mention left
         self.point_count = 0
         self.interval_count = 0
+        self.timegraph.reserve(NOW)
+        for anchor, text in ((ORIGIN, "@0"), (NOW, "@now")):  # never stored, and so never swept
+            number = self.texts.add(text)
+            assert number == anchor
 
     def number(self, text: str) -> int:
         """The number of a valid name, which is stored if it is new."""

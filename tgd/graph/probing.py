@@ -35,14 +35,17 @@ class Prober:
         finally:
             self.witness.vacate(points)
 
-    def narrow(self, ends: tuple[int, ...], relation: int) -> tuple[int, bool]:
-        """The feasible part of a relation of two points or two spans, and whether that is exact."""
+    def narrow(self, ends: tuple[int, ...], relation: int, offset: int = 0) -> tuple[int, bool]:
+        """The feasible part of a relation of two points or two spans, and whether that is exact.
+
+        `offset` is added to the first of two points.
+        """
         feasible, exact = 0, True
         for position in range(relation.bit_length()):
             basic = relation & 1 << position
-            feasible |= self._observe(ends)
+            feasible |= self._observe(ends, offset)
             if basic & ~feasible:
-                verdict = None if self.is_out_of_time() else self.possible(_relating(ends, basic))
+                verdict = None if self.is_out_of_time() else self.possible(_relating(ends, basic, offset))
                 feasible |= 0 if verdict is False else basic
                 exact = exact and verdict is not None
                 self.pace.tick(200)
@@ -52,15 +55,16 @@ class Prober:
         """Questions that can need no search are answered whatever the budget."""
         return self.pace.expired and bool(self.witness.open)
 
-    def _observe(self, ends: tuple[int, ...]) -> int:
+    def _observe(self, ends: tuple[int, ...], offset: int) -> int:
         if len(ends) == 2:
-            return observed((ends[0], 0, ends[1], 0), self.witness.network.value)
+            return observed((ends[0], 0, ends[1], offset), self.witness.network.value)
         a_start, a_end, b_start, b_end = map(self.witness.network.value, ends)
         return relation_of((a_start, a_end), (b_start, b_end))
 
     def _search(self, formula: Formula, points: list[int]) -> bool | None:
         part = self.witness.part(points, {})
         items = [*(self.witness.choices.formulas[slot] for slot in part.slots), formula]
+        items += self.reasoner.background(items)
         spans = self.reasoner.names.spans(part.points)
         steps = Solver(self.pace, self.explain).solve(items, spans, self.witness.model(part.points))
         run = within_budget if any(item.has_alternatives() for item in items) else to_the_end
@@ -74,7 +78,7 @@ class Prober:
         return False
 
 
-def _relating(ends: tuple[int, ...], basic: int) -> Formula:
+def _relating(ends: tuple[int, ...], basic: int, offset: int) -> Formula:
     if len(ends) == 2:
-        return Formula([(ends[0], basic, ends[1], 0)], [])
+        return Formula([(ends[0], basic, ends[1], offset)], [])
     return labelled((ends[0], ends[1], basic, ends[2], ends[3]))

@@ -13,15 +13,17 @@ cdef class Ranking:
     cdef Pace pace
     cdef readonly object holds, docket
     cdef list waiting
+    cdef object was_clock
+    cdef bint clock_was_set
     cdef readonly bint searching, disturbed
     cdef set was_undecided, was_refuted
 
     cpdef str status(self)
-    cpdef void settle(self, Batch batch, bint background)
+    cpdef void settle(self, Batch batch, clock, bint background)
     cdef void _begin(self, bint background)
     cdef void _retract(self, int slot, int former)
     cdef void _drain(self)
-    @cython.locals(culprit=int)
+    cdef int _lowest(self, int slot, list others) except -1
     cdef void _place(self, int slot)
     cdef bint _must_wait(self, int slot) except -1
     @cython.locals(slot=int)
@@ -38,4 +40,6 @@ cdef class Ranking:
     cdef void _lift(self, int slot)
     cdef void _enqueue(self, int slot)
     @cython.locals(slot=int)
-    cdef void _reinstate(self, list slots, recorded)
+    cdef void _reinstate(self, list slots, recorded, clock)
+    @cython.locals(slot=int)
+    cdef void _adopt(self, case, dict model)

@@ -12,11 +12,12 @@ from typing import Any
 from tgd.graph.batch import Batch
 from tgd.graph.codes import ACTIVE, CLASHES, FITS, HELD, PENDING, RETRACTED, UNDECIDED
 from tgd.graph.docket import Case, Docket
+from tgd.graph.forms import mentions_now
 from tgd.graph.holds import Holds, Obstacle
 from tgd.graph.ledger import Ledger
 from tgd.graph.reasoner import Reasoner
 from tgd.kernel.pace import Pace
-from tgd.search.formulas import Bound
+from tgd.search.formulas import Bound, Model
 from tgd_protocol.results import Verdict, Violation
 
 
@@ -32,6 +33,8 @@ class Ranking:
         self.disturbed = False  # whether this batch has touched `holds` or the docket
         self.was_undecided: set[int] = set()  # before this batch
         self.was_refuted: set[int] | None = None
+        self.was_clock = 0
+        self.clock_was_set = False  # by this batch, so that conflicts with @now need another look
 
     def status(self) -> Verdict:
         if self.holds.obstacles or (self.searching and self.docket.refuted is not None):
@@ -47,11 +50,15 @@ class Ranking:
     def leaves_undecided(self) -> bool:
         return self.searching and not self.was_undecided.issuperset(self.docket.slots())
 
-    def settle(self, batch: Batch, background: bool) -> None:
+    def settle(self, batch: Batch, clock: Any, background: bool) -> None:
         """Take out what the batch retracted, and give every other fact its place, as far as the budget goes."""
         self._begin(background)
         for i in range(batch.removed.size):
             self._retract(batch.removed.items[i], batch.former.items[i])
+        if clock != self.reasoner.clock:
+            if batch.clock is not None or clock < self.reasoner.clock:
+                self._doubt_conflicts(clock < self.reasoner.clock)
+            self._move_clock(clock)
         for i in range(batch.added.size):
             slot = batch.added.items[i]
             if self.waiting or self.ledger.priority[slot] != self.ledger.priority[batch.added.items[0]]:
@@ -86,9 +93,11 @@ class Ranking:
                 self._hold(slot, obstacle)
             else:
                 returning.append(slot)
-        if returning:
+        if returning or self.reasoner.clock != self.was_clock:
             witness = self.reasoner.witness
-            self._reinstate(returning, {} if witness is None else dict(witness.choices.journal))
+            self._reinstate(
+                returning, {} if witness is None else dict(witness.choices.journal), self.was_clock
+            )
         self.docket.refuted = self.was_refuted
         self.searching = len(self.was_undecided) > 0
 
@@ -98,6 +107,7 @@ class Ranking:
         undecided: list[str],
         refuted: bool,
         recorded: Mapping[int, list[Bound]],
+        clock: int,
     ) -> None:
         """Give every fact the place that was recorded for it."""
         for id in undecided:
@@ -115,7 +125,7 @@ class Ranking:
             if slot and self.ledger.state[slot] == PENDING:
                 active.append(slot)
             self.pace.tick(1)
-        self._reinstate(active, recorded)
+        self._reinstate(active, recorded, clock)
 
     def _begin(self, background: bool) -> None:
         if self.disturbed:
@@ -123,6 +133,8 @@ class Ranking:
             self.was_undecided = set()
             self.was_refuted = None
         self.disturbed = self.searching
+        self.was_clock = self.reasoner.clock
+        self.clock_was_set = False
         if self.reasoner.witness is not None:
             self.reasoner.witness.choices.journal.clear()
         if self.searching:
@@ -143,6 +155,32 @@ class Ranking:
             self._release(slot)
         self.pace.tick(8)
 
+    def _doubt_conflicts(self, backward: bool) -> None:
+        """A conflict with @now in it may be none at an earlier time, and have members to spare at a later."""
+        self.clock_was_set = True
+        if backward and self.searching:
+            self._retry(self.docket.reset())
+        for slot, obstacle in list(self.holds.obstacles.items()):
+            if self._involves_now(slot, obstacle):
+                self._retry([slot])
+
+    def _involves_now(self, slot: int, obstacle: Obstacle) -> bool:
+        return True in [mentions_now(self.ledger.form(member)) for member in (slot, *obstacle.slots)]
+
+    def _move_clock(self, clock: Any) -> None:
+        """The clock is never held: whatever is in its way has to find its place again."""
+        while not self.reasoner.set_clock(clock):
+            lowest = self._lowest(self.reasoner.culprits[0], self.reasoner.culprits)
+            if self.searching:
+                self._retry(self.docket.disturb(lowest))
+            self._displace(lowest)
+
+    def _lowest(self, slot: int, others: list[int]) -> int:
+        for other in others:
+            if self.ledger.outranks(slot, other):
+                slot = other
+        return slot
+
     def _drain(self) -> None:
         while self.waiting:
             self._place(heappop(self.waiting)[2])
@@ -154,10 +192,7 @@ class Ranking:
         outcome = self.reasoner.activate(slot)
         while outcome == CLASHES:
             culprits = self.reasoner.culprits
-            lowest = slot
-            for culprit in culprits:
-                if self.ledger.outranks(lowest, culprit):
-                    lowest = culprit
+            lowest = self._lowest(slot, culprits)
             if lowest == slot:
                 self._release(slot)
                 self._hold(slot, self._obstacle(slot, culprits))
@@ -204,9 +239,7 @@ class Ranking:
         stride = len(case.group)
         blamed = [slot for slot in case.core if slot in case.group]
         if case.model is not None:
-            self.reasoner.adopt(case.model, case.part.slots, case.group)
-            for slot in case.group:
-                self.ledger.state[slot] = ACTIVE
+            self._adopt(case, case.model)
             stride *= 2
         elif case.shrinker is not None:
             self._hold(blamed[0], self.holds.obstacle(blamed[0], case.shrinker.kept, case.shrinker.minimal))
@@ -222,9 +255,22 @@ class Ranking:
                 self.docket.strides[slot] = stride
                 self._enqueue(slot)
 
+    def _adopt(self, case: Case, model: Model) -> None:
+        """The model is of the time at which the case was opened."""
+        clock = self.reasoner.clock
+        self.reasoner.set_clock(min(case.clock, clock))
+        self.reasoner.adopt(model, case.part.slots, case.group)
+        for slot in case.group:
+            self.ledger.state[slot] = ACTIVE
+        self._move_clock(clock)
+
     def _obstacle(self, slot: int, culprits: list[int]) -> Obstacle:
         old = self.holds.before[slot]
-        if old is not None and {self.ledger.state[member] for member in old.slots} == {ACTIVE}:
+        if (
+            old is not None
+            and {self.ledger.state[member] for member in old.slots} == {ACTIVE}
+            and not (self.clock_was_set and self._involves_now(slot, old))
+        ):
             return old  # it was back in time, and subscribers need not hear of another
         slots, minimal = self.reasoner.conflict(slot, culprits)
         return self.holds.obstacle(slot, slots, minimal)
@@ -270,7 +316,7 @@ class Ranking:
         self.ledger.state[slot] = PENDING
         heappush(self.waiting, self.ledger.rank(slot))
 
-    def _reinstate(self, slots: list[int], recorded: Mapping[int, list[Bound]]) -> None:
-        self.reasoner.reinstate(slots, recorded)
+    def _reinstate(self, slots: list[int], recorded: Mapping[int, list[Bound]], clock: int) -> None:
+        self.reasoner.reinstate(slots, recorded, clock)
         for slot in slots:
             self.ledger.state[slot] = ACTIVE

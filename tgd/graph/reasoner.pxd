@@ -17,7 +17,7 @@ cdef class Reasoner:
     cdef readonly Owners owners
     cdef readonly object witness
     cdef readonly list culprits
-    cdef object sandbox
+    cdef readonly object clock
 
     cpdef int activate(self, int slot) except -1
     cpdef void deactivate(self, int slot)

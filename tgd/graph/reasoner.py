@@ -4,14 +4,14 @@ The timegraph has all that they say outright of the order of points. Where that 
 witness has the rest.
 """
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 
 from tgd.algebra.endpoints import comparisons, is_pointisable
 from tgd.graph.codes import CLASHES, COMPOUND, FITS, INTERVAL
 from tgd.graph.ledger import Ledger
-from tgd.graph.minimising import Sandbox
+from tgd.graph.minimising import GapSandbox, OrderSandbox
 from tgd.graph.witness import Witness
-from tgd.search.formulas import Bound, Constraint, Formula, Model
+from tgd.search.formulas import Bound, Constraint, Formula, Model, clock_at
 from tgd.search.solving import Shrinker, within_budget
 from tgd.timegraph.owners import Owners
 from tgd.timegraph.timegraph import Timegraph
@@ -26,7 +26,7 @@ class Reasoner:
         self.pace = timegraph.pace
         self.owners = Owners(timegraph)
         self.witness: Witness | None = None  # there is one only while some fact needs it
-        self.sandbox: Sandbox | None = None  # made for the first conflict
+        self.clock = 0  # in microseconds; it matters only to facts that mention @now
         self.culprits: list[int] = []  # after a fact CLASHES: active facts that contradict it
 
     def activate(self, slot: int) -> int:
@@ -54,6 +54,18 @@ class Reasoner:
                 return False
         return True
 
+    def set_clock(self, clock: int) -> bool:
+        """Move the clock, unless the witness would not stand; `culprits` then has facts that are in the way."""
+        self.culprits = [] if self.witness is None else self.witness.set_clock(clock)
+        if not self.culprits:
+            self.clock = clock
+        return not self.culprits
+
+    def background(self, formulas: Iterable[Formula]) -> list[Formula]:
+        """What a search of these formulas has to take as given."""
+        matters = self.ledger.now_count and not all([formula.label for formula in formulas])  # noqa: C419
+        return [clock_at(self.clock)] if matters else []
+
     def needs_witness(self, formula: Formula) -> bool:
         return not formula.is_qualitative() or (
             self.witness is not None and self.witness.touches(formula.points([]))
@@ -61,7 +73,7 @@ class Reasoner:
 
     def summon(self) -> Witness:
         if self.witness is None:
-            self.witness = Witness(self.ledger, self.owners)
+            self.witness = Witness(self.ledger, self.owners, self.clock)
         return self.witness
 
     def dismiss(self) -> None:
@@ -80,10 +92,12 @@ class Reasoner:
         witness.adopt(model, slots, newcomers)
         witness.vacate(model)
 
-    def reinstate(self, slots: list[int], recorded: Mapping[int, list[Bound]]) -> None:
-        """Activate facts that are known to fit if the choices are as `recorded`."""
+    def reinstate(self, slots: list[int], recorded: Mapping[int, list[Bound]], clock: int) -> None:
+        """Activate facts that are known to fit if the choices are as `recorded`, at the time `clock`."""
         if self.witness is not None:
             self.witness.loosen(recorded)
+        fits = self.set_clock(clock)
+        assert fits
         for slot in slots:
             if self.witness is None and self._is_plain(slot):
                 fits = self._impose_plain(slot)
@@ -110,13 +124,12 @@ class Reasoner:
     def minimise(self, given: Formula, slots: list[int]) -> tuple[list[int], bool]:
         """Of facts that together contradict `given`, some that still do; and whether none of those is spare."""
         members = self._formulas(slots)
-        qualitative = given.is_qualitative()
-        for formula in members:
-            qualitative = qualitative and formula.is_qualitative()
-        if qualitative:
-            kept, minimal = self._sandbox().minimise(
-                given.constraints, [member.constraints for member in members]
-            )
+        sandbox = _sandbox_for([given, *members])
+        if sandbox is not None:
+            fixed = [*given.constraints, *(clock_at(self.clock).constraints if sandbox is GapSandbox else ())]
+            kept, minimal = sandbox(
+                [member.constraints for member in members], self.names, self.pace
+            ).minimise(fixed)
             return [slots[position] for position in kept], minimal
         shrinker = self.shrinker([given], dict(zip(slots, members, strict=True)))
         if not self.pace.expired:
@@ -127,11 +140,12 @@ class Reasoner:
         points: list[int] = []
         for formula in (*given, *members.values()):
             formula.points(points)
+        given = given + self.background([*given, *members.values()])
         return Shrinker(given, members, self.names.spans(points), self.pace)
 
     def minimise_for_all(self, denials: Sequence[Constraint], slots: list[int]) -> tuple[list[int], bool]:
         groups = [formula.unfold().constraints for formula in self._formulas(slots)]
-        kept, minimal = self._sandbox().minimise_for_all(denials, groups)
+        kept, minimal = OrderSandbox(groups, self.names, self.pace).minimise_for_all(denials)
         return [slots[position] for position in kept], minimal
 
     def _activate_witnessed(self, slot: int, formula: Formula) -> int:
@@ -175,14 +189,21 @@ class Reasoner:
             and not self.names.interval[self.ledger.b[slot]]
         )
 
-    def _sandbox(self) -> Sandbox:
-        if self.sandbox is None:
-            self.sandbox = Sandbox(self.names, self.pace)
-        return self.sandbox
-
     def _formulas(self, slots: list[int]) -> list[Formula]:
         formulas = []
         for slot in slots:
             formulas.append(self.ledger.formula(slot))
             self.pace.tick(16)
         return formulas
+
+
+def _sandbox_for(formulas: list[Formula]) -> type[OrderSandbox | GapSandbox] | None:
+    """The sandbox that can hold all of the formulas, if one can."""
+    if all([formula.is_qualitative() for formula in formulas]):  # noqa: C419
+        return OrderSandbox
+    for formula in formulas:
+        if formula.unfold().clauses or LESS | GREATER in [
+            constraint[1] for constraint in formula.constraints
+        ]:
+            return None
+    return GapSandbox

@@ -3,7 +3,7 @@ from tgd.graph.names cimport Names
 from tgd.graph.reasoner cimport Reasoner
 from tgd.timegraph.timegraph cimport Timegraph
 
-cdef int GREATER, LESS, _AHEAD, _BEFORE, _AFTER
+cdef int NOW, GREATER, LESS, _AHEAD, _BEFORE, _AFTER
 cdef tuple POINT_SYMBOLS
 
 @cython.final
@@ -16,7 +16,10 @@ cdef class Relater:
     cdef object limits
 
     cpdef int lookup(self, text) except -1
-    cpdef list spell_pairs(self, list pairs, bint lenient)
+    cpdef list spell_pairs(self, list pairs, bint lenient, now)
+    cdef str _spell_pair(self, pair, bint lenient, now)
+    @cython.locals(text=str)
+    cdef bint _is_time(self, term) except -1
     cpdef str spell(self, int relation, bint is_interval)
     cpdef int outright(self, int a, int b) except -1
     @cython.locals(place=int)

@@ -1,10 +1,13 @@
 """The strongest relation between two names."""
 
+from collections.abc import Callable
 from typing import Any
 
 from tgd.algebra.endpoints import from_endpoints
+from tgd.graph.measuring import Measurer, check_pair
 from tgd.graph.probing import Prober
 from tgd.graph.reasoner import Reasoner
+from tgd.search.formulas import NOW
 from tgd_protocol.errors import BadFact, BadRequest, KindMismatch, TgdError, excerpt
 from tgd_protocol.limits import Limits
 from tgd_protocol.names import parse_name
@@ -32,14 +35,14 @@ class Relater:
     def lookup(self, text: Any) -> int:
         """The number of a name in a query, or 0 if no live fact mentions it."""
         name = self.names.texts.find(text) if type(text) is str else 0
-        if name:
+        if name > NOW:
             return name
         try:
             return self.names.texts.find(parse_name(text, self.limits))
         except BadFact as error:
             raise BadRequest(error.message) from None
 
-    def spell_pairs(self, pairs: list[Any], lenient: bool) -> list[str | None]:
+    def spell_pairs(self, pairs: list[Any], lenient: bool, now: Callable[[], int]) -> list[str | None]:
         """The relation of each pair. A point with an interval is None if `lenient`, else an error."""
         answers: list[str | None] = []
         self.inexact = []
@@ -47,23 +50,42 @@ class Relater:
             for pair in pairs:
                 if len(answers) % _AHEAD == 0 and len(pairs) > 1:
                     self._look_ahead(pairs[len(answers) : len(answers) + _AHEAD])
-                if not (type(pair) is list or isinstance(pair, tuple)) or len(pair) != 2:
-                    raise BadRequest(f"a pair is a list of two names, not {excerpt(pair)}")
-                a = self.lookup(pair[0])
-                b = self.lookup(pair[1])
-                if a and b and self.names.is_interval(a) == self.names.is_interval(b):
-                    answers.append(self.spell(self.strongest(a, b), self.names.is_interval(a)))
-                    if not self.exact:
-                        self.inexact.append(len(answers) - 1)
-                elif a and b and not lenient:
-                    raise self._mismatch(a, b)
-                else:
-                    answers.append(None)
+                answers.append(self._spell_pair(pair, lenient, now))
+                if not self.exact:
+                    self.inexact.append(len(answers) - 1)
                 self.timegraph.pace.tick(4)
         except TgdError as error:
             error.index = len(answers)
             raise
         return answers
+
+    def _spell_pair(self, pair: Any, lenient: bool, now: Callable[[], int]) -> str | None:
+        if type(pair) not in (list, tuple) or len(pair) != 2:
+            check_pair(pair)
+        self.exact = True
+        try:
+            if self._is_time(pair[0]) or self._is_time(pair[1]):
+                measurer = Measurer(self.reasoner, self.limits, now())
+                relation = measurer.relation(pair[0], pair[1])
+                self.exact = measurer.exact
+                return POINT_SYMBOLS[relation] or None
+            a = self.lookup(pair[0])
+            b = self.lookup(pair[1])
+            if not a or not b:
+                return None
+            if self.names.is_interval(a) != self.names.is_interval(b):
+                raise self._mismatch(a, b)
+        except KindMismatch:
+            if lenient:
+                return None
+            raise
+        return self.spell(self.strongest(a, b), self.names.is_interval(a))
+
+    def _is_time(self, term: Any) -> bool:
+        if type(term) is not str:
+            return not isinstance(term, str)
+        text = term
+        return len(text) > 0 and text[0] == "@"
 
     def spell(self, relation: int, is_interval: bool) -> str:
         return spell_interval_relation(relation) if is_interval else POINT_SYMBOLS[relation]

@@ -44,7 +44,7 @@ class Restorer:
     def __init__(self, limits: Limits, overdue: Callable[[], bool]) -> None:
         self._engine = Engine(limits)
         self._header: dict[str, Any] = {
-            "revision": 0, "next_arrival": 1, "dropped": False, "status": "consistent", "undecided": [],
+            "revision": 0, "next_arrival": 1, "dropped": False, "status": "consistent", "undecided": [], "carry": {},
         }  # fmt: skip
         self._chosen: dict[str, Any] = {}
         self._violations: dict[str, Violation] = {}
@@ -81,6 +81,7 @@ class Restorer:
         self._header.update(
             revision=self._header["revision"] + 1, dropped=record.dropped, status=record.status
         )
+        self._header["carry"] = record.carry
         if record.undecided is not None:
             self._header["undecided"] = record.undecided
 

@@ -32,16 +32,18 @@ class Revision:
     undo: Undo
     dropped: bool
     carry: dict[str, Any]  # what else a `Restorer` needs to know of this revision; fit for msgpack
+    now: float | None  # the clock, in a graph that mentions @now
 
     @property
     def retracted(self) -> list[str]:
         return [change[1] for _, change in self.undo.removed]
 
     def reply(self) -> dict[str, Any]:
-        return {
+        reply = {
             "revision": self.number,
             "status": self.status,
             "violations": [violation.to_wire() for violation in self.violations],
             "resolved": [id for id, _ in self.resolved],
             "undecided": self.undecided,
         }
+        return reply if self.now is None else {**reply, "now": self.now}

@@ -15,6 +15,7 @@ import msgpack
 
 from tgd.graph.ledger import Ledger
 from tgd.graph.listing import slots_from
+from tgd.search.formulas import NOW
 from tgd.timegraph.timegraph import Timegraph
 
 T = TypeVar("T")
@@ -43,7 +44,8 @@ def _points_in_order(timegraph: Timegraph) -> Iterator[int]:
     while vertex := higher[vertex]:
         point = vertex
         while point:
-            yield point
+            if point > NOW:
+                yield point
             point = next_member[point]
 
 

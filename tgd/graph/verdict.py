@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from typing import Any
 
+from tgd.graph.clock import WALL, reading
 from tgd.graph.codes import CLASHES, COMPOUND
 from tgd.graph.engine import Engine
 from tgd.search.formulas import Formula, Model
@@ -12,17 +13,22 @@ from tgd_protocol.limits import Limits
 from tgd_protocol.results import Verdict
 
 
-def verdict(changes: list[Any], limits: Limits, overdue: Callable[[], bool]) -> Verdict:
+def verdict(changes: list[Any], limits: Limits, wall: float, overdue: Callable[[], bool]) -> Verdict:
     engine = Engine(limits)
     engine.pace.begin(overdue)
     engine.batch.begin(limits)
     engine.batch.read(changes)
+    engine.reasoner.set_clock(
+        reading(engine.batch.clock if engine.batch.clock is not None else WALL, wall, None)
+    )
     solver = Solver(engine.pace, explain=False)
     if not engine.names.interval_count:
         return _of_points(engine, solver)
     found: Verdict = "consistent"
     for items, points in sorted(_parts(engine), key=_size):
-        outcome = _run(solver.solve(items, engine.names.spans(points)), items, engine)
+        outcome = _run(
+            solver.solve(items + engine.reasoner.background(items), engine.names.spans(points)), items, engine
+        )
         if outcome == "inconsistent":
             return outcome
         if outcome == "unknown":
@@ -42,6 +48,7 @@ def _of_points(engine: Engine, solver: Solver) -> Verdict:
         engine.pace.tick(4)
     if not items:
         return "consistent"
+    items += engine.reasoner.background(items)
     return _run(solver.extend(engine.timegraph, engine.names.texts.highest, items), items, engine)
 
 
@@ -62,8 +69,7 @@ def _parts(engine: Engine) -> list[tuple[list[Formula], list[int]]]:
             parts.connect(points[0], point)
             if engine.names.interval[point]:  # its name's number joins its two ends
                 parts.connect(point, engine.names.interval[point])
-        if points:
-            formulas.append((points[0], formula))
+        formulas.append((points[0] if points else 0, formula))
     found: dict[int, tuple[list[Formula], list[int]]] = {}
     for point, formula in formulas:
         if parts.root(point) not in found:

@@ -10,7 +10,8 @@ from typing import NamedTuple
 from tgd.graph.choices import Choices
 from tgd.graph.codes import FITS
 from tgd.graph.ledger import Ledger
-from tgd.search.formulas import Bound, Formula, Model
+from tgd.metric.units import TICK_BITS
+from tgd.search.formulas import NOW, ORIGIN, Bound, Formula, Model
 from tgd.timegraph.owners import Owners
 
 
@@ -22,7 +23,7 @@ class Part(NamedTuple):
 class Witness:
     """Every active fact that mentions a covered point is in `choices`, under its slot."""
 
-    def __init__(self, ledger: Ledger, owners: Owners) -> None:
+    def __init__(self, ledger: Ledger, owners: Owners, clock: int) -> None:
         self.ledger = ledger
         self.names = ledger.names
         self.owners = owners
@@ -34,6 +35,18 @@ class Witness:
         self.rich: set[int] = set()  # the facts that need it
         self.open: set[int] = set()  # those of them that have alternatives
         self.unchosen: list[int] = []  # facts that have been entered, and may have a != to take a side of
+        self.clock = clock  # in microseconds
+        self.network.reserve(NOW)
+        self.clock_edge = self.network.add(ORIGIN, NOW, clock << TICK_BITS, 0, False)
+
+    def set_clock(self, clock: int) -> list[int]:
+        """Move the clock, or return facts that stand in its way, as they are or by what was chosen for them."""
+        edge = self.network.add(ORIGIN, NOW, clock << TICK_BITS, 0, False)
+        if not edge:
+            return [slot for slot, _ in self.network.culprits() if slot]
+        self.network.remove(self.clock_edge)
+        self.clock, self.clock_edge = clock, edge
+        return []
 
     def touches(self, points: list[int]) -> bool:
         return not self.facts_at.keys().isdisjoint(points)
@@ -92,13 +105,16 @@ class Witness:
         return Part(sorted(slots), reached)
 
     def model(self, points: Iterable[int]) -> Model:
-        return {point: self.network.value(point) for point in points}
+        return {point: self.network.value(point) for point in (ORIGIN, NOW, *points)}
 
     def adopt(self, model: Model, slots: list[int], newcomers: dict[int, Formula]) -> None:
         """Move to a model of a whole part, `slots`, and of `newcomers`, whose points are covered."""
+        origin = self.network.value(ORIGIN)
+        self.network.assign(NOW, origin + (self.clock << TICK_BITS))
+        shift = origin - model.get(ORIGIN, origin)
         for point, value in model.items():
             if point in self.facts_at:
-                self.network.assign(point, value)
+                self.network.assign(point, value + shift)
         value_of = self.network.value
         broken = []
         for slot in slots:
@@ -146,7 +162,7 @@ class Witness:
         self.unchosen = []
 
     def _flood(self, points: Iterable[int]) -> None:
-        pending = [point for point in points if point not in self.facts_at]
+        pending = [point for point in points if point not in self.facts_at and point > NOW]
         found: dict[int, Formula] = {}
         while pending:
             point = pending.pop()

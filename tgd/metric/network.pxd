@@ -34,6 +34,8 @@ cdef class Walk:
     cdef bint advance(self) except -1
     @cython.locals(sign=cython.longlong)
     cdef void shift(self)
+    @cython.locals(major=object)
+    cdef distance_to(self, int point)
     cdef void trace(self, Stack path)
     cdef void _follow(self, int half)
     cdef void _reach(self, int point, int half, long long major, long long minor)
@@ -59,7 +61,9 @@ cdef class Network:
     cpdef void remove(self, int edge)
     @cython.locals(edge=int)
     cpdef list culprits(self)
-    @cython.locals(major=object)
+    @cython.locals(walk=Walk)
+    cpdef dict survey(self, int point, bint given_only)
+    cdef void _explore(self, Walk walk, int start, int goal, bint given_only)
     cpdef least(self, int p, int q, bint given_only)
     @cython.locals(walk=Walk)
     cdef bint _repair(self, int p, int q) except -1

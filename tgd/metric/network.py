@@ -99,6 +99,10 @@ class Walk:
             if not -MAJOR_LIMIT < self.slack.value[at] < MAJOR_LIMIT:
                 raise OverflowError("the gaps add up to more time than can be represented")
 
+    def distance_to(self, point: int) -> Any:
+        major = self.distance[2 * point]  # a Python integer, which cannot overflow
+        return (major << MINOR_BITS) + self.distance[2 * point + 1]
+
     def trace(self, path: Stack) -> None:
         path.size = 0
         half = self.via[self.goal]
@@ -200,14 +204,25 @@ class Network:
 
     def least(self, p: int, q: int, given_only: bool) -> Any:
         """The greatest lower bound on `value[q] - value[p]` that the edges entail, or None."""
-        self.forward.begin(p, q, 4 * MAJOR_LIMIT, 0)
-        self.forward.given_only = given_only
-        while self.forward.advance():
+        self._explore(self.forward, p, q, given_only)
+        return self.value(q) - self.value(p) - self.forward.distance_to(q) if self.forward.via[q] else None
+
+    def survey(self, point: int, given_only: bool) -> dict[tuple[int, int], Any]:
+        """`least` for every pair that has `point` on either side and has a bound."""
+        found = {}
+        for walk in (self.forward, self.backward):
+            self._explore(walk, point, 0, given_only)
+            for other in walk.reached.listed():
+                pair = (point, other) if walk is self.forward else (other, point)
+                found[pair] = self.value(pair[1]) - self.value(pair[0]) - walk.distance_to(other)
+                self.pace.tick(16)
+        return found
+
+    def _explore(self, walk: Walk, start: int, goal: int, given_only: bool) -> None:
+        walk.begin(start, goal, 4 * MAJOR_LIMIT, 0)
+        walk.given_only = given_only
+        while walk.advance():
             self.pace.tick(_EDGES_A_TURN)
-        if not self.forward.via[q]:
-            return None
-        major = self.forward.major
-        return self.value(q) - self.value(p) - (major << MINOR_BITS) - self.forward.minor
 
     def _repair(self, p: int, q: int) -> bool:
         """Make up the shortfall that `holds` has just measured."""

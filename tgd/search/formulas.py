@@ -17,6 +17,10 @@ Label: TypeAlias = tuple[int, int, int, int, int]
 # point -> its time in ticks
 Model: TypeAlias = dict[int, int]
 
+# Two points are anchors, and belong to no part of a graph: time zero, and the clock. The clock is only ever
+# a lower bound on other points, so it is enough to say that it is no earlier than what it shows.
+ORIGIN, NOW = 1, 2
+
 
 class Formula:
     """All of `constraints` hold, and so does one of the formulas in each of `clauses`."""
@@ -46,13 +50,15 @@ class Formula:
         self.clauses += other.clauses
 
     def points(self, found: list[int]) -> list[int]:
-        """`found`, with the points that this mentions appended, some of them more than once."""
+        """`found`, with the points that this mentions appended: no anchors, and some more than once."""
         if self.label is not None:
             found += (self.label[0], self.label[1], self.label[3], self.label[4])
             return found
         for constraint in self.constraints:
-            found.append(constraint[0])
-            found.append(constraint[2])
+            if constraint[0] > NOW:
+                found.append(constraint[0])
+            if constraint[2] > NOW:
+                found.append(constraint[2])
         for clause in self.clauses:
             for option in clause:
                 option.points(found)
@@ -61,7 +67,7 @@ class Formula:
     def is_qualitative(self) -> bool:
         """Whether a timegraph can hold all of it."""
         for constraint in self.unfold().constraints:
-            if constraint[3]:
+            if is_timed(constraint):
                 return False
         return not self.clauses
 
@@ -79,6 +85,14 @@ class Formula:
             else:
                 return False
         return True
+
+
+def is_timed(constraint: Constraint) -> bool:
+    return constraint[3] != 0 or constraint[0] <= NOW or constraint[2] <= NOW
+
+
+def clock_at(microseconds: int) -> Formula:
+    return Formula([(ORIGIN, LESS | EQUAL, NOW, microseconds)], [])
 
 
 def labelled(label: Label) -> Formula:

@@ -6,7 +6,7 @@ from tgd.algebra.endpoints import EXAMPLES, REFERENCE
 from tgd.intervals.network import IntervalNetwork
 from tgd.kernel.pace import Pace
 from tgd.metric.units import TICK_BITS
-from tgd.search.formulas import Formula, Label
+from tgd.search.formulas import Formula, Label, is_timed
 
 
 def label_of(formula: Formula, spans: dict[int, int], start_of: dict[int, int]) -> Label | None:
@@ -14,7 +14,7 @@ def label_of(formula: Formula, spans: dict[int, int], start_of: dict[int, int]) 
     if formula.label is not None:
         return formula.label
     starts = sorted({start_of.get(point, 0) for point in formula.points([])})
-    if len(starts) != 2 or not starts[0] or _has_offset(formula):
+    if len(starts) != 2 or not starts[0] or _is_timed(formula):
         return None
     a, b = starts
     relation = 0
@@ -44,6 +44,6 @@ def network_of(labels: Sequence[Label | None], spans: dict[int, int], pace: Pace
     return network
 
 
-def _has_offset(formula: Formula) -> bool:
+def _is_timed(formula: Formula) -> bool:
     nested = (option for clause in formula.unfold().clauses for option in clause)
-    return any(constraint[3] for constraint in formula.constraints) or any(map(_has_offset, nested))
+    return any(map(is_timed, formula.constraints)) or any(map(_is_timed, nested))

@@ -7,7 +7,7 @@ from tgd.algebra.clauses import is_ord_horn
 from tgd.intervals.network import MOST_INTERVALS
 from tgd.kernel.pace import Pace
 from tgd.search.encoding import Encoder
-from tgd.search.formulas import Formula, Label, Model
+from tgd.search.formulas import NOW, ORIGIN, Formula, Label, Model
 from tgd.search.labelling import labels_of, network_of
 from tgd.search.pruning import Pruner
 from tgd.timegraph.timegraph import Timegraph
@@ -72,6 +72,8 @@ class Solver:
             yield
         if pruner.core is not None:
             return [item - 1 for item in pruner.core]
+        pruner.number(ORIGIN)
+        pruner.number(NOW)
         for item in items:
             if item.clauses:  # pruning may have dropped a clause without looking at all of its points
                 for point in item.points([]):

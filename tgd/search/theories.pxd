@@ -7,7 +7,7 @@ cdef long long _NO_PATH
 
 @cython.final
 cdef class Arcs:
-    cdef Stack source, target, literal, item
+    cdef readonly Stack source, target, literal, item
     cdef readonly list weights
 
     cpdef void add(self, int source, int target, weight, int literal, int item)

@@ -207,6 +207,10 @@ def scale(weights: list[Any], points: Any) -> tuple[Any, list[Any]]:
 
 def theory_for(arcs: Arcs, values: list[Any], pace: Pace) -> Theory:
     points = len(values)
-    if points <= _MATRIX_POINTS and max(map(abs, scale(arcs.weights, points)[1])) * points * 4 < -_NO_PATH:
+    if (
+        points <= _MATRIX_POINTS
+        and any(arcs.literal.listed())
+        and max(map(abs, scale(arcs.weights, points)[1])) * points * 4 < -_NO_PATH
+    ):
         return Matrix(arcs, values, pace)
     return Theory(arcs, values, pace)
