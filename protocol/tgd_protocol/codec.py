@@ -2,11 +2,14 @@
 
 import base64
 import json
+from datetime import datetime, timedelta
 from typing import Any, NoReturn
 
 import msgpack
 
 from tgd_protocol.errors import BadRequest, excerpt
+from tgd_protocol.limits import DEFAULT_LIMITS
+from tgd_protocol.times import duration_to_wire, parse_duration, parse_time
 
 UNREADABLE = (ValueError, TypeError, OverflowError, RecursionError, msgpack.UnpackException)
 
@@ -20,7 +23,7 @@ def encode(message: object, text: bool = False) -> bytes:
     Raises `BadRequest` for a value that the format cannot carry.
     """
     try:
-        return _to_json(message).encode() if text else msgpack.packb(message)
+        return _to_json(message).encode() if text else msgpack.packb(message, default=_as_msgpack)
     except (TypeError, ValueError, OverflowError, RecursionError) as error:
         raise BadRequest(f"cannot write this as {'JSON' if text else 'msgpack'}: {error}") from None
 
@@ -63,12 +66,25 @@ def _refuse_constant(name: str) -> NoReturn:
     raise ValueError(f"{name} is not JSON")
 
 
-def _as_text(value: object) -> str:
+def _as_msgpack(value: object) -> object:
+    """Python's times and durations. The encoders ask only about values that they do not know."""
+    if isinstance(value, datetime):
+        return msgpack.Timestamp.from_unix_nano(parse_time(value, DEFAULT_LIMITS) * 1000)
+    if isinstance(value, timedelta):
+        return duration_to_wire(parse_duration(value, DEFAULT_LIMITS))
+    if isinstance(value, int):
+        raise OverflowError("an integer is out of range")
+    raise TypeError(f"it holds {excerpt(value)}")
+
+
+def _as_text(value: object) -> object:
     """JSON for the two msgpack types that it lacks, which a note from another client may hold."""
     if isinstance(value, bytes):
         return base64.b64encode(value).decode()
     if not isinstance(value, msgpack.Timestamp):
-        raise TypeError(f"it holds {excerpt(value)}")
+        value = _as_msgpack(value)
+    if not isinstance(value, msgpack.Timestamp):
+        return value
     try:
         return "@" + value.to_datetime().isoformat().replace("+00:00", "Z")
     except OverflowError:  # outside the years 1 to 9999

@@ -1,4 +1,4 @@
-"""The examples in docs/python.md run."""
+"""The examples in the Python manual and in the guides run."""
 
 import ast
 import asyncio
@@ -10,16 +10,17 @@ import pytest
 import tgd_client
 from tests.client.threaded import threaded_daemon
 
-MANUAL = Path(__file__).parents[2] / "docs" / "python.md"
+DOCS = Path(__file__).parents[2] / "docs"
+MANUAL = "".join((DOCS / name).read_text() for name in ("python.md", "plans.md", "stories.md"))
 
 
 @pytest.mark.parametrize(
     "example",
-    re.findall(r"```python\n(.*?)```", MANUAL.read_text(), re.DOTALL),
+    re.findall(r"```python\n(.*?)```", MANUAL, re.DOTALL),
     ids=lambda text: str(len(text)),
 )
 def test_example(example, monkeypatch):
-    code = compile(example, MANUAL, "exec", flags=ast.PyCF_ALLOW_TOP_LEVEL_AWAIT)
+    code = compile(example, "example", "exec", flags=ast.PyCF_ALLOW_TOP_LEVEL_AWAIT)
     with threaded_daemon() as url:
         monkeypatch.setenv("TGD_URL", url)
         if coroutine := eval(code, {"tgd_client": tgd_client}):

@@ -2,6 +2,7 @@
 
 import inspect
 import typing
+from datetime import datetime, timedelta
 
 import pytest
 
@@ -12,7 +13,7 @@ from tests.client.threaded import threaded_daemon
 from tgd_client import sync
 from tgd_client.address import socket_url
 
-WRITES = {"add", "retract", "apply", "rollback", "drop"}
+WRITES = {"add", "retract", "apply", "rollback", "drop", "set_clock"}
 
 
 def verbs(kind):
@@ -43,6 +44,7 @@ def test_the_signatures_are_those_of_the_local_graph(kind):
     [
         (tgd_client.Daemon, sync.Daemon),
         (tgd_client.Graph, sync.Graph),
+        (tgd_client.Plan, sync.BlockingPlan),
         (tgd_client.Stream, sync.BlockingStream),
     ],
 )
@@ -80,6 +82,9 @@ CALLS = [
     ("retract", ["4"], {}),
     ("retract", ["4"], {}),
     ("rollback", [1], {}),
+    ("set_clock", [datetime(2026, 12, 20)], {}),
+    ("add", [{"gap": ["@now", "a"], "min": timedelta(hours=1)}], {"id": "5"}),
+    ("bounds", [[(0, "b"), (datetime(2026, 12, 21), "a")]], {}),
     ("drop", [], {}),
 ]
 

@@ -19,12 +19,15 @@ from tgd_client.events import (
     ViolationEvent,
     WatchEvent,
 )
+from tgd_client.plans.plan import Plan
+from tgd_client.plans.reports import PlanViolation, Window
 from tgd_client.stream import Stream
 from tgd_client.subscription import Subscription
 from tgd_protocol import (
     Answers,
     BadFact,
     BadRequest,
+    Bounds,
     Compacted,
     Conflict,
     DuplicateFact,
@@ -52,6 +55,7 @@ __all__ = [
     "AssertedEvent",
     "BadFact",
     "BadRequest",
+    "Bounds",
     "Compacted",
     "Conflict",
     "Daemon",
@@ -68,6 +72,8 @@ __all__ = [
     "KindMismatch",
     "Limits",
     "LiveFact",
+    "Plan",
+    "PlanViolation",
     "ResetEvent",
     "ResolvedEvent",
     "Result",
@@ -88,6 +94,7 @@ __all__ = [
     "Violation",
     "ViolationEvent",
     "WatchEvent",
+    "Window",
     "connect",
     "sync",
 ]

@@ -10,12 +10,13 @@ from tgd_client.calls import GraphSummary, Hello, Mode, OnConflict, listed, requ
 from tgd_client.connection import Connection
 from tgd_client.frames import Fields
 from tgd_client.pages import read_pages
+from tgd_client.plans.plan import Plan
 from tgd_client.settings import DEFAULT_MAX_UNREAD, File, read_settings
 from tgd_client.stream import Stream
 from tgd_client.subscription import Subscription, Watches, subscribing
 from tgd_protocol.changes import Change, FactLike
 from tgd_protocol.limits import DEFAULT_BUDGET
-from tgd_protocol.results import Answers, Entailment, LiveFact, Result, Scenario, Status
+from tgd_protocol.results import Answers, Bounds, Entailment, LiveFact, Result, Scenario, Status
 
 
 def connect(
@@ -60,6 +61,10 @@ class Daemon:
     def graph(self, name: str) -> Graph:
         """A handle on a graph, which comes into being with its first write."""
         return Graph(self._connection, name)
+
+    def plan(self, name: str) -> Plan:
+        """A handle on the plan in the graph `name`, be it new or under way."""
+        return Plan(self.graph(name))
 
     async def hello(self) -> Hello:
         return Hello.from_wire(await self._connection.call(request("hello")))
@@ -141,6 +146,10 @@ class Graph:
         fields = calls.apply(self.name, changes, on_conflict, if_revision, dry_run, budget, key)
         return Result.from_wire(await self._connection.call(fields))
 
+    async def set_clock(self, to: Any, *, budget: float = DEFAULT_BUDGET, key: str | None = None) -> Result:
+        """Stop the clock at a time, or with "wall" make it follow the wall clock again."""
+        return await self.apply([["clock", to]], budget=budget, key=key)
+
     async def rollback(
         self,
         to: int,
@@ -160,16 +169,22 @@ class Graph:
     async def status(self) -> Status:
         return Status.from_wire(await self._call("status"))
 
-    async def relation(self, a: str, b: str, *, budget: float = DEFAULT_BUDGET) -> str | None:
+    async def relation(self, a: Any, b: Any, *, budget: float = DEFAULT_BUDGET) -> str | None:
         """The strongest entailed relation of two points or two intervals; None if a name is not in use."""
         return (await self.relations([(a, b)], budget=budget))[0]
 
     async def relations(
-        self, pairs: Iterable[Sequence[str]], *, budget: float = DEFAULT_BUDGET
+        self, pairs: Iterable[Sequence[Any]], *, budget: float = DEFAULT_BUDGET
     ) -> Answers[str | None]:
         """`relation` for each pair."""
         reply = await self._call("relation", budget, pairs=list(pairs))
         return Answers(reply["relations"], reply)
+
+    async def bounds(
+        self, pairs: Iterable[Sequence[Any]], *, budget: float = DEFAULT_BUDGET
+    ) -> Answers[Bounds]:
+        """The least and greatest `b - a` of each pair. `(0, "p")` gives the earliest and latest time of p."""
+        return Bounds.all_from_wire(await self._call("bounds", budget, pairs=list(pairs)))
 
     async def entails(self, fact: FactLike, *, budget: float = DEFAULT_BUDGET) -> Entailment:
         """Whether the active facts entail `fact`, and which of them do."""

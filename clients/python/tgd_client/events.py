@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, field, fields
 from typing import Any, ClassVar, Literal
 
 from tgd_protocol.results import Verdict, Violation, Wire
@@ -14,6 +14,7 @@ class Event:
     type: ClassVar[str]
     graph: str
     revision: int
+    now: float | None = field(default=None, kw_only=True)  # the clock, in a graph that mentions `@now`
 
 
 @dataclass(slots=True)
@@ -79,12 +80,15 @@ class GraphState:
     violations: list[Violation]
     undecided: list[str]
     watches: dict[str, str | None]
+    now: float | None = None
 
     @staticmethod
     def from_wire(state: Wire) -> GraphState:
         violations = [Violation.from_wire(violation) for violation in state["violations"]]
         watches = state.get("watches") or {}
-        return GraphState(state["revision"], state["status"], violations, state["undecided"], watches)
+        return GraphState(
+            state["revision"], state["status"], violations, state["undecided"], watches, state.get("now")
+        )
 
 
 @dataclass(slots=True)
@@ -107,7 +111,7 @@ _KINDS: tuple[type[Event], ...] = (
     RetractedEvent, AssertedEvent, ResolvedEvent, ViolationEvent,
     UndecidedEvent, WatchEvent, StatusEvent, DroppedEvent,
 )  # fmt: skip
-_SHAPES = {kind.type: (kind, [field.name for field in fields(kind)[2:]]) for kind in _KINDS}
+_SHAPES = {kind.type: (kind, [each.name for each in fields(kind)[len(fields(Event)) :]]) for kind in _KINDS}
 
 
 def events_of(frame: Wire) -> Iterator[Event]:
@@ -118,4 +122,4 @@ def events_of(frame: Wire) -> Iterator[Event]:
         elif event["type"] in _SHAPES:
             kind, names = _SHAPES[event["type"]]
             known = {name: event[name] for name in names if name in event}
-            yield kind(frame["graph"], frame["revision"], **known)
+            yield kind(frame["graph"], frame["revision"], now=frame.get("now"), **known)

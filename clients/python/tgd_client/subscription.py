@@ -5,7 +5,7 @@ import queue
 from collections import deque
 from collections.abc import Callable, Mapping, Sequence
 from time import monotonic
-from typing import Self, TypeAlias
+from typing import Any, Self, TypeAlias
 
 from tgd_client.calls import request
 from tgd_client.connection import CLOSED, Connection, Link
@@ -14,7 +14,7 @@ from tgd_client.follower import PAUSED, Follower, weight
 from tgd_client.frames import Fields, Receiver, accepted, refusal
 from tgd_protocol.errors import TgdError, Unavailable, error_from_wire
 
-Watches: TypeAlias = Mapping[str, Sequence[str]]
+Watches: TypeAlias = Mapping[str, Sequence[Any]]
 
 
 def subscribing(

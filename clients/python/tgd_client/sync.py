@@ -9,15 +9,16 @@ from tgd_client import calls
 from tgd_client.calls import GraphSummary, Hello, Mode, OnConflict, listed, request
 from tgd_client.frames import Fields
 from tgd_client.pages import read_pages_blocking
+from tgd_client.plans.blocking import BlockingPlan
 from tgd_client.portal import Portal
 from tgd_client.settings import DEFAULT_MAX_UNREAD, File, read_settings
 from tgd_client.stream import BlockingStream
 from tgd_client.subscription import BlockingSubscription, Watches, subscribing
 from tgd_protocol.changes import Change, FactLike
 from tgd_protocol.limits import DEFAULT_BUDGET
-from tgd_protocol.results import Answers, Entailment, LiveFact, Result, Scenario, Status
+from tgd_protocol.results import Answers, Bounds, Entailment, LiveFact, Result, Scenario, Status
 
-__all__ = ["BlockingStream", "BlockingSubscription", "Daemon", "Graph", "connect"]
+__all__ = ["BlockingPlan", "BlockingStream", "BlockingSubscription", "Daemon", "Graph", "connect"]
 
 
 def connect(
@@ -53,6 +54,10 @@ class Daemon:
     def graph(self, name: str) -> Graph:
         """A handle on a graph, which comes into being with its first write."""
         return Graph(self._portal, name)
+
+    def plan(self, name: str) -> BlockingPlan:
+        """A handle on the plan in the graph `name`, be it new or under way."""
+        return BlockingPlan(self.graph(name))
 
     def hello(self) -> Hello:
         return Hello.from_wire(self._portal.call(request("hello")))
@@ -134,6 +139,10 @@ class Graph:
         fields = calls.apply(self.name, changes, on_conflict, if_revision, dry_run, budget, key)
         return Result.from_wire(self._portal.call(fields))
 
+    def set_clock(self, to: Any, *, budget: float = DEFAULT_BUDGET, key: str | None = None) -> Result:
+        """Stop the clock at a time, or with "wall" make it follow the wall clock again."""
+        return self.apply([["clock", to]], budget=budget, key=key)
+
     def rollback(
         self,
         to: int,
@@ -153,16 +162,20 @@ class Graph:
     def status(self) -> Status:
         return Status.from_wire(self._call("status"))
 
-    def relation(self, a: str, b: str, *, budget: float = DEFAULT_BUDGET) -> str | None:
+    def relation(self, a: Any, b: Any, *, budget: float = DEFAULT_BUDGET) -> str | None:
         """The strongest entailed relation of two points or two intervals; None if a name is not in use."""
         return self.relations([(a, b)], budget=budget)[0]
 
     def relations(
-        self, pairs: Iterable[Sequence[str]], *, budget: float = DEFAULT_BUDGET
+        self, pairs: Iterable[Sequence[Any]], *, budget: float = DEFAULT_BUDGET
     ) -> Answers[str | None]:
         """`relation` for each pair."""
         reply = self._call("relation", budget, pairs=list(pairs))
         return Answers(reply["relations"], reply)
+
+    def bounds(self, pairs: Iterable[Sequence[Any]], *, budget: float = DEFAULT_BUDGET) -> Answers[Bounds]:
+        """The least and greatest `b - a` of each pair. `(0, "p")` gives the earliest and latest time of p."""
+        return Bounds.all_from_wire(self._call("bounds", budget, pairs=list(pairs)))
 
     def entails(self, fact: FactLike, *, budget: float = DEFAULT_BUDGET) -> Entailment:
         """Whether the active facts entail `fact`, and which of them do."""

@@ -1,0 +1,89 @@
+"""A plan, for callers that block."""
+
+from __future__ import annotations
+
+from collections.abc import Generator
+from typing import TYPE_CHECKING, TypeVar
+
+from tgd_client.events import ResetEvent
+from tgd_client.plans import scripts
+from tgd_client.plans.reports import Narrator, PlanViolation, Window
+from tgd_client.plans.scripts import Names, Script
+from tgd_client.plans.terms import Duration, When
+from tgd_protocol.errors import StaleRevision
+from tgd_protocol.results import Result
+
+if TYPE_CHECKING:
+    from tgd_client.sync import Graph
+
+T = TypeVar("T")
+
+
+class BlockingPlan:
+    """Steps in a graph. All of a plan is in the daemon, so a new handle carries on where an old one stopped."""
+
+    def __init__(self, graph: Graph) -> None:
+        self.graph = graph
+
+    def step(
+        self,
+        name: str,
+        *,
+        at_least: Duration | None = None,
+        at_most: Duration | None = None,
+        after: Names = (),
+        uses: Names = (),
+        not_before: When | None = None,
+        deadline: When | None = None,
+        if_late: str | None = None,
+    ) -> Result:
+        """Declare a step, or replace its declaration. What was reported of it stays.
+
+        It starts once the steps in `after` have ended, and never overlaps one that `uses` the same resource.
+        `if_late` is the message for when it can no longer end by its `deadline`.
+        """
+        times = {"at_least": at_least, "at_most": at_most, "not_before": not_before, "deadline": deadline}
+        return self._run(scripts.declare(name, after, uses, if_late=if_late, **times))
+
+    def started(self, name: str, at: When | None = None) -> Result:
+        """Report a start: now by the graph's clock, or `at` a time, which also corrects an earlier report."""
+        return self._run(scripts.report(name, at, ended=False))
+
+    def ended(self, name: str, at: When | None = None) -> Result:
+        """Report an end, as `started` does a start."""
+        return self._run(scripts.report(name, at, ended=True))
+
+    def ready(self) -> list[str]:
+        """The steps of which any one may start now, without breaking a part of the plan that still holds."""
+        return self._run(scripts.ready())
+
+    def windows(self) -> dict[str, Window]:
+        """Each step's state, earliest and latest times, and slack."""
+        return self._run(scripts.windows())
+
+    def violations(self, *, follow: bool = True) -> Generator[PlanViolation, None, None]:
+        """The violations that stand, and with `follow` each new one as it happens."""
+        narrator, name = Narrator(), self.graph.name
+        with self.graph.subscribe(facts=True) as events:
+            yield from self._run(scripts.standing(narrator, events.graphs.get(name)))
+            if follow:
+                for event in events:
+                    if isinstance(event, ResetEvent):
+                        news = self._run(scripts.standing(narrator, event.graphs.get(name)))
+                    else:
+                        news = narrator.hear(event)
+                    yield from news
+
+    def _run(self, script: Script[T]) -> T:
+        try:
+            call = next(script)
+            while True:
+                try:
+                    answer = call(self.graph)
+                except StaleRevision as error:
+                    call = script.throw(error)
+                else:
+                    call = script.send(answer)
+        except StopIteration as stop:
+            result: T = stop.value
+            return result

@@ -1,0 +1,91 @@
+"""A plan, for asyncio."""
+
+from __future__ import annotations
+
+from collections.abc import AsyncGenerator
+from typing import TYPE_CHECKING, TypeVar
+
+from tgd_client.events import ResetEvent
+from tgd_client.plans import scripts
+from tgd_client.plans.reports import Narrator, PlanViolation, Window
+from tgd_client.plans.scripts import Names, Script
+from tgd_client.plans.terms import Duration, When
+from tgd_protocol.errors import StaleRevision
+from tgd_protocol.results import Result
+
+if TYPE_CHECKING:
+    from tgd_client.client import Graph
+
+T = TypeVar("T")
+
+
+class Plan:
+    """Steps in a graph. All of a plan is in the daemon, so a new handle carries on where an old one stopped."""
+
+    def __init__(self, graph: Graph) -> None:
+        self.graph = graph
+
+    async def step(
+        self,
+        name: str,
+        *,
+        at_least: Duration | None = None,
+        at_most: Duration | None = None,
+        after: Names = (),
+        uses: Names = (),
+        not_before: When | None = None,
+        deadline: When | None = None,
+        if_late: str | None = None,
+    ) -> Result:
+        """Declare a step, or replace its declaration. What was reported of it stays.
+
+        It starts once the steps in `after` have ended, and never overlaps one that `uses` the same resource.
+        `if_late` is the message for when it can no longer end by its `deadline`.
+        """
+        times = {"at_least": at_least, "at_most": at_most, "not_before": not_before, "deadline": deadline}
+        return await self._run(scripts.declare(name, after, uses, if_late=if_late, **times))
+
+    async def started(self, name: str, at: When | None = None) -> Result:
+        """Report a start: now by the graph's clock, or `at` a time, which also corrects an earlier report."""
+        return await self._run(scripts.report(name, at, ended=False))
+
+    async def ended(self, name: str, at: When | None = None) -> Result:
+        """Report an end, as `started` does a start."""
+        return await self._run(scripts.report(name, at, ended=True))
+
+    async def ready(self) -> list[str]:
+        """The steps of which any one may start now, without breaking a part of the plan that still holds."""
+        return await self._run(scripts.ready())
+
+    async def windows(self) -> dict[str, Window]:
+        """Each step's state, earliest and latest times, and slack."""
+        return await self._run(scripts.windows())
+
+    async def violations(self, *, follow: bool = True) -> AsyncGenerator[PlanViolation, None]:
+        """The violations that stand, and with `follow` each new one as it happens."""
+        narrator, name = Narrator(), self.graph.name
+        async with self.graph.subscribe(facts=True) as events:
+            for violation in await self._run(scripts.standing(narrator, events.graphs.get(name))):
+                yield violation
+            if follow:
+                async for event in events:
+                    if isinstance(event, ResetEvent):
+                        news = await self._run(scripts.standing(narrator, event.graphs.get(name)))
+                    else:
+                        news = narrator.hear(event)
+                    for violation in news:
+                        yield violation
+
+    async def _run(self, script: Script[T]) -> T:
+        try:
+            call = next(script)
+            while True:
+                try:
+                    answer = await call(self.graph)
+                except StaleRevision as error:
+                    call = script.throw(error)
+                else:
+                    call = script.send(answer)
+        except StopIteration as stop:
+            result: T = stop.value
+            return result

@@ -1,0 +1,172 @@
+"""The facts that make up a plan. Their ids are sentences, and their notes hold all that the helper knows."""
+
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from datetime import datetime, timedelta
+from enum import IntEnum
+from typing import Any, NamedTuple, TypeAlias
+
+from tgd_protocol.changes import Change, assertion
+from tgd_protocol.errors import BadRequest
+from tgd_protocol.limits import DEFAULT_LIMITS
+from tgd_protocol.names import parse_name, require_interval_name
+from tgd_protocol.results import LiveFact
+from tgd_protocol.structured import parse_fact
+from tgd_protocol.text import quote
+from tgd_protocol.times import parse_duration, parse_time, spell_duration, spell_time
+
+When: TypeAlias = datetime | float | str
+Duration: TypeAlias = timedelta | float | str
+Live: TypeAlias = Mapping[str, LiveFact]  # by id
+
+
+class Rank(IntEnum):
+    """Priorities. What is known outranks what is expected, and that outranks what is wished for."""
+
+    DEADLINE = 0
+    ORDER = 1  # also resources and earliest starts
+    DURATION = 2
+    PENDING = 3
+    OBSERVED = 4
+
+
+class Edge(NamedTuple):
+    """The start or the end of a step, and the ids of the two facts of which one is live."""
+
+    point: str
+    pending: str
+    observed: str
+
+
+def start_of(step: str) -> Edge:
+    return Edge(f"{step}.start", f"{quote(step)} has not started", f"{quote(step)} started")
+
+
+def end_of(step: str) -> Edge:
+    return Edge(f"{step}.end", f"{quote(step)} has not ended", f"{quote(step)} ended")
+
+
+def step_name(name: str) -> str:
+    normal = parse_name(name, DEFAULT_LIMITS)
+    require_interval_name(normal)
+    return normal
+
+
+def marker_id(step: str) -> str:
+    """The id of the fact that declares a step. It states only what holds of any interval."""
+    return f"{quote(step)} is a step"
+
+
+@dataclass(slots=True)
+class Step:
+    name: str
+    after: list[str]
+    uses: list[str]
+    at_least: Duration | None = None
+    at_most: Duration | None = None
+    not_before: When | None = None
+    deadline: When | None = None
+    if_late: str | None = None
+
+    def terms(self, live: Live) -> Iterator[LiveFact]:
+        """The facts that the step should have, given the other steps and what has been observed."""
+        start, end = start_of(self.name), end_of(self.name)
+        marker = self._term(marker_id(self.name), [start.point, "<", end.point], Rank.OBSERVED)
+        marker.note |= {"after": self.after, "uses": self.uses}
+        yield marker
+        if end.observed not in live:
+            for edge in (start, end):
+                if edge.observed not in live:
+                    yield self._term(edge.pending, ["@now", "<=", edge.point], Rank.PENDING)
+        yield from self._durations()
+        yield from self._order()
+        yield from self._exclusions(steps_in(live.values()))
+
+    def _durations(self) -> Iterator[LiveFact]:
+        name, ends = quote(self.name), [start_of(self.name).point, end_of(self.name).point]
+        least, most = (
+            None if bound is None else parse_duration(bound, DEFAULT_LIMITS)
+            for bound in (self.at_least, self.at_most)
+        )
+        if most is not None and (most <= 0 or most < (least or 0)):
+            raise BadRequest(f"at_most of {name} must be more than zero, and no less than at_least")
+        for bound, key, id, side in ((least, "min", "least", "less"), (most, "max", "most", "more")):
+            if bound is not None:
+                length = spell_duration(bound)
+                fact, broken = {"gap": ends, key: length}, f"{name} takes {side} than the planned {length}"
+                yield self._term(f"{id} duration of {name}", fact, Rank.DURATION, broken)
+
+    def _order(self) -> Iterator[LiveFact]:
+        name, start, end = quote(self.name), start_of(self.name).point, end_of(self.name).point
+        for other in self.after:
+            fact, broken = (
+                [end_of(other).point, "<=", start],
+                f"{name} does not wait for {quote(other)} to end",
+            )
+            yield self._term(f"{name} follows {quote(other)}", fact, Rank.ORDER, broken)
+        if self.not_before is not None:
+            time = _time(self.not_before)
+            broken = f"{name} starts before {time[1:]}"
+            yield self._term(f"earliest start of {name}", [start, ">=", time], Rank.ORDER, broken)
+        if self.deadline is not None:
+            time = _time(self.deadline)
+            broken = self.if_late or f"{name} can no longer end by {time[1:]}"
+            yield self._term(f"deadline of {name}", [end, "<=", time], Rank.DEADLINE, broken)
+
+    def _exclusions(self, steps: Iterable["Step"]) -> Iterator[LiveFact]:
+        for other in steps:
+            if other.name != self.name and (shared := sorted({*self.uses} & {*other.uses})):
+                a, b = sorted([self.name, other.name])  # so that either step makes the same fact
+                turns = [[end_of(x).point, "<=", start_of(y).point] for x, y in ((a, b), (b, a))]
+                pair = f"{quote(a)} and {quote(b)}"
+                note = {"steps": [a, b], "if_held": f"{pair} both need {', '.join(shared)} at once"}
+                yield LiveFact(f"{pair} take turns", {"any": turns}, "active", Rank.ORDER.value, note)
+
+    def _term(self, id: str, fact: Any, rank: Rank, if_held: str | None = None) -> LiveFact:
+        note = {"steps": [self.name]} | ({"if_held": if_held} if if_held else {})
+        return LiveFact(id, fact, "active", rank.value, note)
+
+
+def observation(edge: Edge, at: When) -> LiveFact:
+    return LiveFact(edge.observed, [edge.point, "=", _time(at)], "active", Rank.OBSERVED.value, None)
+
+
+def noted(fact: LiveFact, key: str) -> Any:
+    """A field of the note. Other writers' facts may have any note, or none."""
+    return fact.note.get(key) if isinstance(fact.note, dict) else None
+
+
+def owners(fact: LiveFact) -> list[str]:
+    """The steps whose declaration made this fact."""
+    steps = noted(fact, "steps")
+    return steps if isinstance(steps, list) and all(isinstance(step, str) for step in steps) else []
+
+
+def steps_in(facts: Iterable[LiveFact]) -> list[Step]:
+    """The declared steps, with their order and resources."""
+    return [
+        Step(name, noted(fact, "after") or [], noted(fact, "uses") or [])
+        for fact in facts
+        for name in owners(fact)
+        if fact.id == marker_id(name)
+    ]
+
+
+def difference(old: Iterable[LiveFact], new: Sequence[LiveFact]) -> list[Change]:
+    """The changes that replace `old` by `new`. A fact that stays the same keeps its rank."""
+    wanted = {fact.id: fact for fact in new}
+    changes: list[Change] = []
+    for fact in old:
+        if fact.id in wanted and _content(fact) == _content(wanted[fact.id]):
+            del wanted[fact.id]
+        else:
+            changes.append(["retract", fact.id])
+    return changes + [assertion(fact.id, fact.fact, fact.priority, fact.note) for fact in wanted.values()]
+
+
+def _content(fact: LiveFact) -> object:
+    return parse_fact(fact.fact), fact.priority, fact.note
+
+
+def _time(when: When) -> str:
+    return spell_time(parse_time(when, DEFAULT_LIMITS))
