@@ -120,6 +120,7 @@ def test_demo(run):
     assert result.exit_code == 0
     for expected in ("wake before commute", "s3 is held", "p3 is held", "plan r5: consistent"):
         assert expected in result.stdout
+    assert "deadline of board is held" in result.stdout and "can no longer make the" in result.stdout
 
 
 def test_a_file_is_the_same_by_any_path(run, url, tmp_path):

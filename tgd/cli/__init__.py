@@ -5,7 +5,7 @@ from typing import Any
 import click
 
 import tgd
-from tgd.cli import backup, changes, demo, export, files, load, questions, serve, watch
+from tgd.cli import backup, changes, demo, export, files, load, questions, serve, times, watch
 from tgd.cli.terminal import Exit, complain
 from tgd.formats import FormatError
 from tgd_protocol import TgdError
@@ -29,6 +29,7 @@ class _Commands(click.Group):
     commands=[
         *(serve.serve, backup.backup, demo.demo, files.check, files.convert, load.load, export.export),
         *(changes.add, changes.retract, questions.ask, questions.why, questions.status, watch.watch),
+        times.clock,
     ],
     context_settings={"help_option_names": ["-h", "--help"]},
 )

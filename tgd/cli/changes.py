@@ -9,7 +9,7 @@ import click
 
 from tgd.cli import options
 from tgd.cli.explain import show_undecided, show_violations
-from tgd.cli.spellings import gist
+from tgd.cli.spellings import gist, names_in, spell_now
 from tgd.cli.terminal import Exit, complain, exit_with, say, say_json, verdict
 from tgd_protocol import (
     BadRequest,
@@ -26,7 +26,6 @@ from tgd_protocol import (
 )
 from tgd_protocol.changes import assertions
 from tgd_protocol.errors import excerpt
-from tgd_protocol.facts import atoms_of
 from tgd_protocol.names import interval_of
 
 if TYPE_CHECKING:
@@ -88,7 +87,7 @@ def add(
                 complain(_NOT_IN_TIME)
             sys.exit(Exit.UNKNOWN)
         result.ids = ids
-        _report(handle, "would add" if dry_run else "added", proposed, result, as_json, dry_run)
+        report(handle, "would add" if dry_run else "added", proposed, result, as_json, dry_run)
     exit_with([result.status])
 
 
@@ -111,7 +110,7 @@ def retract(
         chosen = {fact.id: fact for wanted in facts for fact in _choose(handle, wanted, every)}
         result = handle.retract(*chosen, budget=budget)
         result.ids = list(chosen)
-        _report(handle, "retracted", list(chosen.values()), result, as_json)
+        report(handle, "retracted", list(chosen.values()), result, as_json)
     exit_with([result.status])
 
 
@@ -123,8 +122,8 @@ def find(graph: "Graph", wanted: str) -> list[LiveFact]:
         return graph.facts(ids=[wanted])
     if len(wanted.encode()) <= Limits().name_bytes and (found := graph.facts(ids=[wanted])):
         return found
-    name = next(atoms_of(fact)).a
-    nearby = graph.facts(about={name, interval_of(name) or name})
+    names = names_in(fact)
+    nearby = graph.facts(about={names[0], interval_of(names[0]) or names[0]} if names else None)
     meant = gist(fact)
     return [live for live in nearby if gist(parse_fact(live.fact)) == meant]
 
@@ -150,7 +149,7 @@ class _WithProposed:
         return [*self._proposed, *self._graph.facts(ids=ids)]
 
 
-def _report(
+def report(
     graph: "Graph", verb: str, facts: Sequence[LiveFact], result: Result, as_json: bool, dry_run: bool = False
 ) -> None:
     if as_json:
@@ -162,7 +161,11 @@ def _report(
     if dry_run:
         say(f"{graph.name}: would be ", verdict(result.status), " (nothing was changed)")
     else:
-        say(f"{graph.name}: ", verdict(result.status), f" at revision {result.revision}")
+        say(
+            f"{graph.name}: ",
+            verdict(result.status),
+            f" at revision {result.revision}{spell_now(result.now)}",
+        )
     for id in result.resolved:
         say("  ", (id, "bold"), " would no longer be held" if dry_run else " is no longer held")
     show_violations(_WithProposed(graph, facts), result.violations)

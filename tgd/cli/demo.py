@@ -6,6 +6,7 @@ import sys
 import tempfile
 from collections.abc import Iterator
 from contextlib import contextmanager
+from datetime import UTC, datetime, timedelta
 from typing import TYPE_CHECKING
 
 import click
@@ -32,6 +33,7 @@ def demo() -> None:
         with daemon.subscribe("*") as events:
             _story(daemon, events)
             _plan(daemon, events)
+            _deadline(daemon, events)
     say()
     say("Next: `tgd serve`, then `tgd add day 'wake before breakfast'`; or `tgd check FILE`.")
 
@@ -70,6 +72,21 @@ def _plan(daemon: "Daemon", events: "BlockingSubscription") -> None:
     say(f"  + p4    {replacement}")
     _hear(daemon, events)
     say("  One order of events: ", ", ".join(" = ".join(group) for group in plan.scenario().order))
+
+
+def _deadline(daemon: "Daemon", events: "BlockingSubscription") -> None:
+    plan = daemon.plan("ferry")
+    _heading("A deadline on the wall clock: the ferry leaves in 3 seconds")
+    ferry = datetime.now(UTC) + timedelta(seconds=3)
+    alarm = f"the truck can no longer make the {ferry:%H:%M:%S} ferry"
+    plan.step("drive", at_least="1s")
+    plan.step("board", at_least="0.5s", after="drive", deadline=ferry, if_late=alarm)
+    say("  The drive takes 1s at least, and boarding 0.5s.")
+    if slack := plan.windows()["drive"].slack:
+        say(f"  So the truck must leave within {slack.total_seconds():.1f}s. Nobody writes anything more...")
+    _hear(daemon, events)
+    for violation in plan.violations(follow=False):
+        say("  The monitor says: ", (violation.message, "bold red"))
 
 
 def _heading(text: str) -> None:

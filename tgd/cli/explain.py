@@ -9,7 +9,7 @@ from tgd.algebra.endpoints import is_pointisable
 from tgd.cli import loops, origins
 from tgd.cli.terminal import Part, counted, printable, say
 from tgd_protocol import LiveFact, Violation, parse_fact, to_text
-from tgd_protocol.facts import AnyOf, Atom, Fact, IntervalAtom, atoms_of
+from tgd_protocol.facts import AnyOf, Fact, GapAtom, IntervalAtom, PointAtom, Time, atoms_of
 from tgd_protocol.text import quote
 
 Known: TypeAlias = Mapping[str, LiveFact]
@@ -62,9 +62,10 @@ def _show_conflict(violation: Violation, known: Known) -> None:
     say("  ", (violation.fact, "bold"), f" is held: {reason}{caveat}")
     held = violation.fact
     names = _show_facts(violation.conflict, known, lambda facts: loops.around(facts, held), held)
-    if any(_has_alternatives(parse_fact(known[id].fact)) for id in violation.conflict if id in known):
+    facts = [parse_fact(known[id].fact) for id in violation.conflict if id in known]
+    if any(map(_has_alternatives, facts)):
         say(("    every choice among the alternatives fails", "dim"))
-    elif 3 < len(names) <= _LONGEST_LOOP_LINE:
+    elif 3 < len(names) <= _LONGEST_LOOP_LINE and not any(map(_is_metric, facts)):
         say(("    loop: " + " -> ".join(map(quote, names)), "dim"))
 
 
@@ -72,6 +73,14 @@ def _has_alternatives(fact: Fact) -> bool:
     """Whether it leaves a choice that no one loop can explain."""
     return isinstance(fact, AnyOf) or any(
         isinstance(atom, IntervalAtom) and not is_pointisable(atom.relation) for atom in atoms_of(fact)
+    )
+
+
+def _is_metric(fact: Fact) -> bool:
+    """Whether it has times or gaps. Those clash by their sum, which a loop of names does not show."""
+    return any(
+        isinstance(atom, GapAtom) or isinstance(atom.a, Time) or isinstance(atom.b, Time)
+        for atom in atoms_of(fact)
     )
 
 
@@ -107,7 +116,9 @@ def _remarks(fact: LiveFact | None, is_held: bool) -> list[Part]:
 
 def _in_words(fact: Fact, live: LiveFact) -> str:
     text = to_text(fact)
-    if not isinstance(fact, Atom):
+    if not (
+        isinstance(fact, PointAtom | IntervalAtom) and isinstance(fact.a, str) and isinstance(fact.b, str)
+    ):
         return text
     a, b = quote(fact.a), quote(fact.b)
     after_a, after_b = (

@@ -4,12 +4,13 @@ from collections import defaultdict
 from collections.abc import Mapping
 from typing import NamedTuple
 
-from tgd_protocol.facts import Fact, PointAtom, atoms_of
+from tgd_protocol.facts import Atom, Fact, GapAtom, PointAtom, Term, atoms_of
 from tgd_protocol.names import interval_of
 from tgd_protocol.relations import GREATER, LESS, parse_interval_relation
 
 _EARLIER = parse_interval_relation("before|meets|overlaps")
 _LATER = parse_interval_relation("after|met_by|overlapped_by")
+_TIMES = "@"  # all times lie on one line, so a walk may pass from any to any other
 
 
 class Step(NamedTuple):
@@ -50,10 +51,11 @@ def _walk(facts: Mapping[str, Fact], start: str) -> Walk:
     """Depth first, so that a branch is followed to its end. Linear: conflicts can be very long."""
     forward: defaultdict[str, list[Step]] = defaultdict(list)
     backward: defaultdict[str, list[Step]] = defaultdict(list)
-    for id, fact in reversed(list(facts.items())):
-        for step in _steps(id, fact):
-            forward[_subject(step.start)].append(step)
-            backward[_subject(step.end)].append(Step(id, step.end, step.start, False))
+    steps = [step for id, fact in reversed(list(facts.items())) for step in _steps(id, fact)]
+    # Choices are taken from the end, and an interval's own duration comes before the way onward.
+    for step in sorted(steps, key=lambda step: _subject(step.start) == _subject(step.end)):
+        forward[_subject(step.start)].append(step)
+        backward[_subject(step.end)].append(Step(step.id, step.end, step.start, False))
     taken: dict[str, bool] = {}  # id to whether its step was onward
     path, unbroken = [_subject(start)], True
     while path and len(taken) < len(facts):
@@ -72,11 +74,22 @@ def _steps(id: str, fact: Fact) -> list[Step]:
     """Each atom as a step from its earlier name to its later one, where it says which is which."""
     steps = []
     for atom in atoms_of(fact):
-        earlier, later = (LESS, GREATER) if isinstance(atom, PointAtom) else (_EARLIER, _LATER)
-        runs_on, runs_back = bool(atom.relation & earlier), bool(atom.relation & later)
+        runs_on, runs_back = _directions(atom)
         start, end = (atom.b, atom.a) if runs_back and not runs_on else (atom.a, atom.b)
-        steps.append(Step(id, start, end, runs_on != runs_back))
+        steps.append(Step(id, _name(start), _name(end), runs_on != runs_back))
     return steps
+
+
+def _directions(atom: Atom) -> tuple[bool, bool]:
+    """Whether `a` may be the earlier, and whether it may be the later."""
+    if isinstance(atom, GapAtom):
+        return atom.max is None or atom.max > 0, atom.min is None or atom.min < 0
+    earlier, later = (LESS, GREATER) if isinstance(atom, PointAtom) else (_EARLIER, _LATER)
+    return bool(atom.relation & earlier), bool(atom.relation & later)
+
+
+def _name(term: Term) -> str:
+    return term if isinstance(term, str) else _TIMES
 
 
 def _subject(name: str) -> str:

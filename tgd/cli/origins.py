@@ -4,10 +4,10 @@ from collections.abc import Iterator
 from pathlib import PurePath
 from typing import Any
 
+from tgd.cli.spellings import names_in
 from tgd.formats import Document, Entry
 from tgd_protocol import LiveFact, TgdError, to_structured
 from tgd_protocol.changes import Change, assertion
-from tgd_protocol.facts import atoms_of
 
 
 def changes_of(document: Document, earlier: LiveFact | None = None) -> Iterator[Change]:
@@ -45,6 +45,6 @@ def words(fact: LiveFact, name: str) -> str:
 def _note(document: Document, entry: Entry, file: str) -> dict[str, Any]:
     note: dict[str, Any] = {"file": file, "line": entry.line}
     if document.words:
-        names = [name for atom in atoms_of(entry.fact) for name in (atom.a, atom.b)]
+        names = names_in(entry.fact)
         note["words"] = {name: text for name in names if (text := document.words.get(name))}
     return note

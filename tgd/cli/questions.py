@@ -9,12 +9,13 @@ import click
 from tgd.cli import options
 from tgd.cli.changes import find
 from tgd.cli.explain import show_reasons, show_undecided, show_violations, tally
+from tgd.cli.spellings import names_in, spell_name, spell_now
 from tgd.cli.terminal import Exit, counted, exit_with, say, say_json, verdict
+from tgd.cli.times import show_bounds
 from tgd_protocol import BadFact, Entailment, UnknownFact, parse_fact, to_structured, to_text
 from tgd_protocol.errors import excerpt
-from tgd_protocol.facts import Atom, Fact, atoms_of
+from tgd_protocol.facts import NOW, Fact, IntervalAtom, PointAtom
 from tgd_protocol.relations import ANY_INTERVAL, spell_interval_relation
-from tgd_protocol.text import quote
 
 if TYPE_CHECKING:
     from tgd_client.sync import Daemon, Graph
@@ -27,16 +28,27 @@ _EXITS = {True: Exit.YES, False: Exit.NO, None: Exit.UNKNOWN}
 @click.command()
 @click.argument("graph")
 @click.argument("question", nargs=-1, required=True, metavar="A B | FACT")
+@click.option(
+    "--bounds", is_flag=True, help="Give a point's earliest and latest time, or the bounds of B - A."
+)
 @options.as_json
 @options.budget
 @options.url
-def ask(graph: str, question: tuple[str, ...], as_json: bool, budget: float, url: str | None) -> None:
+def ask(
+    graph: str, question: tuple[str, ...], bounds: bool, as_json: bool, budget: float, url: str | None
+) -> None:
     """Say how two names relate, or whether a fact follows.
 
     For a fact, exit 0 if it follows, 1 if it does not, and 3 if that is not known in time.
     """
+    if bounds and len(question) > 2:
+        raise click.UsageError("--bounds takes one point, or two")
     with options.connect(url) as daemon:
         handle = daemon.graph(graph)
+        if bounds:
+            if unknown := _unknown(handle, list(question)):
+                raise UnknownFact(_not_mentioned(handle, unknown))
+            show_bounds(handle, question, as_json, budget)
         if len(question) != 2:
             _entails(handle, parse_fact(" ".join(question)), False, as_json, budget)
         a, b = question
@@ -99,7 +111,11 @@ def status(graph: str, as_json: bool, url: str | None) -> None:
         else:
             held = tally(found.violations, found.undecided)
             size = counted(found.counts["facts"], "fact") + held if found.revision else "never written"
-            say(f"{graph}: ", verdict(found.status), f" at revision {found.revision} ({size})")
+            say(
+                f"{graph}: ",
+                verdict(found.status),
+                f" at revision {found.revision}{spell_now(found.now)} ({size})",
+            )
             show_violations(handle, found.violations)
             show_undecided(found.undecided)
     exit_with([found.status])
@@ -124,7 +140,7 @@ def _known(graph: "Graph", a: str, b: str, relation: str | None) -> str:
 
 
 def _unknown(graph: "Graph", names: list[str]) -> list[str]:
-    names = list(dict.fromkeys(names))
+    names = [name for name in dict.fromkeys(names) if not name.startswith("@")]
     relations = graph.relations([(name, name) for name in names])
     return [name for name, relation in zip(names, relations, strict=True) if relation is None]
 
@@ -133,13 +149,13 @@ def _not_mentioned(graph: "Graph", names: list[str]) -> str:
     return f"no live fact of {graph.name} mentions {' or '.join(map(excerpt, names))}"
 
 
-def _spelled(a: str, relation: str, b: str, exact: bool) -> str:
+def _spelled(a: object, relation: str, b: object, exact: bool) -> str:
     if not exact:
         shown = "?" if relation in _UNCONSTRAINED else relation
-        return f"{quote(a)} {shown} {quote(b)} (or stronger: time ran out; try a larger --budget)"
+        return f"{spell_name(a)} {shown} {spell_name(b)} (or stronger: time ran out; try a larger --budget)"
     if relation in _UNCONSTRAINED:
-        return f"{quote(a)} ? {quote(b)} (any relation is possible)"
-    return f"{quote(a)} {relation} {quote(b)}"
+        return f"{spell_name(a)} ? {spell_name(b)} (any relation is possible)"
+    return f"{spell_name(a)} {relation} {spell_name(b)}"
 
 
 def _why_held(graph: "Graph", ids: set[str], as_json: bool) -> NoReturn:
@@ -181,8 +197,10 @@ def _comment(graph: "Graph", fact: Fact, answer: Entailment, with_reasons: bool)
     if answer:
         caveat = "" if answer.minimal else " (time ran out, so some may be spare)"
         return f"follows from {counted(len(answer.because), 'fact')}{caveat}" + (":" if with_reasons else "")
-    if unknown := _unknown(graph, [name for atom in atoms_of(fact) for name in (atom.a, atom.b)]):
+    if unknown := _unknown(graph, names_in(fact)):
         return f"does not follow; {_not_mentioned(graph, unknown)}"
-    if isinstance(fact, Atom) and (known := graph.relations([(fact.a, fact.b)])) and known[0]:
-        return f"does not follow; what is known is {_spelled(fact.a, known[0], fact.b, not known.inexact)}"
+    if isinstance(fact, PointAtom | IntervalAtom) and NOW not in (fact.a, fact.b):
+        a, _, b = to_structured(fact)
+        if (known := graph.relations([(a, b)])) and known[0]:
+            return f"does not follow; what is known is {_spelled(a, known[0], b, not known.inexact)}"
     return "does not follow"

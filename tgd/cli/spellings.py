@@ -1,9 +1,31 @@
-"""Tells when two facts are the same words in another order."""
+"""The words of facts: how names and times are spelled, and when two facts differ only in their order."""
 
 from collections.abc import Hashable
 
-from tgd_protocol.facts import AllOf, AnyOf, Fact, PointAtom
+from tgd_protocol.facts import AllOf, AnyOf, Fact, GapAtom, PointAtom, atoms_of, parse_term
+from tgd_protocol.limits import DEFAULT_LIMITS
 from tgd_protocol.relations import ANY_INTERVAL, ANY_POINT
+from tgd_protocol.text import spell_term
+from tgd_protocol.times import parse_time, spell_time
+
+
+def names_in(fact: Fact) -> list[str]:
+    """The names that a fact mentions. Times are none."""
+    return [term for atom in atoms_of(fact) for term in (atom.a, atom.b) if isinstance(term, str)]
+
+
+def spell_name(value: object) -> str:
+    """A name or a time, as a request holds it, in text form."""
+    return spell_term(parse_term(value, DEFAULT_LIMITS))
+
+
+def spell_moment(time: object) -> str:
+    return spell_time(parse_time(time, DEFAULT_LIMITS))
+
+
+def spell_now(now: float | None) -> str:
+    """What follows a revision's number."""
+    return "" if now is None else f", now {spell_moment(now)}"
 
 
 def gist(fact: Fact) -> Hashable:
@@ -17,6 +39,9 @@ def gist(fact: Fact) -> Hashable:
         return "any", frozenset(map(gist, fact.alternatives))
     if isinstance(fact, AllOf):
         return "all", frozenset(map(gist, fact.atoms))
+    if isinstance(fact, GapAtom):
+        least, most = (None if bound is None else -bound for bound in (fact.max, fact.min))
+        return frozenset([fact, GapAtom(fact.b, fact.a, least, most)])
     width = (ANY_POINT if isinstance(fact, PointAtom) else ANY_INTERVAL).bit_length()
     converse = int(f"{fact.relation:0{width}b}"[::-1], 2)  # both kinds list their relations symmetrically
-    return frozenset([fact, type(fact)(fact.b, converse, fact.a)])
+    return width, frozenset([(fact.a, fact.relation, fact.b), (fact.b, converse, fact.a)])

@@ -7,6 +7,7 @@ import click
 
 from tgd.cli import options
 from tgd.cli.explain import show_undecided, show_violations
+from tgd.cli.spellings import spell_now
 from tgd.cli.terminal import counted, say, say_json, verdict
 from tgd_protocol import Violation, parse_fact, to_text
 
@@ -46,7 +47,7 @@ def show_event(daemon: "Daemon", event: "Event") -> None:
     where = (f"{event.graph} r{event.revision}: ", "dim")
     match event:
         case client.ViolationEvent():
-            say(where, ("violation", "bold red"))
+            say(where, ("violation", "bold red"), spell_now(event.now))
             show_violations(daemon.graph(event.graph), [Violation(event.fact, event.conflict, event.minimal)])
         case client.ResolvedEvent():
             outcome = "is active now" if event.reason == "active" else "was retracted"

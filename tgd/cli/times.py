@@ -1,0 +1,63 @@
+"""`clock`, and the bounds that `ask` gives."""
+
+import sys
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, NoReturn
+
+import click
+
+from tgd.cli import options
+from tgd.cli.changes import report
+from tgd.cli.spellings import spell_moment, spell_name
+from tgd.cli.terminal import Exit, exit_with, say, say_json
+from tgd_protocol.limits import DEFAULT_LIMITS
+from tgd_protocol.times import parse_duration, spell_duration
+
+if TYPE_CHECKING:
+    from tgd_client.sync import Graph
+
+
+@click.command()
+@click.argument("graph")
+@click.argument("time", metavar="TIME|wall")
+@options.as_json
+@options.budget
+@options.url
+def clock(graph: str, time: str, as_json: bool, budget: float, url: str | None) -> None:
+    """Set a graph's clock by hand, or let it follow the wall again: tgd clock plan 2026-12-20T10:00Z
+
+    Exit codes are those of `add`.
+    """
+    to = time if time == "wall" else spell_moment(time)
+    with options.connect(url) as daemon:
+        handle = daemon.graph(graph)
+        result = handle.set_clock(to, budget=budget)
+        if not as_json:
+            say("the clock follows the wall" if to == "wall" else f"the clock stands at {to}")
+        report(handle, "", [], result, as_json)
+    exit_with([result.status])
+
+
+def show_bounds(graph: "Graph", points: Sequence[str], as_json: bool, budget: float) -> NoReturn:
+    """The earliest and latest time of one point, or the least and greatest gap between two."""
+    a, b = points if len(points) == 2 else ("@0", points[0])
+    answers = graph.bounds([(a, b)], budget=budget)
+    found = answers[0]
+    if as_json:
+        bounds = {"bounds": [found.min, found.max], "strict": [found.min_strict, found.max_strict]}
+        question = {"graph": graph.name, "revision": answers.revision, "a": a, "b": b}
+        say_json({**question, **bounds, "exact": not answers.inexact})
+    else:
+        spell = _spell_gap if len(points) == 2 else spell_moment
+        subject = " - ".join(map(spell_name, reversed(points)))
+        low = "" if found.min is None else f"{spell(found.min)} {'<' if found.min_strict else '<='} "
+        high = "" if found.max is None else f" {'<' if found.max_strict else '<='} {spell(found.max)}"
+        if found.min is not None and found.min == found.max:
+            low, high = "", f" = {spell(found.min)}"
+        caveat = " (or tighter: time ran out; try a larger --budget)" if answers.inexact else ""
+        say(low, subject, high if low or high else " has no bounds", caveat)
+    sys.exit(Exit.UNKNOWN if answers.inexact else Exit.YES)
+
+
+def _spell_gap(seconds: object) -> str:
+    return spell_duration(parse_duration(seconds, DEFAULT_LIMITS))
