@@ -19,11 +19,14 @@ GRAPHS = ["g", "h"]
 WORDS = [
     *["a", "b", "A", "B", "A.start", "B.end", "A.end.end", ".start", "e\u0301", '"x y"', '""', '"\\ud800"'],
     *["<", "<=", "=", "!=", ">", "?", "≤", "before", "meets|during", "before|after", "|", "and", "or", "in"],
-    *["-", "[", "]", ",", "(", '"', "\\", "@", "@now", "@3", "@2026-12-20T10:00Z", "5s", "1e999", "\0", "\n"],
+    *["-", "[", "]", ",", "(", '"', "\\", "@", "@now", "@3", "@2016-12-20T10:00Z", "5s", "1e999", "\0", "\n"],
 ]
 ODD = [None, True, False, 0, 1, -1, 2**63, 2**64 - 1, -(2**63), 0.5, 1e308, "", "*", "g*", "x" * 600, [], {}]
 ODD_IN_MSGPACK = [b"\xff", float("nan"), float("inf"), msgpack.ExtType(5, b"x"), msgpack.Timestamp(2**62, 1)]
 ODD_IN_JSON = ["\ud800", "a\udfff < b", 10**400]
+# None is near the present, so that the wall clock makes no revision between two requests.
+TIMES = [0, 5, 7.5, -3, "@10", "@1999-12-31T23:59Z", "@2999-01-01", 10**12]
+DURATIONS = [0, 1, 2.5, -4, "3s", "1h30m", 2 * 10**12]
 KEYS = ["all", "any", "gap", "min", "max", "priority", "note", "id", "op", "graph"]
 
 
@@ -49,7 +52,18 @@ class Inventor:
         a, b = self.pair()
         relation = self.pick(["before", "meets", "d|s"] if a in "ABC" else ["<", "<=", "=", "!="])
         atom = [a, relation, b]
-        return self.pick([atom, atom, " ".join(atom), {"all": [atom, atom]}, self.fact_text()])
+        metric = self.metric()
+        forms = [atom, atom, " ".join(atom), {"all": [atom, metric]}, {"any": [atom, metric]}, metric]
+        return self.pick([*forms, self.fact_text()])
+
+    def time(self):
+        return self.pick(TIMES if self.text else [*TIMES, msgpack.Timestamp(6, 500)])
+
+    def metric(self):
+        a, b = self.rng.choices(["a", "b", "c", "A.end"], k=2)
+        ends = {end: self.pick(DURATIONS) for end in self.pick([["min"], ["max"], ["min", "max"]])}
+        timed = [a, self.pick(["<", "<=", "=", "!=", ">"]), self.time()]
+        return self.pick([{"gap": [a, b], **ends}, timed, ["@now", self.pick(["<", "<="]), a]])
 
     def id(self):
         return f"f{self.rng.randrange(40)}"
@@ -57,7 +71,8 @@ class Inventor:
     def change(self):
         options = {"priority": self.rng.randrange(3), "note": self.junk()}
         assertion = ["assert", self.id(), self.fact()]
-        return self.pick([assertion, assertion, [*assertion, options], ["retract", self.id()]])
+        clock = ["clock", self.pick([self.time(), self.time(), "wall"])]
+        return self.pick([*[assertion, assertion, [*assertion, options], ["retract", self.id()]] * 2, clock])
 
     def junk(self, depth=0):
         kind = self.rng.randrange(12 if depth < 2 else 8)
@@ -123,12 +138,8 @@ async def everything(peer):
     for graph in GRAPHS:
         status = await peer.ok("status", graph=graph)
         closure = await peer.ok("closure", graph=graph, budget=60)
-        seen += [
-            status["revision"],
-            status["status"],
-            status["violations"],
-            await peer.ok("facts", graph=graph),
-        ]
+        facts = await peer.ok("facts", graph=graph)
+        seen += [status["revision"], status["status"], status["violations"], facts["facts"]]
         seen.append(sorted(closure["relations"]))
     return seen
 

@@ -16,7 +16,7 @@ async def test_queries(peer):
     assert (await peer.ok("status", graph="g"))["counts"]["facts"] == 2
     assert (await peer.ok("relation", graph="g", pairs=[["c", "a"]], budget=5))["relations"] == [">"]
     assert (await peer.ok("entails", graph="g", fact="b < c"))["entailed"] is False
-    assert "not supported" in (await peer.ask("bounds", graph="g", pairs=[["a", "c"]]))["error"]["message"]
+    assert (await peer.ok("bounds", graph="g", pairs=[["a", "c"]]))["bounds"] == [[0, None]]
     assert (await peer.ok("scenario", graph="g"))["order"][0] == ["a"]
     assert (await peer.ok("closure", graph="g", names=["a", "c"]))["relations"] == [["a", "<", "c"]]
 

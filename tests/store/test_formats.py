@@ -15,6 +15,12 @@ from tgd_protocol import Limits
 
 FIXTURES = Path(__file__).parent / "fixtures"
 NOTED = [["assert", "seen", "lunch before talk", {"priority": 2, "note": {"by": "ünï", "page": 3}}]]
+TIMED = [
+    ["clock", 100],
+    ["assert", "drive", "arrive - leave in [30s, 1m]"],
+    ["assert", "ferry", "arrive <= @200 or arrive = @500"],
+    ["assert", "waiting", "@now <= leave"],
+]
 
 
 async def write_fixture(folder):
@@ -27,6 +33,9 @@ async def write_fixture(folder):
         await peer.ok("apply", graph="plan", changes=LOOP, key="loop")
         await peer.add("plan", "last", "b <= c")
         await peer.add("plan", "last", "b <= c", key="no change")
+        await peer.ok("apply", graph="timed", changes=TIMED)
+        for time in (110, 120, 130, 180):  # the last comes after a snapshot
+            await peer.ok("apply", graph="timed", changes=[["clock", time]])
         await peer.add("dropped", "1", "a < b")
         await peer.ok("drop", graph="dropped")
     (folder / "tgd.lock").unlink()
@@ -37,8 +46,11 @@ async def test_a_store_of_each_format_opens(version, tmp_path):
     folder = shutil.copytree(FIXTURES / f"format-{version}", tmp_path / "store")
     async with daemon(store=str(folder)) as url, peer_of(url) as peer:
         assert (await peer.ok("graphs"))["graphs"] == [
-            {"name": "plan", "revision": 6, "status": "inconsistent"}
+            {"name": "plan", "revision": 6, "status": "inconsistent"},
+            {"name": "timed", "revision": 5, "status": "consistent"},
         ]
+        window = await peer.ok("bounds", graph="timed", pairs=[[0, "leave"]])
+        assert (window["now"], window["bounds"]) == (180, [[440, 470]])
         held = (await peer.ok("status", graph="plan"))["violations"]
         assert {v["fact"]: sorted(v["conflict"]) for v in held} == {
             "guess": ["guess", "seen"],

@@ -71,13 +71,13 @@ async def test_large_records_come_back_whole_and_a_few_at_a_time(store):
 
 async def test_heads_tell_of_the_last_revision(store):
     await fill(store, "g", 1)
-    await store.append(Head("g", 2, "inconsistent", True, 12.5), b"", None)
+    await store.append(Head("g", 2, "inconsistent", True, 12.5, 7.25), b"", None)
     await store.append(Head("h", 1, exists=False), b"", None)
     await store.set_wake("h", 3.0)
     await store.keep_receipt("never", Receipt("k", b"", 0, b""))
     assert sorted(await store.heads()) == [
-        ("g", 2, "inconsistent", True, 12.5),
-        ("h", 1, "consistent", False, 3),
+        ("g", 2, "inconsistent", True, 12.5, 7.25),
+        ("h", 1, "consistent", False, 3, None),
     ]
 
 
@@ -128,7 +128,7 @@ def test_a_record_survives_packing(count):
     changes = [["assert", f"x{n}", ["a", "<", "b"], {"note": {1: b"\0"}}] for n in range(count)]
     undo = Undo(7, [[3, change] for change in changes], [])
     held, resolved = [Violation("y", ["y"])], [["x", "retracted"]]
-    revision = Revision(2, True, "inconsistent", held, resolved, [], changes, undo, False, {"clock": 5})
+    revision = Revision(2, True, "inconsistent", held, resolved, [], changes, undo, False, {"clock": 5}, 5)
     record = Record.of(revision, "consistent", [])
     assert Record.unpack(record.pack()) == record
     assert (Record.unpack(record.pack()).undo.mark, record.carry) == (7, {"clock": 5})

@@ -42,6 +42,8 @@ class Summary:
     status: Verdict = "consistent"
     exists: bool = False  # written, and not dropped since
     troubles: Troubles | bytes | None = None  # packed while the graph is idle; None if none, or not yet read
+    wake_at: float | None = None  # as the store has it
+    now: float | None = None  # the clock at that revision, if the graph mentions it
 
     @property
     def complete(self) -> bool:
@@ -73,7 +75,10 @@ class Catalog:
 
     def __init__(self, heads: Iterable[Head], most: int) -> None:
         self._summaries = {
-            head.graph: Summary(head.graph, head.revision, head.status, head.exists) for head in heads
+            head.graph: Summary(
+                head.graph, head.revision, head.status, head.exists, None, head.wake_at, head.now
+            )
+            for head in heads
         }
         self._names = sorted(self._summaries)
         self.existing = sum(summary.exists for summary in self._summaries.values())
@@ -108,6 +113,7 @@ class Catalog:
         summary.troubles.fold(record)
         self.existing += (not record.dropped) - summary.exists
         summary.revision, summary.status, summary.exists = revision, record.status, not record.dropped
+        summary.now = record.now
         self.withdraw(summary)
 
     def matching(self, prefix: str, after: str = "") -> Iterator[Summary]:

@@ -70,6 +70,8 @@ class Announcement:
             if not events:
                 return b""
         frame: Fields = {"graph": self.graph, "revision": self.revision}
+        if self.record.now is not None:
+            frame["now"] = self.record.now
         if style.cursor:
             frame["cursor"] = self.cursor
         frame["events"] = [] if count else events
@@ -83,11 +85,11 @@ class Announcement:
         return b"".join([body[:-1], Packer().pack_array_header(count + len(events)), *runs])
 
 
-def frame_head(sub: int, style: Style) -> bytes:
+def frame_head(sub: int, style: Style, has_now: bool) -> bytes:
     """The start of each event frame of a subscription: the opening of the map, and its `sub` field."""
     if style.text:
         return b'{"sub":%d,' % sub
-    fixmap = 0x80 | (5 if style.cursor else 4)
+    fixmap = 0x80 | (4 + style.cursor + has_now)
     return bytes([fixmap]) + encode("sub") + encode(sub)
 
 

@@ -8,7 +8,9 @@ from collections.abc import Awaitable, Callable, Iterator
 from time import monotonic
 from typing import NoReturn, TypeVar
 
+from tgd.server.alarms import Alarms, from_wake_at
 from tgd.server.catalog import Catalog, Summary
+from tgd.server.clock import wake
 from tgd.server.host import Host, Job, Shared
 from tgd.server.hub import Hub
 from tgd.server.searches import Searches
@@ -30,11 +32,13 @@ class Graphs:
         self._settings = settings
         self._catalog = Catalog(heads, settings.max_graphs)
         self.searches = Searches(self, settings.max_searches)
+        self.alarms = Alarms(lambda name: self.run(name, wake))
         self._shared = Shared(
             self.limits,
             store,
             self.hub,
             self._catalog,
+            self.alarms,
             self._rest,
             self.searches.note,
             settings.drain_seconds,
@@ -42,11 +46,13 @@ class Graphs:
         )
         self._hosts: dict[str, Host] = {}
         self._resting: OrderedDict[str, float] = OrderedDict()  # hosts with no jobs, and since when
-        self._retiring: set[str] = set()  # hosts that are saving a snapshot on their way out
+        self._retiring: set[str] = set()  # hosts that are saving something on their way out
         self._sweeper = asyncio.create_task(self._evict_idle())
         for head in heads:
             if head.wake_at is not None:
-                self.searches.note(head.graph, undecided=True)
+                due, undecided = from_wake_at(head.wake_at)
+                self.alarms.set(head.graph, due)
+                self.searches.note(head.graph, undecided)
 
     @staticmethod
     async def open(settings: Settings, store: Store) -> Graphs:
@@ -96,15 +102,18 @@ class Graphs:
             self._evict_oldest()
 
     def stop(self) -> None:
-        """Begin to stop: searches end now, loading and queries soon, and writes when the drain does."""
+        """Begin to stop: searches and alarms end now, loading and queries soon, and writes when the drain does."""
         self.searches.stop()
+        self.alarms.stop()
         self._shared.stopped_at = min(self._shared.stopped_at, monotonic())
 
     async def finish(self) -> None:
         """Stop, wait for the jobs submitted so far, and save snapshots to shorten the next start."""
         self.stop()
         self._sweeper.cancel()
-        await asyncio.gather(*self.searches.seated.values(), return_exceptions=True)
+        await asyncio.gather(
+            *self.searches.seated.values(), *self.alarms.ringing.values(), return_exceptions=True
+        )
         while tasks := [task for host in self._hosts.values() for task in host.tasks]:
             await asyncio.gather(*tasks)
         deadline = monotonic() + _LAST_SNAPSHOTS_SECONDS
@@ -133,7 +142,7 @@ class Graphs:
 
     def _evict_oldest(self) -> Host:
         host = self._hosts[self._resting.popitem(last=False)[0]]
-        if host.merits_snapshot:
+        if host.has_more_to_save:
             self._retiring.add(host.name)
             host.submit(Host.retire)
         else:

@@ -4,14 +4,16 @@ import asyncio
 import math
 from collections import deque
 from collections.abc import Awaitable, Callable
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import partial
-from time import monotonic
+from time import monotonic, time
 from typing import TypeAlias, TypeVar
 
 import structlog
 
 from tgd.graph import Engine, Revision
+from tgd.server.alarms import Alarms, to_wake_at
 from tgd.server.catalog import Catalog
 from tgd.server.cursors import to_cursor
 from tgd.server.events import Announcement
@@ -29,6 +31,10 @@ T = TypeVar("T")
 Job: TypeAlias = Callable[["Host"], Awaitable[None]]  # deals with its own errors
 
 _READ_GRACE_SECONDS = 0.5  # how long loading or a query may go on once the daemon is stopping
+# Finding a graph's next deadline takes a pass over it. A larger graph, or a busy one, does that a moment after
+# a write, once for all the writes meanwhile.
+_SMALL_FACTS = 500
+_MOMENT_SECONDS = 0.02
 
 
 @dataclass(slots=True)
@@ -39,6 +45,7 @@ class Shared:
     store: Store
     hub: Hub
     catalog: Catalog
+    alarms: Alarms
     on_idle: Callable[["Host"], None]
     on_revision: Callable[[str, bool], None]  # takes the graph's name, and whether facts are undecided
     write_grace_seconds: float
@@ -79,10 +86,25 @@ class Host:
         self._unsynced: deque[str | None] = deque()  # the key of each revision that the log has yet to sync
         self._synced = asyncio.Event()
         self._lost = False  # the last engine made a revision that the log does not have
+        self._wake_at = self.summary.wake_at  # the best known; the store's may be earlier
 
     @property
     def loaded(self) -> bool:
         return self._engine is not None
+
+    @property
+    def follows_wall(self) -> bool:
+        return self._engine is not None and self._engine.follows_wall
+
+    @property
+    def is_behind(self) -> bool:
+        """Whether time may have passed that the summary does not show."""
+        return self.follows_wall or self._shared.alarms.is_due(self.name)
+
+    @property
+    def now(self) -> float | None:
+        """A time at which the summary is true, once the log has settled."""
+        return self.summary.now if self._engine is None else self._engine.now
 
     @property
     def is_wanted(self) -> bool:
@@ -92,6 +114,15 @@ class Host:
     @property
     def merits_snapshot(self) -> bool:
         return self._engine is not None and self._tail.merits_snapshot(self._engine.fact_count)
+
+    @property
+    def has_more_to_save(self) -> bool:
+        return self.merits_snapshot or self._wake_at != self.summary.wake_at
+
+    def set_alarm(self, due: float | None) -> None:
+        """Say when the clock next matters to the last revision, which must be durable."""
+        self._shared.alarms.set(self.name, due)
+        self._wake_at = to_wake_at(due, bool(self._verdict[1]))
 
     def submit(self, job: Job) -> None:
         self._jobs.append(job)
@@ -136,22 +167,22 @@ class Host:
     async def look(self, watches: Watches) -> Relations:
         return await self.call(lambda engine, overdue: engine.watched(watches.pairs, overdue))
 
-    async def commit(self, revision: Revision, receipt: Receipt | None) -> None:
+    async def commit(self, revision: Revision, receipt: Receipt | None, keep_turn: bool = False) -> None:
         """Log a revision that the engine has just made, and only then let anyone know of it.
 
-        This may end the job's turn, so the job must do no more with the host.
+        Without `keep_turn` this may end the job's turn, so the job must do no more with the host.
         """
         try:
             self._check_not_lost()
             record = Record.of(revision, *self._verdict)
             news = Announcement(self.name, revision.number, record)
-            packed, seen = await self.call_ahead(partial(self._prepare, news), DEFAULT_BUDGET)
+            packed, seen, due, is_guess = await self.call_ahead(partial(self._prepare, news), DEFAULT_BUDGET)
             self._check_not_lost()
             self._verdict = (revision.status, revision.undecided)
             self._tail.add(record)
-            wake_at = 0.0 if revision.undecided else None  # so that a restart takes up the search
-            head = Head(self.name, revision.number, record.status, not record.dropped, wake_at)
-            position = await self._append(head, packed, receipt)
+            wake_at = to_wake_at(due, bool(revision.undecided))  # so that a restart takes up clock and search
+            head = Head(self.name, revision.number, record.status, not record.dropped, wake_at, record.now)
+            position = await self._append(head, packed, receipt, keep_turn)
         except BaseException:
             self._engine, self._lost = None, True
             raise
@@ -162,16 +193,26 @@ class Host:
         news.place(position, to_cursor(self.store, position))
         self._shared.hub.publish(news)
         self._shared.on_revision(self.name, bool(revision.undecided))
+        self._wake_at = self.summary.wake_at = wake_at
+        if is_guess:
+            self._shared.alarms.set_by(self.name, time() + _MOMENT_SECONDS)
+        else:
+            self._shared.alarms.set(self.name, due)
 
     async def retire(self) -> None:
         """Leave memory, unless more work has come meanwhile."""
         if self.merits_snapshot:
             await self._save_snapshot()
+        if self._wake_at != self.summary.wake_at:
+            with suppress(Unavailable):  # it only spares the next start from loading the graph
+                await self.store.set_wake(self.name, self._wake_at)
+            self.summary.wake_at = self._wake_at
         if not self._jobs:
             self._engine = None
 
     async def _call(self, work: Callable[[Engine, Overdue], T], budget: float, give_up: Overdue) -> T:
         engine = self._engine or await self._load()
+        engine.wall = time()
         try:
             return await sliced(partial(work, engine), budget, give_up, self._shared.searches_must_end)
         except BaseException as error:
@@ -197,7 +238,7 @@ class Host:
 
     def _prepare(
         self, news: Announcement, engine: Engine, overdue: Overdue
-    ) -> tuple[bytes, list[tuple[Watches, Relations]]]:
+    ) -> tuple[bytes, list[tuple[Watches, Relations]], float | None, bool]:
         """Do what takes time before a revision is logged, so that publishing it does not."""
         seen = []
         for subscription in self._shared.hub.following(self.name):
@@ -208,12 +249,20 @@ class Host:
             if watches := subscription.watches:
                 seen.append((watches, engine.watched(watches.pairs, overdue)))
                 overdue()
-        return news.record.pack(overdue), seen
+        return news.record.pack(overdue), seen, *self._next_due(engine, overdue)
 
-    async def _append(self, head: Head, packed: bytes, receipt: Receipt | None) -> int:
+    def _next_due(self, engine: Engine, overdue: Overdue) -> tuple[float | None, bool]:
+        """A time that is no later than the next deadline, and whether it is only a guess."""
+        if not engine.follows_wall:
+            return None, False
+        if self._jobs or engine.fact_count > _SMALL_FACTS:
+            return engine.wall, True
+        return engine.wake_at(overdue), False
+
+    async def _append(self, head: Head, packed: bytes, receipt: Receipt | None, keep_turn: bool) -> int:
         key = receipt.key if receipt else None
         self._unsynced.append(key)
-        if self.store.pipelines(packed):
+        if not keep_turn and self.store.pipelines(packed):
             self._worker = None
             if self._jobs or self._needs_snapshot():
                 self._start_worker()

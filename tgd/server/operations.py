@@ -5,6 +5,7 @@ from itertools import islice
 
 import tgd
 from tgd.graph import COMPILED, Engine
+from tgd.server.clock import catch_up
 from tgd.server.graphs import Graphs
 from tgd.server.host import Host
 from tgd.server.requests import Fields
@@ -39,6 +40,7 @@ async def on_graph(host: Host, op: str, fields: Fields) -> Fields:
         return await write(host, op, fields, budget)
     if op == "facts":
         fields = {**fields, "limit": _page_size(fields, host.limits)}
+    await catch_up(host)
     return await host.call(lambda engine, overdue: _QUERIES[op](engine, fields, overdue), budget)
 
 

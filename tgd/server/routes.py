@@ -188,6 +188,7 @@ class Routes:
         gauge("tgd_graphs_loaded", "Graphs in memory.", lambda: graphs.loaded_count)
         gauge("tgd_graphs_undecided", "Graphs with undecided facts.", lambda: len(graphs.searches))
         gauge("tgd_searches", "Graphs being searched in the background.", lambda: len(graphs.searches.seated))
+        gauge("tgd_alarms", "Graphs that wait for a deadline.", lambda: len(graphs.alarms))
         gauge("tgd_log_position", "Rises with each revision of any graph.", lambda: graphs.hub.position)
         gauge("tgd_store_healthy", "1 while the store can be written.", lambda: int(graphs.store.healthy))
         gauge("tgd_connections", "Open WebSockets.", lambda: len(sockets))

@@ -4,6 +4,7 @@ from dataclasses import asdict, dataclass, field
 
 from platformdirs import user_data_dir
 
+from tgd_protocol.errors import BadRequest
 from tgd_protocol.limits import DEFAULT_LIMITS, Limits, setting
 
 
@@ -45,6 +46,10 @@ class Settings:
 
     log_level: str = setting("info", "The least that is logged.", ("debug", "info", "warning", "error"))
     log_format: str = setting("auto", "auto is text on a terminal, else json.", ("auto", "json", "text"))
+
+    def __post_init__(self) -> None:
+        if self.limits.time_seconds > DEFAULT_LIMITS.time_seconds:  # microseconds must fit in 64 bits
+            raise BadRequest(f"time_seconds may be {DEFAULT_LIMITS.time_seconds:,} at most")
 
     def stated_limits(self) -> dict[str, float]:
         """What `hello` reports."""

@@ -7,6 +7,7 @@ from itertools import count
 
 from tgd.graph import Engine
 from tgd.server.catalog import Summary
+from tgd.server.clock import catch_up
 from tgd.server.cursors import from_cursor, to_cursor
 from tgd.server.events import Style
 from tgd.server.graphs import Graphs
@@ -40,6 +41,8 @@ class Subscriptions:
         """To be run as one of the host's jobs, so that the graph stands still meanwhile."""
         if "cursor" in fields:
             raise BadRequest("a subscription to one graph resumes with after; cursor is for a prefix")
+        if host.is_behind or fields.get("watch"):
+            await catch_up(host)
         await host.complete_summary()
         revision = host.summary.revision
         after = fields.get("after", revision)
@@ -52,7 +55,7 @@ class Subscriptions:
             if after < revision:
                 await subscription.read(after, 0)  # refuses if that history is gone
         subscription.start(after, revision)
-        return {"sub": subscription.number, "graphs": {host.name: _state(host.summary, watches)}}
+        return {"sub": subscription.number, "graphs": {host.name: _state(host.summary, watches, host.now)}}
 
     async def to_prefix(self, fields: Fields, text: bool) -> Fields:
         if "after" in fields:
@@ -73,7 +76,7 @@ class Subscriptions:
         after = hub.position if resumed is None else resumed
         subscription.start(after, hub.position)
         troubled = {
-            summary.name: _state(summary, watches)
+            summary.name: _state(summary, watches, summary.now)
             for summary in self._readable(subscription.name)
             if summary.status != "consistent"
         }
@@ -121,5 +124,6 @@ async def _observe(watches: Watches, host: Host) -> None:
     watches.observe(host.name, host.summary.revision, relations)
 
 
-def _state(summary: Summary, watches: Watches | None) -> Fields:
-    return {**summary.to_wire(), "watches": watches.report(summary.name) if watches else {}}
+def _state(summary: Summary, watches: Watches | None, now: float | None) -> Fields:
+    state = {**summary.to_wire(), "watches": watches.report(summary.name) if watches else {}}
+    return state if now is None else {**state, "now": now}

@@ -46,7 +46,7 @@ class Subscription:
         self.allowed = allowed  # whether the subscriber may read a graph under its prefix
         self.state = State.STARTING
         self.style = style
-        self._head = frame_head(number, style)
+        self._heads = frame_head(number, style, False), frame_head(number, style, True)
         self._outbox = outbox
         self._store = store
         self._published = 0  # the mark of the latest revision that it follows
@@ -131,7 +131,7 @@ class Subscription:
     def _send_events(self, news: Announcement) -> None:
         watches = self.watches.take_events(news.graph, news.revision) if self.watches else ()
         if body := news.body(self.style, watches):
-            self._outbox.put(self._head + body, self.style.text)
+            self._outbox.put(self._heads[news.record.now is not None] + body, self.style.text)
             self._idle = False
 
     def _send(self, fields: Fields) -> None:

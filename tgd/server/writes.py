@@ -3,6 +3,7 @@
 from functools import partial
 
 from tgd.graph import Revision, Undo
+from tgd.server.clock import catch_up
 from tgd.server.digests import digest
 from tgd.server.host import Host
 from tgd.server.loading import entries_between
@@ -25,6 +26,7 @@ async def write(host: Host, op: str, fields: Fields, budget: float) -> Fields:
             return decode(first.reply)
     if op != "drop" and not fields.get("dry_run"):
         host.admit()
+    await catch_up(host, ahead=True)
     try:
         revision = await WRITES[op](host, fields, budget)
     except TgdError:

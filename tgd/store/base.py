@@ -18,6 +18,7 @@ class Head(NamedTuple):
     status: Verdict = "consistent"
     exists: bool = True  # not dropped
     wake_at: float | None = None  # the Unix time at which it needs attention, even if nobody asks
+    now: float | None = None  # its clock at that revision, if it mentions `@now`
 
 
 class Entry(NamedTuple):

@@ -24,6 +24,7 @@ class Record(NamedTuple):
     undo: Undo
     dropped: bool
     carry: dict[str, Any]  # see `Revision.carry`
+    now: float | None = None  # None unless the graph mentions `@now`
 
     @staticmethod
     def of(revision: Revision, status_before: Verdict, undecided_before: list[str]) -> Record:
@@ -37,6 +38,7 @@ class Record(NamedTuple):
             revision.undo,
             revision.dropped,
             revision.carry,
+            revision.now,
         )
 
     @property

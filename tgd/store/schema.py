@@ -18,6 +18,7 @@ CREATE TABLE graphs (
     status TEXT NOT NULL,
     present INTEGER NOT NULL,  -- 0 if dropped
     wake_at REAL,
+    now NUMERIC,  -- its clock at that revision
     snapshot INTEGER NOT NULL DEFAULT 0,  -- the revision of its snapshot
     floor INTEGER NOT NULL DEFAULT 0,  -- the last revision whose entry is gone
     floor_position INTEGER NOT NULL DEFAULT 0
@@ -82,18 +83,18 @@ END;
 # interpreter back from a busy event loop, which can take longer than the sync.
 APPENDS = """
 CREATE TEMP VIEW appends (
-    position, graph, revision, status, present, wake_at, pieces, checksum, data, key, digest, reply_checksum, reply,
-    pool, pool_size
-) AS SELECT 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0;
+    position, graph, revision, status, present, wake_at, now, pieces, checksum, data, key, digest,
+    reply_checksum, reply, pool, pool_size
+) AS SELECT 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0;
 
 CREATE TEMP TRIGGER append INSTEAD OF INSERT ON appends BEGIN
     INSERT INTO log SELECT new.position, new.graph, new.revision, new.pieces, new.checksum, new.data
         WHERE new.position NOTNULL;
-    INSERT INTO graphs (graph, revision, position, status, present, wake_at)
-        SELECT new.graph, new.revision, new.position, new.status, new.present, new.wake_at
+    INSERT INTO graphs (graph, revision, position, status, present, wake_at, now)
+        SELECT new.graph, new.revision, new.position, new.status, new.present, new.wake_at, new.now
         WHERE new.position NOTNULL
         ON CONFLICT (graph) DO UPDATE SET revision = excluded.revision, position = excluded.position,
-            status = excluded.status, present = excluded.present, wake_at = excluded.wake_at;
+            status = excluded.status, present = excluded.present, wake_at = excluded.wake_at, now = excluded.now;
     INSERT OR REPLACE INTO receipts
         SELECT new.graph, new.key, new.revision, new.digest, new.reply_checksum, new.reply WHERE new.key NOTNULL;
     INSERT INTO unchanged

@@ -25,7 +25,7 @@ def append_row(position: int, head: Head, pieces: int, data: bytes, receipt: Rec
 
 def receipt_row(graph: str, receipt: Receipt, pool_size: int) -> Row:
     pool = receipt_pool(graph, receipt).encode()
-    return (None, graph.encode(), receipt.revision, *[None] * 6, *_receipt_columns(receipt), pool, pool_size)
+    return (None, graph.encode(), receipt.revision, *[None] * 7, *_receipt_columns(receipt), pool, pool_size)
 
 
 def insert(connection: Connection, table: str, rows: list[Row]) -> None:
@@ -90,9 +90,10 @@ def sweep(connection: Connection, table: str, graph: str, before: int) -> bool:
 
 
 def heads(connection: Connection) -> list[Head]:
-    rows = connection.execute("SELECT graph, revision, status, present, wake_at FROM graphs")
+    rows = connection.execute("SELECT graph, revision, status, present, wake_at, now FROM graphs")
     return [
-        Head(name.decode(), number, status, bool(exists), wake) for name, number, status, exists, wake in rows
+        Head(name.decode(), number, status, bool(exists), *times)
+        for name, number, status, exists, *times in rows
     ]
 
 

@@ -1,0 +1,109 @@
+"""When each graph's clock next matters, and the one timer that waits for the earliest."""
+
+import asyncio
+import heapq
+import time
+from collections.abc import Awaitable, Callable
+
+import structlog
+
+from tgd_protocol.errors import Unavailable
+
+log = structlog.get_logger()
+
+# Timers count elapsed time, so they miss a step of the wall clock, and a machine's sleep.
+_RECHECK_SECONDS = 1.0
+_PAST_SECONDS = 2e-6  # a deadline is missed only once the clock, rounded to the microsecond, is beyond it
+_RETRY_SECONDS = 2.0
+_MOST_RINGING = 256  # after a long stop, every graph in the store may be due at once
+
+
+class Alarms:
+    """At most one alarm for each graph, in memory or not. With none set, nothing runs.
+
+    An alarm may be early, but never late. `wake` is to look at the graph and set its next.
+    """
+
+    def __init__(self, wake: Callable[[str], Awaitable[None]]) -> None:
+        self._wake = wake
+        self._due: dict[str, float] = {}  # Unix times
+        self._heap: list[tuple[float, str]] = []  # an entry that `_due` does not bear out is void
+        self._timer: asyncio.TimerHandle | None = None
+        self._stopped = False
+        self.ringing: dict[str, asyncio.Task[None]] = {}
+
+    def __len__(self) -> int:
+        return len(self._due)
+
+    def is_due(self, name: str) -> bool:
+        return name in self.ringing or (name in self._due and self._due[name] < time.time())
+
+    def set(self, name: str, due: float | None) -> None:
+        if due is None:
+            self._due.pop(name, None)
+        elif due != self._due.get(name):
+            self._due[name] = due
+            heapq.heappush(self._heap, (due, name))
+        else:
+            return
+        if len(self._heap) > 2 * len(self._due) + 64:
+            self._heap = sorted((due, name) for name, due in self._due.items())
+        self._arm()
+
+    def set_by(self, name: str, due: float) -> None:
+        """As `set`, but an earlier alarm stands."""
+        self.set(name, min(due, self._due.get(name, due)))
+
+    def stop(self) -> None:
+        self._stopped = True
+        self._arm()
+
+    def _earliest(self) -> float | None:
+        """Of the graphs that are not ringing: one that is gets its entry back afterwards."""
+        while self._heap:
+            due, name = self._heap[0]
+            if self._due.get(name) == due and name not in self.ringing:
+                return due
+            heapq.heappop(self._heap)
+        return None
+
+    def _arm(self) -> None:
+        if self._timer is not None:
+            self._timer.cancel()
+            self._timer = None
+        due = self._earliest()
+        if due is not None and not self._stopped and len(self.ringing) < _MOST_RINGING:
+            seconds = min(due + _PAST_SECONDS - time.time(), _RECHECK_SECONDS)
+            self._timer = asyncio.get_running_loop().call_later(seconds, self._ring_all)
+
+    def _ring_all(self) -> None:
+        passed = time.time() - _PAST_SECONDS
+        while len(self.ringing) < _MOST_RINGING and (due := self._earliest()) is not None and due <= passed:
+            _, name = heapq.heappop(self._heap)
+            del self._due[name]
+            self.ringing[name] = asyncio.create_task(self._ring(name))
+        self._arm()
+
+    async def _ring(self, name: str) -> None:
+        try:
+            await self._wake(name)
+        except Unavailable as error:
+            if not self._stopped:
+                log.warning("a deadline must wait", graph=name, cause=error.message)
+                self.set_by(name, time.time() + _RETRY_SECONDS)
+        except Exception:
+            log.exception("a graph's clock failed, and stands until its next request", graph=name)
+        finally:
+            del self.ringing[name]
+            if name in self._due:
+                heapq.heappush(self._heap, (self._due[name], name))
+            self._arm()
+
+
+def to_wake_at(due: float | None, undecided: bool) -> float | None:
+    """`Head.wake_at` for a graph. With undecided facts it is 0 or less, as they need attention at once."""
+    return -(due or 0.0) if undecided else due
+
+
+def from_wake_at(wake_at: float | None) -> tuple[float | None, bool]:
+    return (None, False) if wake_at is None else (abs(wake_at) or None, wake_at <= 0)
