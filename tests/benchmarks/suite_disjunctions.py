@@ -17,7 +17,10 @@ STEPS, ORDERINGS, OVERLAPS, STANDING = 10_000, 3000, 3000, 3000
 FURTHER, FURTHER_FOR_Z3 = 300, 30
 BUDGET = 60
 
-real = cache(z3.Real)
+
+@cache
+def real(point):
+    return z3.Real(point) if isinstance(point, str) else z3.RealVal(point)
 
 
 def term(fact):

@@ -28,7 +28,6 @@ cdef class Theory:
     cpdef value(self, int point)
 
 cdef class Matrix(Theory):
-    cdef object unit
     cdef long long[::1] longest, former
     cdef int[::1] last, watcher, next_watcher
     cdef Stack columns, pending

@@ -1,16 +1,15 @@
 """Two ways to check the bounds that a search assumes, and to say which of them clash."""
 
-from math import gcd
 from typing import Any
 
 from tgd.kernel.columns import column, grown, roomy
 from tgd.kernel.pace import Pace
 from tgd.kernel.stack import Stack
 from tgd.metric.network import Network
-from tgd.metric.units import MINOR_BITS, MINOR_MASK, TICK_BITS, split_ticks
+from tgd.metric.units import MINOR_BITS, MINOR_MASK
 
 _NO_PATH = -(1 << 62)
-_MATRIX_POINTS = 320
+_MATRIX_POINTS = 128
 
 
 class Arcs:
@@ -88,27 +87,27 @@ class Theory:
 
 
 class Matrix(Theory):
-    """The dense way, for few points: the longest path between each two.
+    """The dense way, for few points and orderings alone: the longest path between each two.
 
     That gives the forward propagation of Gerevini and Schubert §4.2.4: an alternative is ruled out as soon
-    as it would close a cycle. Weights are scaled down to fit one word.
+    as it would close a cycle.
     """
 
     def prepare(self, values: list[Any], pace: Pace) -> None:
         size = self.points
-        self.unit, scaled = scale(self.arcs.weights, size)
-        self.words = column("q", len(scaled))
+        weights = self.arcs.weights
+        self.words = column("q", len(weights))
         self.longest: memoryview = column("q", size * size)  # cell p * size + q -> least q - p, or _NO_PATH
         self.last: memoryview = column("i", size * size)  # cell -> the newest arc on that path
         self.watcher: memoryview = column("i", size * size)  # cell -> an arc from q to p that has a literal
-        self.next_watcher: memoryview = column("i", len(scaled))
+        self.next_watcher: memoryview = column("i", len(weights))
         self.former: memoryview = column("q")  # as `trail`, which has cell and `last`: the old `longest`
         self.columns = Stack()
         self.pending = Stack()
         for cell in range(size * size):
             self.longest[cell] = _NO_PATH if cell % (size + 1) else 0
-        for arc in range(len(scaled)):
-            self.words[arc] = scaled[arc]
+        for arc in range(len(weights)):
+            self.words[arc] = weights[arc]
             if self.arcs.literal.items[arc]:
                 cell = self.arcs.target.items[arc] * size + self.arcs.source.items[arc]
                 self.next_watcher[arc] = self.watcher[cell]
@@ -192,25 +191,11 @@ class Matrix(Theory):
         earliest = 0
         for p in range(1, self.points):
             earliest = max(earliest, self.longest[p * self.points + point])
-        return self.unit * earliest
-
-
-def scale(weights: list[Any], points: Any) -> tuple[Any, list[Any]]:
-    """A unit in ticks, and the weights in that unit. A strict bound becomes a whole unit."""
-    parts = [split_ticks(weight) for weight in weights]
-    step = gcd(*[microseconds for microseconds, _ in parts]) or 1
-    bits = points.bit_length()  # more units to a step than a cycle has arcs
-    return step << (TICK_BITS - bits), [
-        (microseconds // step << bits) + strict for microseconds, strict in parts
-    ]
+        return earliest
 
 
 def theory_for(arcs: Arcs, values: list[Any], pace: Pace) -> Theory:
-    points = len(values)
-    if (
-        points <= _MATRIX_POINTS
-        and any(arcs.literal.listed())
-        and max(map(abs, scale(arcs.weights, points)[1])) * points * 4 < -_NO_PATH
-    ):
+    """With amounts of time most paths lengthen at each step, and the matrix costs more than it saves."""
+    if len(values) <= _MATRIX_POINTS and set(arcs.weights) <= {0, 1} and any(arcs.literal.listed()):
         return Matrix(arcs, values, pace)
     return Theory(arcs, values, pace)
