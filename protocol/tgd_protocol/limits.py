@@ -22,7 +22,7 @@ class Limits:
     note_bytes: int = setting(4096, "Bytes in a note, as msgpack.")
     facts: int = setting(20_000_000, "Live facts in one graph.")
     closure_names: int = setting(2000, "Names in a closure.")
-    time_seconds: int = 10**12  # how far a time may lie from 0; a gap may be twice as long
+    time_seconds: int = setting(10**12, "Seconds that a time may lie from 0; a gap may be twice as long.")
     history: int = setting(10_000, "Revisions kept, at least, for rollback, resuming and keys.")
 
 
