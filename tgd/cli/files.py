@@ -21,16 +21,21 @@ _TIME_RAN_OUT = "time ran out; try a larger --budget"
 
 @click.command()
 @options.files
+@options.reading
 @options.as_json
 @click.option("--verdict", "verdict_only", is_flag=True, help="Stop at the status: list no conflicts.")
 @options.file_budget
-def check(files: tuple[str, ...], as_json: bool, verdict_only: bool, budget: float) -> None:
-    """Say whether the facts in .tg, JSON Lines, TimeML or GQR files can all hold.
+def check(
+    files: tuple[str, ...], reading: formats.Options, as_json: bool, verdict_only: bool, budget: float
+) -> None:
+    """Say whether the facts in files can all hold.
+
+    Reads TimeML, tables, plans, JSON Lines, .tg and GQR. The FILE - is standard input.
 
     Exit 0: all consistent. 1: some inconsistent. 2: a bad call or an unreadable file. 3: unknown.
     """
     statuses, failures = [], list[str]()
-    for document in read_all(files, failures):
+    for document in read_all(files, failures, reading):
         try:
             statuses.append(_check(document, as_json, verdict_only, budget))
         except TgdError as error:
@@ -48,20 +53,21 @@ def check(files: tuple[str, ...], as_json: bool, verdict_only: bool, budget: flo
 @click.command()
 @click.argument("file", type=click.Path(readable=False))
 @click.option("--to", type=click.Choice(["jsonl"]), required=True, expose_value=False, help="The format.")
-def convert(file: str) -> None:
+@options.reading
+def convert(file: str, reading: formats.Options) -> None:
     """Print the facts of a file in another format."""
-    for document in formats.read(file):
+    for document in formats.read(file, reading):
         show_warnings(document)
         for entry in document.entries:
             fact = LiveFact(entry.id, to_structured(entry.fact), "active", entry.priority, entry.note)
             click.echo(line_of(document.graph, fact))
 
 
-def read_all(files: Iterable[str], failures: list[str]) -> Iterator[Document]:
+def read_all(files: Iterable[str], failures: list[str], reading: formats.Options) -> Iterator[Document]:
     """The graphs in the files. Each file that cannot be read is reported, and added to `failures`."""
     for file in files:
         try:
-            yield from formats.read(file)
+            yield from formats.read(file, reading)
         except FormatError as error:
             failures.append(file)
             complain(error)

@@ -10,7 +10,7 @@ from tgd.cli import options, origins
 from tgd.cli.explain import show_undecided, show_violations
 from tgd.cli.files import read_all, show_warnings
 from tgd.cli.terminal import Exit, complain, counted, exit_with, say, say_json, verdict
-from tgd.formats import Document
+from tgd.formats import Document, Options
 from tgd_protocol import DuplicateFact, Limits, TgdError, codec
 from tgd_protocol.changes import Change
 
@@ -22,6 +22,7 @@ _ENVELOPE_BYTES = 200  # a request's fields, beyond its graph and changes
 
 @click.command()
 @options.files
+@options.reading
 @click.option(
     "--graph", metavar="NAME", help="The graph for a single file.  [default: its own, or the file's stem]"
 )
@@ -32,6 +33,7 @@ _ENVELOPE_BYTES = 200  # a request's fields, beyond its graph and changes
 @options.url
 def load(
     files: tuple[str, ...],
+    reading: Options,
     graph: str | None,
     prefix: str,
     replace: bool,
@@ -39,12 +41,12 @@ def load(
     budget: float,
     url: str | None,
 ) -> None:
-    """Put the facts of .tg, JSON Lines, TimeML or GQR files into a daemon.
+    """Put the facts of any files that `check` reads into a daemon.
 
     Nothing is sent unless every file can be read. Exit codes are those of `check`.
     """
     failures: list[str] = []
-    documents = list(read_all(files, failures))
+    documents = list(read_all(files, failures, reading))
     if failures:
         _stop("nothing was loaded")
     statuses = []

@@ -1,11 +1,13 @@
 """Options that several commands share, and the connection that `--url` leads to."""
 
+import functools
 import math
 from collections.abc import Callable
 from typing import TYPE_CHECKING, Any, TypeVar
 
 import click
 
+from tgd import formats
 from tgd_protocol.limits import DEFAULT_BUDGET
 
 if TYPE_CHECKING:
@@ -38,6 +40,29 @@ budget, file_budget = (
 )
 as_json = click.option("--json", "as_json", is_flag=True, help="Print JSON lines.")
 files = click.argument("files", nargs=-1, required=True, metavar="FILE...", type=click.Path(readable=False))
+
+
+def reading(command: Callable[..., Any]) -> Callable[..., Any]:
+    """`--format`, `--during` and `--dates`, which the command takes as `reading: formats.Options`."""
+
+    @click.option(
+        "--format",
+        type=click.Choice(formats.FORMATS, case_sensitive=False),
+        help="How to read the input.  [default: as its content says]",
+    )
+    @click.option(
+        "--during",
+        type=click.Choice(["equals", "inclusion"], case_sensitive=False),
+        default="equals",
+        show_default=True,
+        help="What TimeML's DURING means.",
+    )
+    @click.option("--dates", is_flag=True, help="Tie each TIMEX3 with a calendar value to its span of time.")
+    @functools.wraps(command)
+    def with_reading(*arguments: Any, format: str | None, during: str, dates: bool, **others: Any) -> Any:
+        return command(*arguments, reading=formats.Options(format, during, dates), **others)
+
+    return with_reading
 
 
 def _for_connect(context: click.Context, parameter: click.Parameter, value: object) -> None:

@@ -17,9 +17,19 @@ class FormatError(Exception):
 
 
 @dataclass(frozen=True, slots=True)
+class Options:
+    """What a file cannot say about how to read it."""
+
+    format: str | None = None  # one of `FORMATS`, or None to go by the content
+    during: str = "equals"  # TimeML's DURING: "equals" or "inclusion"
+    dates: bool = False  # tie each TIMEX3 with a calendar value to its span of time
+
+
+@dataclass(frozen=True, slots=True)
 class Source:
     file: str
     text: str  # decoded, with "\n" between lines
+    options: Options = Options()
 
     @property
     def stem(self) -> str:
@@ -45,3 +55,5 @@ class Document:
     warnings: list[str] = field(default_factory=list)
     words: dict[str, str] = field(default_factory=dict)  # name to the text that it stands for
     has_notes: bool = False  # the format carries notes, so none is to be made up
+    format: str = ""  # the one it was read as
+    source: str = field(default="", repr=False)  # the whole file, decoded
