@@ -172,6 +172,13 @@ def verdict(
     return graph.verdict(list(changes), limits, time(), _timer(budget))
 
 
+def timeline(
+    of: Graph, around: list[str] | None = None, cursor: str | None = None, limit: int = 200
+) -> dict[str, Any]:
+    """The reply to the wire's `timeline` operation."""
+    return of._current().timeline(around, cursor, limit, _timer(DEFAULT_BUDGET))
+
+
 def _timer(budget: float) -> Callable[[], bool]:
     if budget is not DEFAULT_BUDGET and not (is_number(budget) and budget >= 0):
         raise BadRequest(f"a budget is a number of seconds, not {excerpt(budget)}")

@@ -31,6 +31,7 @@ _IN = re.compile(r"\s*+in\s*+\[", re.IGNORECASE)
 _COMMA = re.compile(r"\s*+,")
 _BRACKET = re.compile(r"\s*+\]")
 _COMPARISON = re.compile(r"\s*+(<=|≤|>=|≥|==|=)")
+_AMOUNT = re.compile(r"[-+]?[0-9][0-9.wdhmsu]*")
 _PLAIN_NAME = re.compile(r"\w[\w.:/'+-]*")
 _KEYWORDS = ("and", "or", "in")
 
@@ -72,7 +73,7 @@ def _spell_bounds(least: int | None, most: int | None) -> str:
 
 def quote(name: str) -> str:
     """`name` as the text form writes it: printable, on one line, in double quotes if it is odd."""
-    if _PLAIN_NAME.fullmatch(name) and name.lower() not in _KEYWORDS:
+    if _PLAIN_NAME.fullmatch(name) and name.lower() not in _KEYWORDS and not _AMOUNT.fullmatch(name):
         return name
     quoted = json.dumps(name, ensure_ascii=False)
     return "".join(char if char.isprintable() else json.dumps(char)[1:-1] for char in quoted)
@@ -110,7 +111,18 @@ class _Parser:
         if self.take(_MINUS):
             return gap(self.name(), a, *self.bounds(), limits=self.limits)
         relation = self.take(_RELATION) or self.fail("a relation, such as < or before")
-        return relate(a, relation[1], self.name(), self.limits)
+        start = self.position
+        atom = relate(a, relation[1], self.name(), self.limits)
+        if (
+            isinstance(atom, PointAtom)
+            and "-" in a[1:]
+            and _AMOUNT.fullmatch(self.text[start : self.position].strip())
+        ):
+            self.position = start
+            self.fail(
+                "a name; for a gap put spaces around the minus (b - a <= 5s), and for a time write @ first"
+            )
+        return atom
 
     def bounds(self) -> tuple[str | None, str | None]:
         if self.take(_IN):

@@ -65,6 +65,7 @@ def test_text_is_read(text, structured):
     [
         ("a <", BadFact, "expected a name"),
         ("a < @tomorrow", BadFact, "not a time"),
+        ("b-a <= 5s", BadFact, "spaces around"),
         ("b - a < 5s", BadFact, "inclusive"),
         ("b - a <= 5 minutes", BadFact, "the end"),
         ("b - a <= 5y", BadFact, "not a duration"),

@@ -19,6 +19,7 @@ from tgd.graph.revision import Revision, Undo
 from tgd.graph.rollback import difference
 from tgd.graph.scenarios import scenario
 from tgd.graph.snapshots import snapshot
+from tgd.graph.timeline import timeline
 from tgd.kernel.pace import Pace
 from tgd.timegraph.timegraph import Timegraph
 from tgd_protocol.errors import (
@@ -232,6 +233,12 @@ class Engine:
             about = [self.relater.lookup(name) for name in about]
         slots = listing.select(self.ledger, ids, about, cursor, self.pace)
         return self._answer(lambda: listing.page(slots, self.ledger, limit, self.pace), overdue)
+
+    def timeline(self, around: Any, cursor: Any, limit: int, overdue: Callable[[], bool]) -> dict[str, Any]:
+        if around is not None:
+            self._check_list(around, "around")
+            around = [self.relater.lookup(name) for name in around[: self.limits.closure_names]]
+        return self._answer(lambda: timeline(around, cursor, limit, self.reasoner), overdue)
 
     def _report(self) -> dict[str, Any]:
         chains = self.timegraph.chain_count()

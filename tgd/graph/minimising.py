@@ -12,6 +12,8 @@ from tgd.timegraph.labels import STRICT
 from tgd.timegraph.owners import Owners
 from tgd.timegraph.timegraph import Timegraph
 
+_SHORT = 32  # a conflict this short is made minimal even past the budget, as that takes no time
+
 
 class Sandbox(ABC):
     """A structure of its own, on which to try out a few of a graph's facts. Good for one question."""
@@ -35,7 +37,7 @@ class Sandbox(ABC):
         inside = self._narrow(range(1, outside))
         minimal = True
         for owner in sorted(inside):
-            if self.pace.expired:
+            if self.pace.expired and len(inside) > _SHORT:
                 minimal = False
                 break
             if owner in inside:
