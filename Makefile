@@ -1,5 +1,6 @@
 PYTHON ?= python3
 BIN := .venv/bin
+INSTALL := TGD_BUILT_IN_PLACE=1 $(BIN)/pip install --quiet --no-build-isolation --editable
 KERNELS := $(wildcard tgd/*/*.pxd)
 KERNEL_TESTS := tests/kernel tests/timegraph tests/graph tests/intervals tests/search
 
@@ -28,20 +29,21 @@ clean:
 	rm -rf build dist *.egg-info .venv/built
 	find tgd -name '*.so' -delete
 
-# The install compiles the kernels in place; this compiles again the ones that have changed since.
-.venv/built: .venv/installed setup.py $(KERNELS) $(KERNELS:.pxd=.py)
+# Compiles in place, and only what has changed.
+.venv/built: .venv/installed setup.py $(KERNELS) $(KERNELS:.pxd=.py) $(wildcard tgd/*/*.h)
 	$(BIN)/python setup.py --quiet build_ext --inplace
 	touch $@
 
 .venv/installed: pyproject.toml
 	test -x $(BIN)/pip || $(PYTHON) -m venv .venv
 	$(BIN)/pip install --quiet "setuptools>=77" "Cython>=3.1,<4"
-	$(BIN)/python setup.py --quiet build_ext --inplace
-	$(BIN)/pip install --quiet --no-build-isolation --editable .
+	$(INSTALL) .
 	touch $@
 
-.venv/dev .venv/bench: .venv/installed
-	$(BIN)/pip install --quiet --no-build-isolation --editable ".[dev$(if $(filter %bench,$@),$(COMMA)bench)]"
+.venv/dev: .venv/installed
+	$(INSTALL) ".[dev]"
 	touch $@
 
-COMMA := ,
+.venv/bench: .venv/dev
+	$(INSTALL) ".[bench]"
+	touch $@

@@ -18,6 +18,7 @@ DIRECTIVES = {
     "cdivision": True,
     "auto_pickle": False,
 }
+SHARED = "tgd.kernel._cython"  # the code that Cython would otherwise repeat in every module
 FLAGS = [] if sys.platform == "win32" else ["-O2", "-g0", "-fvisibility=hidden", "-fno-plt"]
 
 
@@ -52,14 +53,18 @@ def kernels():
         )
 
 
-if __name__ == "__main__":
-    setup(
-        ext_modules=cythonize(
-            list(kernels()),
-            build_dir="build/cython",
-            compiler_directives=DIRECTIVES,
-            nthreads=os.cpu_count() or 0,
-            quiet=True,
-        ),
-        cmdclass={"build_ext": AllOrNone},
+def extensions():
+    if os.environ.get("TGD_BUILT_IN_PLACE"):  # by the Makefile, which then has pip install the rest
+        return []
+    return cythonize(
+        [*kernels(), Extension(SHARED, [], extra_compile_args=FLAGS)],
+        build_dir="build/cython",
+        compiler_directives=DIRECTIVES,
+        shared_utility_qualified_name=SHARED,
+        nthreads=os.cpu_count() or 0,
+        quiet=True,
     )
+
+
+if __name__ == "__main__":
+    setup(ext_modules=extensions(), cmdclass={"build_ext": AllOrNone})
