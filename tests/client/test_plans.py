@@ -1,10 +1,12 @@
 import asyncio
+import random
 from datetime import UTC, datetime, timedelta
 
 import pytest
 
 import tgd_client
 from tests.client.threaded import threaded_daemon
+from tgd_client import Step
 
 NOON = datetime(2026, 12, 20, 12, tzinfo=UTC)
 LATE = "the truck can no longer make the 14:00 ferry"
@@ -116,10 +118,65 @@ async def test_mistakes_are_refused_and_change_nothing(plan):
         (plan.step("board", at_least="2m", at_most="1m"), "at_most"),
         (plan.step("board", at_least="soon"), "not a duration"),
         (plan.started("load"), "at="),
+        (plan.started("load", at(30)), "must end after it starts"),
+        (plan.step("board", at_least=-5), "negative"),
+        (plan.steps([Step("board"), Step("board")]), "twice"),
+        (plan.steps([Step("board"), Step("sail", after="bord")]), "no step"),
     ]:
         with pytest.raises(tgd_client.TgdError, match=cause):
             await mistake
     assert await plan.graph.facts() == facts
+
+
+async def test_a_step_ends_after_it_starts_and_a_second_end_corrects_the_first(daemon):
+    plan = daemon.plan("one")
+    await plan.graph.set_clock(NOON)
+    await plan.step("a")
+    await plan.started("a")
+    with pytest.raises(tgd_client.BadRequest, match=r"must end after it starts.*move the clock"):
+        await plan.ended("a")
+    assert (await plan.windows())["a"].state == "running"
+    for minutes in (1, 2):
+        await plan.graph.set_clock(at(minutes))
+        assert (await plan.ended("a")).status == "consistent"
+        assert (await plan.windows())["a"].latest_end == at(minutes)
+
+
+@pytest.mark.parametrize("seed", range(6))
+async def test_a_batch_is_like_single_steps_and_ready_like_single_trials(daemon, seed):
+    rng = random.Random(seed)
+    batch, single = daemon.plan("batch"), daemon.plan("single")
+    options = {
+        f"s{number}": {
+            "at_least": rng.choice(["5m", "20m"]),
+            "uses": rng.sample("wxyz", rng.choice([0, 1, 1, 2])),
+            "not_before": rng.choice([None, None, at(5)]),
+            "deadline": rng.choice([None, at(10), at(30)]),
+        }
+        for number in range(8)
+    }
+    for plan in (batch, single):
+        await plan.graph.set_clock(NOON)
+    await batch.steps(Step(name, **given) for name, given in options.items())
+    for name, given in options.items():
+        await single.step(name, **given)
+    assert {fact.id for fact in await batch.graph.facts()} == {fact.id for fact in await single.graph.facts()}
+    before, expected = await batch.graph.status(), []
+    for name in options:
+        broken = {each.fact for each in (await batch.started(name)).violations}
+        expected += [name] if broken <= {each.fact for each in before.violations} else []
+        await batch.graph.rollback(before.revision)
+    assert await batch.ready() == expected
+
+
+async def test_a_thousand_steps_take_one_revision_and_few_trials(plan, monkeypatch):
+    before = (await plan.graph.status()).revision
+    steps = [Step(f"s{n}", at_least=60, not_before=at(5) if n % 2 else None) for n in range(1000)]
+    assert (await plan.steps(steps)).revision == before + 1
+    trials, apply = [], plan.graph.apply
+    monkeypatch.setattr(plan.graph, "apply", lambda *a, **k: trials.append(a) or apply(*a, **k))
+    assert await plan.ready() == ["load", *(step.name for step in steps[::2])]
+    assert len(trials) < 10
 
 
 def test_the_blocking_plan():

@@ -21,6 +21,7 @@ from tgd_client.events import (
 )
 from tgd_client.plans.plan import Plan
 from tgd_client.plans.reports import PlanViolation, Window
+from tgd_client.plans.step import Step
 from tgd_client.stream import Stream
 from tgd_client.subscription import Subscription
 from tgd_protocol import (
@@ -82,6 +83,7 @@ __all__ = [
     "StaleRevision",
     "Status",
     "StatusEvent",
+    "Step",
     "Stream",
     "Subscription",
     "TgdError",

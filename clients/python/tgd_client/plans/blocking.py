@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Generator
+from collections.abc import Generator, Iterable
 from typing import TYPE_CHECKING, TypeVar
 
 from tgd_client.events import ResetEvent
 from tgd_client.plans import scripts
 from tgd_client.plans.reports import Narrator, PlanViolation, Window
-from tgd_client.plans.scripts import Names, Script
+from tgd_client.plans.scripts import Script
+from tgd_client.plans.step import Names, Step
 from tgd_client.plans.terms import Duration, When
 from tgd_protocol.errors import StaleRevision
 from tgd_protocol.results import Result
@@ -42,15 +43,22 @@ class BlockingPlan:
         It starts once the steps in `after` have ended, and never overlaps one that `uses` the same resource.
         `if_late` is the message for when it can no longer end by its `deadline`.
         """
-        times = {"at_least": at_least, "at_most": at_most, "not_before": not_before, "deadline": deadline}
-        return self._run(scripts.declare(name, after, uses, if_late=if_late, **times))
+        step = Step(
+            name, at_least=at_least, at_most=at_most, after=after, uses=uses,
+            not_before=not_before, deadline=deadline, if_late=if_late,
+        )  # fmt: skip
+        return self.steps([step])
+
+    def steps(self, steps: Iterable[Step]) -> Result:
+        """Declare many steps in one batch, all or none. They may follow each other in any order."""
+        return self._run(scripts.declare(steps))
 
     def started(self, name: str, at: When | None = None) -> Result:
         """Report a start: now by the graph's clock, or `at` a time, which also corrects an earlier report."""
         return self._run(scripts.report(name, at, ended=False))
 
     def ended(self, name: str, at: When | None = None) -> Result:
-        """Report an end, as `started` does a start."""
+        """Report an end, which must be later than the start. A second report corrects the first."""
         return self._run(scripts.report(name, at, ended=True))
 
     def ready(self) -> list[str]:

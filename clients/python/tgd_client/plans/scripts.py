@@ -3,6 +3,7 @@
 Nothing is remembered between scripts: any number of processes may attach to a plan, at any time.
 """
 
+from collections import Counter, defaultdict
 from collections.abc import Callable, Generator, Iterable
 from operator import methodcaller as call
 from typing import Any, TypeAlias, TypeVar
@@ -11,50 +12,60 @@ from tgd_client.calls import listed
 from tgd_client.events import GraphState
 from tgd_client.plans import terms
 from tgd_client.plans.reports import Narrator, PlanViolation, Progress, Window, moment
-from tgd_client.plans.terms import Live, Step, When, end_of, marker_id, start_of, step_name
+from tgd_client.plans.step import Step
+from tgd_client.plans.terms import Declaration, Live, When, end_of, marker_id, start_of, step_name
 from tgd_protocol.changes import Change
 from tgd_protocol.errors import BadRequest, StaleRevision, excerpt
 from tgd_protocol.results import Result, Status
 
 T = TypeVar("T")
 Script: TypeAlias = Generator[Callable[[Any], Any], Any, T]
-Names: TypeAlias = str | Iterable[str]
 
 _TRIES = 100  # a try fails only where another write got through
 
 
-def declare(name: str, after: Names, uses: Names, **details: Any) -> Script[Result]:
-    before = sorted({step_name(other) for other in listed(after) or ()})
-    step = Step(step_name(name), before, sorted(set(listed(uses) or ())), **details)
+def declare(steps: Iterable[Step]) -> Script[Result]:
+    new: dict[str, Declaration] = {}
+    for step in map(_declaration, steps):
+        if new.setdefault(step.name, step) is not step:
+            raise BadRequest(f"the step {excerpt(step.name)} is given twice")
+    earlier = sorted({other for step in new.values() for other in step.after} - new.keys())
 
     def changes(live: Live, now: float | None) -> list[Change]:
-        for other in step.after:
+        for other in earlier:
             _require(other, live)
-        old = [fact for fact in live.values() if step.name in terms.owners(fact)]
-        return terms.difference(old, list(step.terms(live)))
+        users = defaultdict(list)
+        for step in ({step.name: step for step in terms.steps_in(live.values())} | new).values():
+            for resource in step.uses:
+                users[resource].append(step)
+        old = [fact for fact in live.values() if any(owner in new for owner in terms.owners(fact))]
+        return terms.difference(old, [fact for step in new.values() for fact in step.terms(live, users)])
 
-    return _write(None if step.uses else [step.name, *step.after], changes)
+    return _write(None if any(step.uses for step in new.values()) else [*new, *earlier], changes)
 
 
 def report(name: str, at: When | None, ended: bool) -> Script[Result]:
     step = step_name(name)
-    return _write([step], lambda live, now: _observe(step, at, ended, live, now))
+    return _write([step], lambda live, now: _observe(step, at, ended, live, now), ended and at is None)
 
 
 def ready() -> Script[list[str]]:
-    status, live = yield from _read(None)
+    status = yield call("status")
+    live = {fact.id: fact for fact in (yield call("export"))}
     steps = terms.steps_in(live.values())
     states = {step.name: _progress(step.name, live) for step in steps}
     busy = {resource for step in steps if states[step.name] == "running" for resource in step.uses}
-    held = {violation.fact for violation in status.violations}
-    found = []
-    for step in steps:
-        is_free = states[step.name] == "waiting" and busy.isdisjoint(step.uses)
-        if is_free and all(states.get(other, "ended") == "ended" for other in step.after):
-            trial = yield call("apply", _observe(step.name, None, False, live, status.now), dry_run=True)
-            if not trial.undecided and all(violation.fact in held for violation in trial.violations):
-                found.append(step.name)
-    return found
+    candidates = [
+        step
+        for step in steps
+        if states[step.name] == "waiting"
+        and busy.isdisjoint(step.uses)
+        and all(states.get(other, "ended") == "ended" for other in step.after)
+    ]
+    found: set[str] = set()
+    for group in _without_rivals(candidates):
+        found.update((yield from _harmless(group, status, live)))
+    return [step.name for step in candidates if step.name in found]
 
 
 def windows() -> Script[dict[str, Window]]:
@@ -78,10 +89,52 @@ def standing(narrator: Narrator, state: GraphState | None) -> Script[list[PlanVi
     return narrator.begin(facts, state.violations, state.revision, state.now)
 
 
-def _write(steps: list[str] | None, changes: Callable[[Live, float | None], list[Change]]) -> Script[Result]:
+def _declaration(step: Step) -> Declaration:
+    after = sorted({step_name(other) for other in listed(step.after) or ()})
+    uses = sorted(set(listed(step.uses) or ()))
+    times = step.at_least, step.at_most, step.not_before, step.deadline
+    return Declaration(step_name(step.name), after, uses, *times, step.if_late)
+
+
+def _without_rivals(steps: list[Declaration]) -> Iterable[list[str]]:
+    """Groups in which no two steps use the same resource."""
+    groups, next_free = defaultdict(list), Counter[str]()
+    for step in steps:
+        number = max((next_free[resource] for resource in step.uses), default=0)
+        groups[number].append(step.name)
+        for resource in step.uses:
+            next_free[resource] = number + 1
+    return groups.values()
+
+
+def _harmless(steps: list[str], status: Status, live: Live) -> Script[list[str]]:
+    """Those whose start breaks nothing. If all can start together then each can, so one trial often does."""
+    if not steps:
+        return []
+    changes = [change for step in steps for change in _observe(step, None, False, live, status.now)]
+    trial = yield call("apply", changes, dry_run=True)
+    held = {violation.fact for violation in status.violations}
+    conflicts = [violation.conflict for violation in trial.violations if violation.fact not in held]
+    if not conflicts and not trial.undecided:
+        return steps
+    if len(steps) == 1:
+        return []
+    starts = {start_of(step).observed: step for step in steps}
+    blamed = [[starts[id] for id in ids if id in starts] for ids in conflicts if held.isdisjoint(ids)]
+    harmful = {names[0] for names in blamed if len(names) == 1}  # it clashes with active facts by itself
+    rest = [step for step in steps if step not in harmful]
+    first = yield from _harmless(rest[: len(rest) // 2], status, live)
+    return first + (yield from _harmless(rest[len(rest) // 2 :], status, live))
+
+
+def _write(
+    steps: list[str] | None, changes: Callable[[Live, float | None], list[Change]], needs_clock: bool = False
+) -> Script[Result]:
     """One batch that follows from the facts about `steps`, made only if nobody has written since."""
     for _ in range(_TRIES):
         status, live = yield from _read(steps)
+        if needs_clock and status.now is None:  # only a graph that mentions @now tells the time
+            status.now = (yield call("add", ["@now", "<=", 0], dry_run=True)).now
         try:
             result: Result = yield call("apply", changes(live, status.now), if_revision=status.revision)
         except StaleRevision:
@@ -101,11 +154,12 @@ def _observe(step: str, at: When | None, ended: bool, live: Live, now: float | N
     start, end = start_of(step), end_of(step)
     edge = end if ended else start
     if at is None:
-        if edge.observed in live:  # a repeated report must not move the time
+        if not ended and start.observed in live:  # a repeated start must not move the time
             return []
-        if now is None or end.observed in live:
+        if now is None or (not ended and end.observed in live):
             raise BadRequest(f"{excerpt(step)} is no longer under way: give the time with at=")
         at = now
+    terms.require_order(step, edge, at, live)
     old = [live[id] for id in dict.fromkeys([start.pending, edge.pending, edge.observed]) if id in live]
     return terms.difference(old, [terms.observation(edge, at)])
 

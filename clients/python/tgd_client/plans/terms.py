@@ -58,7 +58,7 @@ def marker_id(step: str) -> str:
 
 
 @dataclass(slots=True)
-class Step:
+class Declaration:
     name: str
     after: list[str]
     uses: list[str]
@@ -68,8 +68,8 @@ class Step:
     deadline: When | None = None
     if_late: str | None = None
 
-    def terms(self, live: Live) -> Iterator[LiveFact]:
-        """The facts that the step should have, given the other steps and what has been observed."""
+    def terms(self, live: Live, users: Mapping[str, list["Declaration"]]) -> Iterator[LiveFact]:
+        """The facts that the step should have, given what was observed and each resource's users."""
         start, end = start_of(self.name), end_of(self.name)
         marker = self._term(marker_id(self.name), [start.point, "<", end.point], Rank.OBSERVED)
         marker.note |= {"after": self.after, "uses": self.uses}
@@ -80,7 +80,7 @@ class Step:
                     yield self._term(edge.pending, ["@now", "<=", edge.point], Rank.PENDING)
         yield from self._durations()
         yield from self._order()
-        yield from self._exclusions(steps_in(live.values()))
+        yield from self._exclusions({other.name: other for use in self.uses for other in users[use]}.values())
 
     def _durations(self) -> Iterator[LiveFact]:
         name, ends = quote(self.name), [start_of(self.name).point, end_of(self.name).point]
@@ -88,6 +88,8 @@ class Step:
             None if bound is None else parse_duration(bound, DEFAULT_LIMITS)
             for bound in (self.at_least, self.at_most)
         )
+        if least is not None and least < 0:
+            raise BadRequest(f"at_least of {name} must not be negative")
         if most is not None and (most <= 0 or most < (least or 0)):
             raise BadRequest(f"at_most of {name} must be more than zero, and no less than at_least")
         for bound, key, id, side in ((least, "min", "least", "less"), (most, "max", "most", "more")):
@@ -113,7 +115,7 @@ class Step:
             broken = self.if_late or f"{name} can no longer end by {time[1:]}"
             yield self._term(f"deadline of {name}", [end, "<=", time], Rank.DEADLINE, broken)
 
-    def _exclusions(self, steps: Iterable["Step"]) -> Iterator[LiveFact]:
+    def _exclusions(self, steps: Iterable["Declaration"]) -> Iterator[LiveFact]:
         for other in steps:
             if other.name != self.name and (shared := sorted({*self.uses} & {*other.uses})):
                 a, b = sorted([self.name, other.name])  # so that either step makes the same fact
@@ -131,6 +133,22 @@ def observation(edge: Edge, at: When) -> LiveFact:
     return LiveFact(edge.observed, [edge.point, "=", _time(at)], "active", Rank.OBSERVED.value, None)
 
 
+def require_order(step: str, edge: Edge, at: When, live: Live) -> None:
+    """Refuse a report by which the step would not end after it starts."""
+    edges = start_of(step), end_of(step)
+    start, end = (at if each == edge else _observed_time(each, live) for each in edges)
+    if start is None or end is None or parse_time(start, DEFAULT_LIMITS) < parse_time(end, DEFAULT_LIMITS):
+        return
+    raise BadRequest(
+        f"a step must end after it starts, but {quote(step)} would start at {_time(start)[1:]} and end at "
+        f"{_time(end)[1:]}: move the clock, or give the time with at="
+    )
+
+
+def _observed_time(edge: Edge, live: Live) -> When | None:
+    return live[edge.observed].fact[2] if edge.observed in live else None
+
+
 def noted(fact: LiveFact, key: str) -> Any:
     """A field of the note. Other writers' facts may have any note, or none."""
     return fact.note.get(key) if isinstance(fact.note, dict) else None
@@ -142,10 +160,10 @@ def owners(fact: LiveFact) -> list[str]:
     return steps if isinstance(steps, list) and all(isinstance(step, str) for step in steps) else []
 
 
-def steps_in(facts: Iterable[LiveFact]) -> list[Step]:
+def steps_in(facts: Iterable[LiveFact]) -> list[Declaration]:
     """The declared steps, with their order and resources."""
     return [
-        Step(name, noted(fact, "after") or [], noted(fact, "uses") or [])
+        Declaration(name, noted(fact, "after") or [], noted(fact, "uses") or [])
         for fact in facts
         for name in owners(fact)
         if fact.id == marker_id(name)
