@@ -1,29 +1,48 @@
 """Readers of files of facts, one module a format."""
 
+import sys
 from pathlib import Path
+from typing import Protocol
 
-from tgd.formats import gqr, jsonl, tg, timeml
+from tgd.formats import corpora, gqr, jsonl, plan, table, tg, timeml
 from tgd.formats.decoding import decode
 from tgd.formats.document import Document, Entry, FormatError, Options, Source
 
 __all__ = ["FORMATS", "Document", "Entry", "FormatError", "Options", "read"]
 
-# Each has `recognises(source)` and `read(source)`. The first to recognise a file reads it.
-_READERS = {"timeml": timeml, "jsonl": jsonl, "gqr": gqr, "tg": tg}
+_MOST_BYTES = 512 * 1024 * 1024
+
+
+class _Reader(Protocol):
+    def recognises(self, source: Source) -> bool: ...
+
+    def read(self, source: Source) -> list[Document]: ...
+
+
+# The first to recognise a file reads it.
+_READERS: dict[str, _Reader] = {
+    "timeml": timeml,
+    "plan": plan,
+    "jsonl": jsonl,
+    "gqr": gqr,
+    "matres": corpora.matres,
+    "dense": corpora.dense,
+    "csv": table,
+    "tsv": table,
+    "tg": tg,
+}
 FORMATS = tuple(_READERS)
 
 
 def read(path: str | Path, options: Options | None = None) -> list[Document]:
-    """The graphs in a file, whose content tells its format. All of it is read, or `FormatError` raised."""
-    file = str(path)
-    try:
-        data = Path(path).read_bytes()
-    except OSError as error:
-        raise FormatError(file, None, error.strerror or "cannot be read") from None
-    text, warnings = decode(file, data)
+    """The graphs in a file, or in standard input for "-". All of it is read, or `FormatError` raised."""
+    file = "stdin" if path == "-" else str(path)
+    text, warnings = decode(file, _bytes(path, file))
     source = Source(file, text, options or Options())
     format = source.options.format or next(name for name in FORMATS if _READERS[name].recognises(source))
-    documents: list[Document] = _READERS[format].read(source)
+    if format not in _READERS:
+        raise FormatError(file, None, f"the format {format!r} is not one of {', '.join(FORMATS)}")
+    documents = _READERS[format].read(source)
     for document in documents:
         document.format, document.source = format, text
         document.warnings[:0] = warnings
@@ -32,3 +51,17 @@ def read(path: str | Path, options: Options | None = None) -> list[Document]:
                 f"there are no facts in {document.graph if documents[1:] else 'the file'}"
             )
     return documents
+
+
+def _bytes(path: str | Path, file: str) -> bytes:
+    try:
+        if path == "-":
+            data = sys.stdin.buffer.read(_MOST_BYTES + 1)
+        else:
+            with open(path, "rb") as stream:
+                data = stream.read(_MOST_BYTES + 1)
+    except OSError as error:
+        raise FormatError(file, None, error.strerror or "cannot be read") from None
+    if len(data) > _MOST_BYTES:
+        raise FormatError(file, None, f"the file is over the limit of {_MOST_BYTES >> 20} MiB: split it")
+    return data

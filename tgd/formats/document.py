@@ -24,6 +24,10 @@ class Options:
     during: str = "equals"  # TimeML's DURING: "equals" or "inclusion"
     dates: bool = False  # tie each TIMEX3 with a calendar value to its span of time
 
+    def __post_init__(self) -> None:
+        if self.during not in ("equals", "inclusion"):
+            raise ValueError(f"during is 'equals' or 'inclusion', not {self.during!r}")
+
 
 @dataclass(frozen=True, slots=True)
 class Source:

@@ -39,7 +39,7 @@ def read(source: Source) -> list[Document]:
         if graph not in documents:
             documents[graph] = Document(source.file, graph, has_notes=True)
         documents[graph].entries.append(entry)
-    return list(documents.values())
+    return list(documents.values()) or [Document(source.file, source.stem)]
 
 
 def line_of(graph: str, fact: LiveFact) -> str:
@@ -55,14 +55,17 @@ def line_of(graph: str, fact: LiveFact) -> str:
 
 
 def _fields(line: str) -> dict[str, Any]:
+    if '"' not in line:  # a word processor has curled them all
+        line = re.sub("[“”„]", '"', line)
     try:
         fields = _decode(line.strip())
     except json.JSONDecodeError as error:
         _refuse(f"each line is one JSON object, and this is not: {error.msg} at column {error.colno}")
     except (ValueError, RecursionError):
         _refuse("the JSON is nested too deeply, or has too long a number")
-    if not isinstance(fields, dict) or "fact" not in fields:
+    if not isinstance(fields, dict) or not any(name.strip().lower() == "fact" for name in fields):
         _refuse('each line is one JSON object with a "fact", such as {"id": "1", "fact": "a < b"}')
+    fields = _without_repeats([(name.strip().lower(), value) for name, value in fields.items()])
     for name in fields:
         if name not in _FIELDS:
             _refuse(f"the field {excerpt(name)} is not one of {', '.join(_FIELDS)}")

@@ -9,6 +9,7 @@ from tgd_protocol.text import parse_text
 # A `#` that touches a name starts no comment: `a < item#2` must not be taken for `a < item`.
 _BEFORE_COMMENT = re.compile(r'(?:"(?:[^"\\]|\\.)*+"|[^"#]|(?<=\S)#|")*+')
 _QUOTED_OR_CURLY = re.compile(r'("(?:[^"\\]|\\.)*+")|[“„]([^“”"]*+)[”“]')
+_GUESSED = " (no other format was recognised, so this was read as .tg; see --format)"
 
 
 def recognises(source: Source) -> bool:
@@ -24,7 +25,8 @@ def read(source: Source) -> list[Document]:
             try:
                 document.entries.append(Entry(f"{document.graph}:{number}", parse_text(text), number))
             except TgdError as error:
-                raise FormatError(source.file, number, error.message) from None
+                is_guess = not (document.entries or source.options.format or source.file.endswith(".tg"))
+                raise FormatError(source.file, number, error.message + _GUESSED * is_guess) from None
     return [document]
 
 

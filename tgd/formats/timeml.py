@@ -7,26 +7,15 @@ from xml.parsers.expat import ErrorString
 from defusedxml import DefusedXmlException
 from defusedxml.ElementTree import DefusedXMLParser, ParseError
 
+from tgd.formats import dates, labels
 from tgd.formats.document import Document, Entry, FormatError, Source
 from tgd_protocol.errors import BadFact, TgdError, excerpt
 from tgd_protocol.facts import Atom, Fact, relate
 from tgd_protocol.limits import DEFAULT_LIMITS
 from tgd_protocol.names import parse_id
 
-# TempEval-1's OVERLAP is any case in which the two share some time. Its BEFORE and AFTER are read as in TimeML.
-_OVERLAP = "overlaps|starts|during|finishes|equals|finished_by|contains|started_by|overlapped_by"
-_RELATIONS = {
-    "BEFORE": "before", "AFTER": "after", "IBEFORE": "meets", "IAFTER": "met_by",
-    "INCLUDES": "contains", "IS_INCLUDED": "during",
-    "BEGINS": "starts", "BEGUN_BY": "started_by", "ENDS": "finishes", "ENDED_BY": "finished_by",
-    "SIMULTANEOUS": "equals", "IDENTITY": "equals",
-    "DURING": "equals", "DURING_INV": "equals",  # as the TempEval-3 scorer reads them
-    "OVERLAP": _OVERLAP,
-    "BEFORE_OR_OVERLAP": f"before|meets|{_OVERLAP}", "OVERLAP_OR_AFTER": f"{_OVERLAP}|met_by|after",
-}  # fmt: skip
-_SAYS_NOTHING = ("VAGUE", "NONE", "UNKNOWN")
-_FIRST_END = ("eventInstanceID", "eventID", "timeID")
-_SECOND_END = ("relatedToEventInstance", "relatedToEvent", "relatedToTime")
+_FIRST_END = ("eventInstanceID", "eventID", "timeID", "from")
+_SECOND_END = ("relatedToEventInstance", "relatedToEvent", "relatedToTime", "to")
 _ROOTS = ("timeml", "tempeval")
 _WORDS_LENGTH = 40
 
@@ -42,34 +31,40 @@ def read(source: Source) -> list[Document]:
     if markup.root not in _ROOTS and not markup.links:
         raise FormatError(source.file, None, "this is XML, but not TimeML: no <TimeML> and no <TLINK>")
     builder = _Builder(Document(source.file, source.stem, words=markup.words()), markup.links)
+    relations = labels.TIMEML | labels.DURING[source.options.during]
+    if source.options.dates:  # first, so that a link that contradicts the calendar is the one held
+        for time in markup.times:
+            builder.add_date(time)
     for link in markup.links:
         try:
-            builder.add(link)
+            builder.add(link, relations)
         except TgdError as error:
             raise FormatError(source.file, link.line, error.message) from None
     return [builder.document]
 
 
 @dataclass(frozen=True, slots=True)
-class _Link:
+class _Element:
     line: int
     attributes: dict[str, str]  # by name in lower case
 
-    def end(self, names: tuple[str, str, str]) -> str:
+    def end(self, names: tuple[str, str, str, str]) -> str:
         """An event stands for itself only where no instance of it is named, as in TempEval-1."""
-        instance, event, time = (self.attributes.get(name.lower()) for name in names)
-        found = {name for name in (instance or event, time) if name}
+        instance, event, time, either = (self.attributes.get(name.lower()) for name in names)
+        found = {name for name in (instance or event, time, either) if name}
         if len(found) != 1:
-            raise BadFact(f"a TLINK needs exactly one of {names[0]} (or {names[1]}) and {names[2]}")
+            raise BadFact(
+                f"a TLINK needs exactly one of {names[0]} (or {names[1]}), {names[2]} and {names[3]}"
+            )
         return found.pop()
 
-    def fact(self) -> Atom | None:
+    def fact(self, relations: dict[str, str]) -> Atom | None:
         label = self.attributes.get("reltype", "")
-        if label.upper() in _SAYS_NOTHING:
+        if labels.normal(label) in labels.SAYS_NOTHING:
             return None
-        relation = _RELATIONS.get(label.upper().replace("-", "_").replace(" ", "_"))
+        relation = relations.get(labels.normal(label))
         if relation is None:
-            raise BadFact(f"the relType {excerpt(label)} is not one of {', '.join(_RELATIONS)}")
+            raise BadFact(f"the relType {excerpt(label)} is not one of {', '.join(relations)}")
         return relate(self.end(_FIRST_END), relation, self.end(_SECOND_END), DEFAULT_LIMITS)
 
 
@@ -78,7 +73,8 @@ class _Markup:
 
     def __init__(self, current_line: Callable[[], int]) -> None:
         self.root = ""
-        self.links: list[_Link] = []
+        self.links: list[_Element] = []
+        self.times: list[_Element] = []
         self._current_line = current_line
         self._texts: dict[str, list[str]] = {}  # event or time to its text, in pieces
         self._instances: dict[str, str] = {}  # event instance to its event
@@ -90,9 +86,11 @@ class _Markup:
         self.root = self.root or tag
         pieces = self._open[-1]
         if tag == "tlink":
-            self.links.append(_Link(self._current_line(), attributes))
+            self.links.append(_Element(self._current_line(), attributes))
         elif tag in ("event", "timex3"):
             pieces = self._texts[attributes.get("eid") or attributes.get("tid", "")] = []
+        if tag == "timex3" and attributes.get("tid"):
+            self.times.append(_Element(self._current_line(), attributes))
         if tag in ("event", "makeinstance") and "eiid" in attributes:
             self._instances[attributes["eiid"]] = attributes.get("eventid") or attributes.get("eid", "")
         self._open.append(pieces)
@@ -138,14 +136,27 @@ def _parse(source: Source) -> _Markup:
 class _Builder:
     """Turns links into entries. Real corpora have flaws: each gets a warning, and no fact is lost."""
 
-    def __init__(self, document: Document, links: list[_Link]) -> None:
+    def __init__(self, document: Document, links: list[_Element]) -> None:
         self.document = document
         self._lids = {link.attributes.get("lid") for link in links}
         self._uses: dict[str, int] = {}  # lid to the number in the last id made from it
         self._seen: set[tuple[str, Fact]] = set()
 
-    def add(self, link: _Link) -> None:
-        fact = link.fact()
+    def add_date(self, time: _Element) -> None:
+        name = time.attributes["tid"]
+        try:
+            fact = dates.tie(name, time.attributes)
+        except (ValueError, TgdError):
+            self._warn(
+                time, f"{name} is not tied to {excerpt(time.attributes['value'])}: there is no such date"
+            )
+            return
+        if fact is not None and (name, fact) not in self._seen:
+            self._seen.add((name, fact))
+            self.document.entries.append(Entry(self._unique(f"{name}:date"), fact, time.line))
+
+    def add(self, link: _Element, relations: dict[str, str]) -> None:
+        fact = link.fact(relations)
         if fact is None:
             return
         lid = link.attributes.get("lid") or f"line{link.line}"
@@ -170,5 +181,5 @@ class _Builder:
         self._uses[lid] = use
         return lid if use == 1 else f"{lid}~{use}"
 
-    def _warn(self, link: _Link, warning: str) -> None:
+    def _warn(self, link: _Element, warning: str) -> None:
         self.document.warnings.append(f"line {link.line}: {warning}")

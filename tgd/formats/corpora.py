@@ -1,0 +1,127 @@
+"""The tables of annotated corpora: MATRES, and TimeBank-Dense with TDDiscourse. A graph for each document."""
+
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+from tgd.formats import labels, rows, table
+from tgd.formats.document import Document, Entry, FormatError, Source
+from tgd.formats.rows import Row
+from tgd_protocol.errors import BadFact, TgdError, excerpt
+from tgd_protocol.facts import relate
+from tgd_protocol.limits import DEFAULT_LIMITS
+from tgd_protocol.names import START, parse_id
+
+_DELIMITERS = rows.DELIMITERS + " "
+_EVENT = re.compile(r"(?:ei?|t|tmx)[0-9]+", re.I)
+_INSTANCE = re.compile(r"(?:ei)?([0-9]+)", re.I)
+
+
+@dataclass(frozen=True, slots=True)
+class _Corpus:
+    """The first column is the document, and the last the label."""
+
+    name: str
+    columns: tuple[str, ...]
+    relations: Mapping[str, str | None]  # by label; None says nothing
+    event: re.Pattern[str]  # what the two cells before the label look like
+
+    def recognises(self, source: Source) -> bool:
+        if rows.find(source, self._fits, _DELIMITERS) is None:
+            return False
+        if (found := table.header(source)) is None:
+            return True
+        # Under a header, `s` may also be Allen's `starts`: the corpora call their first column a document.
+        delimiter, header = found
+        below = [row for row in rows.sample(source, delimiter) if row.line > header.line]
+        return header.cells[0].lower().startswith("doc") and all(map(self._fits, below))
+
+    def read(self, source: Source) -> list[Document]:
+        delimiter, first = rows.find(source, self._fits, _DELIMITERS) or (
+            rows.likeliest_delimiter(source),
+            None,
+        )
+        documents: dict[str, Document] = {}
+        for row in rows.rows_of(source, delimiter):
+            is_above = first is None or row.line < first.line
+            if rows.is_comment(row) or (self._is_heading(row) if is_above else self._is_header(row)):
+                continue
+            try:
+                self._check(row)
+                graph = parse_id(row.cells[0], DEFAULT_LIMITS, "document name")
+                if graph not in documents:
+                    documents[graph] = Document(source.file, graph)
+                self._add(documents[graph], f"{source.stem}:{row.line}", row)
+            except TgdError as error:
+                raise FormatError(source.file, row.line, error.message) from None
+        if not documents:
+            raise FormatError(source.file, None, f"there is no row of {self.name}: {', '.join(self.columns)}")
+        return list(documents.values())
+
+    def _add(self, document: Document, id: str, row: Row) -> None:
+        a, b = self._names(document, row.cells)
+        if relation := self.relations[labels.normal(row.cells[-1])]:
+            document.entries.append(Entry(id, relate(a, relation, b, DEFAULT_LIMITS), row.line))
+
+    def _names(self, document: Document, cells: list[str]) -> list[str]:
+        return [cell.lower() if self.event.fullmatch(cell) else cell for cell in cells[1:3]]
+
+    def _check(self, row: Row) -> None:
+        if len(row.cells) != len(self.columns) or not all(row.cells):
+            columns = f"{len(self.columns)} cells ({', '.join(self.columns)})"
+            raise BadFact(f"a row of {self.name} has {columns}, and this has {row.filled}")
+        if labels.normal(row.cells[-1]) not in self.relations:
+            raise BadFact(f"the label {excerpt(row.cells[-1])} is not one of {', '.join(self.relations)}")
+
+    def _fits(self, row: Row) -> bool:
+        return (
+            len(row.cells) == len(self.columns)
+            and all(map(self.event.fullmatch, row.cells[-3:-1]))
+            and labels.normal(row.cells[-1]) in self.relations
+        )
+
+    def _is_header(self, row: Row) -> bool:
+        return table.column(row.cells[-1]) == "relation" and table.column(row.cells[0]) == "graph"
+
+    def _is_heading(self, row: Row) -> bool:
+        """A title or a header, as opposed to a first row with a flaw."""
+        if table.column(row.cells[-1]) == "relation" or row.filled == 1:
+            return True
+        has_label = labels.normal(row.cells[-1]) in self.relations
+        return not has_label and sum(bool(self.event.fullmatch(cell)) for cell in row.cells) < 2
+
+
+class _Matres(_Corpus):
+    def _names(self, document: Document, cells: list[str]) -> list[str]:
+        """Instance 7 is `ei7`, as in the TimeML that was annotated. Only its start is related."""
+        starts = []
+        for verb, number in zip(cells[1:3], cells[3:5], strict=True):
+            if not (match := _INSTANCE.fullmatch(number)):
+                raise BadFact(f"an event instance is a number, not {excerpt(number)}")
+            name = f"ei{match[1]}"
+            document.words[name] = document.words[name + START] = verb
+            starts.append(name + START)
+        return starts
+
+
+_DENSE_LABELS = {
+    "B": "BEFORE",
+    "A": "AFTER",
+    "I": "INCLUDES",
+    "II": "IS_INCLUDED",
+    "S": "SIMULTANEOUS",
+    "V": "VAGUE",
+}
+
+matres = _Matres(
+    "MATRES",
+    ("document", "verb", "verb", "instance", "instance", "label"),
+    {"BEFORE": "<", "AFTER": ">", "EQUAL": "=", "VAGUE": None},
+    _INSTANCE,
+)
+dense = _Corpus(
+    "TimeBank-Dense",
+    ("document", "event", "event", "label"),
+    {label: labels.TIMEML.get(long) for short, long in _DENSE_LABELS.items() for label in (short, long)},
+    _EVENT,
+)

@@ -1,0 +1,117 @@
+"""Finds the plans in what a PDDL planner printed."""
+
+import re
+from dataclasses import dataclass, field
+from itertools import pairwise
+
+from tgd.formats.document import FormatError, Source
+from tgd_protocol.errors import TgdError, excerpt
+from tgd_protocol.limits import DEFAULT_LIMITS
+from tgd_protocol.times import parse_duration
+
+_NUMBER = r"[0-9]++(?:[.,][0-9]*+)?+(?:e[+-]?[0-9]++)?+"
+_COLOUR = re.compile(r"\x1b\[[0-9;]*[A-Za-z]")
+_STEP = re.compile(
+    rf"""(?P<prefix>[^"#;]*?[\s\])])??(?P<start>{_NUMBER})\s*+:\s*+\(\s*+(?P<action>[^()]++)\)\s*+
+    (?:\[\s*+(?:D:\s*+)?(?P<duration>{_NUMBER})\s*+(?:;[^\]]*+)?\]\)?)?\s*+(?:;.*)?""",
+    re.I | re.X,
+)
+_LIKE_A_STEP = re.compile(rf"-?{_NUMBER}\s*+(?::\s*+(?:\(|$|.*\[\s*[0-9])|\(.*\)\s*\[)|\(.*\)\s*\[\s*[0-9]")
+_HEADING = re.compile(r"\b(?:plan|solution|makespan|metric|cost)\b", re.I)
+_LONGEST_STEP = 4096  # characters; a progress line may run to megabytes
+
+
+@dataclass(frozen=True, slots=True)
+class Step:
+    line: int
+    action: tuple[str, ...]  # its name and its objects, in lower case as PDDL knows no case
+    start: int  # microseconds
+    duration: int | None
+
+    @property
+    def end(self) -> int:
+        return self.start + (self.duration or 0)
+
+
+@dataclass(slots=True)
+class _Block:
+    """Steps on adjacent lines."""
+
+    noise: list[str]  # the lines above it that are not blank
+    steps: list[Step] = field(default_factory=list)
+
+
+def has_steps(source: Source) -> bool:
+    return re.search(r":\s*+\(", source.text) is not None and any(map(_match, _lines(source)))
+
+
+def plans_in(source: Source) -> list[list[Step]]:
+    plans: list[list[Step]] = []
+    blocks = _blocks(source)
+    double_spaced = all(len(block.steps) == 1 for block in blocks)
+    for block in blocks:
+        if not plans or _begins_anew(plans[-1], block, double_spaced):
+            plans.append([])
+        plans[-1] += block.steps
+    return plans
+
+
+def _begins_anew(plan: list[Step], block: _Block, double_spaced: bool) -> bool:
+    """Some planners do not sort their steps, so a time that goes back is not enough."""
+    first, last = block.steps[0], plan[-1]
+    if first.start > last.start:
+        return False
+    if any(map(_HEADING.search, block.noise)) or (first.start, first.action) == (
+        plan[0].start,
+        plan[0].action,
+    ):
+        return True
+    if first.start == last.start or (double_spaced and not block.noise):
+        return False
+    if _is_sorted(plan) and _is_sorted(block.steps):
+        return bool(block.noise) or first.start <= plan[0].start
+    return not {(step.start, step.action) for step in plan}.isdisjoint(
+        (step.start, step.action) for step in block.steps
+    )
+
+
+def _is_sorted(steps: list[Step]) -> bool:
+    return all(a.start <= b.start for a, b in pairwise(steps))
+
+
+def _blocks(source: Source) -> list[_Block]:
+    blocks: list[_Block] = []
+    noise: list[str] = []
+    for number, line in enumerate(_lines(source), 1):
+        if match := _match(line):
+            if not blocks or blocks[-1].steps[-1].line != number - 1:
+                blocks.append(_Block(noise))
+                noise = []
+            blocks[-1].steps.append(_step(source, number, match))
+        elif _LIKE_A_STEP.match(line[:_LONGEST_STEP]):
+            cause = f"expected a step such as 0.000: (move a b) [5.000], not {excerpt(line)}"
+            raise FormatError(source.file, number, cause)
+        elif line:
+            noise.append(line)
+    return blocks
+
+
+def _lines(source: Source) -> list[str]:
+    return [line.strip() for line in _COLOUR.sub("", source.text).split("\n")]
+
+
+def _match(line: str) -> re.Match[str] | None:
+    """Behind a logger's prefix, only the duration tells a step from other output."""
+    match = _STEP.fullmatch(line[-_LONGEST_STEP:]) if ":" in line else None
+    return match if match and (match["duration"] or not match["prefix"]) else None
+
+
+def _step(source: Source, line: int, match: re.Match[str]) -> Step:
+    def microseconds(number: str) -> int:
+        return parse_duration(number.replace(",", "."), DEFAULT_LIMITS)
+
+    try:
+        duration = microseconds(match["duration"]) if match["duration"] else None
+        return Step(line, tuple(match["action"].lower().split()), microseconds(match["start"]), duration)
+    except TgdError as error:
+        raise FormatError(source.file, line, error.message) from None

@@ -1,0 +1,210 @@
+"""CSV and TSV: a row for each fact, as `a, relation, b`, with a header if there are more columns."""
+
+import math
+import re
+from functools import lru_cache
+
+from tgd.formats import labels, rows
+from tgd.formats.document import Document, Entry, FormatError, Source
+from tgd.formats.rows import Row
+from tgd_protocol.errors import BadFact, BadRequest, TgdError, excerpt
+from tgd_protocol.facts import Fact, PointAtom, relate
+from tgd_protocol.limits import DEFAULT_LIMITS
+from tgd_protocol.names import parse_id
+from tgd_protocol.relations import POINT_RELATIONS, parse_interval_relation
+from tgd_protocol.text import parse_text
+
+_HEADINGS = {
+    "a": ("a", "source", "from", "event1", "e1", "eventa"),
+    "relation": ("relation", "rel", "reltype", "label"),
+    "b": ("b", "target", "to", "event2", "e2", "eventb"),
+    "fact": ("fact",),
+    "id": ("id",),
+    "priority": ("priority",),
+    "graph": ("graph", "document", "doc", "docid", "documentid"),
+}
+_COLUMNS = {heading: column for column, headings in _HEADINGS.items() for heading in headings}
+_TRIPLE = ("a", "relation", "b")
+_NUMBER = re.compile(r"[+-]?(?:[0-9]+[.,]?[0-9]*|[.,][0-9]+)(?:[eE][+-]?[0-9]+)?")
+_THOUSANDS = re.compile(r"[+-]?[1-9][0-9]{0,2},[0-9]{3}")
+_LIKE_A_TIME = re.compile(r"[0-9][0-9.,:/T Z+-]*")
+_ADVICE = "a header names the columns a, relation and b, and any of id, priority and graph"
+
+
+def recognises(source: Source) -> bool:
+    """By its name too, so that the complaint about a flawed table speaks of columns."""
+    if header(source) or source.file.lower().endswith((".csv", ".tsv")):
+        return True
+    if (found := rows.find(source, _is_triple)) is None:
+        return False
+    # Facts in text form may be spaced with tabs, or have commas in a quoted name or a comment.
+    lines = source.text.split("\n", found[1].line + 50)
+    others = (row for row in rows.sample(source, found[0]) if len(row.cells) != 3 or found[0] != "\t")
+    return not any(_is_fact_text(lines[row.line - 1]) for row in others if row.line <= len(lines))
+
+
+def header(source: Source) -> tuple[str, Row] | None:
+    """The delimiter, and the row that names the columns."""
+    return rows.find(source, _is_header)
+
+
+def column(heading: str) -> str | None:
+    return _COLUMNS.get(re.sub(r"[\s_-]", "", heading.lower()))
+
+
+def read(source: Source) -> list[Document]:
+    """A graph for each name in the graph column. Ids and the graph default as in a `.tg` file."""
+    found = header(source)
+    delimiter, top = found or rows.find(source, _is_triple) or (rows.likeliest_delimiter(source), None)
+    table = _Table(source, delimiter, top if found else None)
+    for row in rows.rows_of(source, delimiter):
+        try:
+            if top is not None and row.line < top.line:
+                table.add_above(row)
+            else:
+                table.add(row)
+        except TgdError as error:
+            advice = "" if found or table.documents else f" (if this is no fact: {_ADVICE})"
+            raise FormatError(source.file, row.line, error.message + advice) from None
+    documents = list(table.documents.values()) or [Document(source.file, source.stem)]
+    documents[0].warnings += table.warnings.values()
+    return documents
+
+
+class _Table:
+    def __init__(self, source: Source, delimiter: str, header: Row | None) -> None:
+        self.documents: dict[str, Document] = {}
+        self.warnings: dict[str, str] = {}  # the first of each kind
+        self._source = source
+        self._delimiter = delimiter
+        self._header = header
+        self._headings = header.cells if header else list(_TRIPLE)
+        self._places = self._place_columns(header.line if header else 1)
+        self._lines: dict[tuple[str, str], int] = {}  # by graph and id
+
+    def _place_columns(self, line: int) -> dict[str, int]:
+        places: dict[str, int] = {}
+        exact = {heading.lower() for heading in self._headings} & _HEADINGS.keys()
+        for place, heading in enumerate(self._headings):
+            name = column(heading)
+            if name is None or (name in exact and heading.lower() != name):
+                if heading:
+                    self.warnings[f"column {place}"] = (
+                        f"line {line}: the column {excerpt(heading)} is not read"
+                    )
+            elif places.setdefault(name, place) != place:
+                cause = (
+                    f"the columns {places[name] + 1} and {place + 1} both give {name}: remove or rename one"
+                )
+                raise FormatError(self._source.file, line, cause)
+        return places
+
+    def add_above(self, row: Row) -> None:
+        """A row above the header, or above the first fact, is a title unless it may be a fact."""
+        if self._header is not None:
+            place = self._places.get("relation", len(row.cells))
+            if row.filled >= 3 and place < len(row.cells) and _is_relation(row.cells[place]):
+                raise BadRequest(
+                    f"this looks like a fact, but the header is below it, on line {self._header.line}"
+                )
+        elif row.filled > 1 and not rows.is_comment(row):
+            self.add(row)
+        elif not rows.is_comment(row):
+            self.warnings[f"title {row.line}"] = f"line {row.line}: this is taken for a title"
+
+    def add(self, row: Row) -> None:
+        if row.cells == self._headings or (rows.is_comment(row) and row.filled == 1):
+            return
+        if len(row.cells) > len(self._headings):
+            cause = f"there are {len(row.cells)} cells, for {len(self._headings)} columns"
+            raise BadRequest(
+                f"{cause}: name each column in a header, and quote a cell with {self._delimiter!r}"
+            )
+        cells = {name: row.cells[place] for name, place in self._places.items() if place < len(row.cells)}
+        stem = self._source.stem
+        if "graph" in self._places and not cells.get("graph") and self.documents.keys() - {stem}:
+            self.warnings.setdefault("graph", f"line {row.line}: rows with no graph go to {excerpt(stem)}")
+        graph = parse_id(cells.get("graph") or stem, DEFAULT_LIMITS, "graph name")
+        id = parse_id(cells.get("id") or f"{stem}:{row.line}", DEFAULT_LIMITS)
+        fact, priority = self._fact(cells, row.line), self._priority(cells.get("priority") or "0")
+        if (first := self._lines.setdefault((graph, id), row.line)) != row.line:
+            raise BadRequest(f"line {first} has the id {excerpt(id)} too")
+        if graph not in self.documents:
+            self.documents[graph] = Document(self._source.file, graph)
+        if fact is not None:
+            self.documents[graph].entries.append(Entry(id, fact, row.line, priority))
+
+    def _fact(self, cells: dict[str, str], line: int) -> Fact | None:
+        text = cells.get("fact")
+        if text and not any(map(cells.get, _TRIPLE)):
+            return parse_text(text)
+        for name in _TRIPLE if "relation" in self._places else ("fact",):
+            if not cells.get(name):
+                raise BadFact(f"the row has nothing in the column {name}")
+        if (relation := _relation(cells["relation"])) is None:
+            return None
+        fact = relate(_term(cells["a"]), relation, _term(cells["b"]), DEFAULT_LIMITS)
+        if text and parse_text(text) != fact:
+            raise BadFact("the column fact differs from a, relation and b: empty what is out of date")
+        for name in (cells["a"], cells["b"]) if isinstance(fact, PointAtom) else ():
+            if _LIKE_A_TIME.fullmatch(name):
+                warning = f"line {line}: {excerpt(name)} is read as a name; a time begins with @"
+                self.warnings.setdefault("time", warning)
+        return fact
+
+    def _priority(self, text: str) -> float:
+        text = text.replace("\u2212", "-")
+        if self._delimiter != ";" and _THOUSANDS.fullmatch(text):
+            readings = f"{text.replace(',', '')} or {text.replace(',', '.')}"
+            raise BadRequest(f"the priority {text} may be {readings}: write one of those")
+        if not _NUMBER.fullmatch(text) or not math.isfinite(priority := float(text.replace(",", "."))):
+            raise BadRequest(f"a priority is a number such as 2 or 0.9, not {excerpt(text)}")
+        return priority
+
+
+def _term(cell: str) -> str:
+    if not cell.startswith("@"):
+        return cell
+    if _THOUSANDS.fullmatch(cell[1:]):
+        raise BadFact(
+            f"the time {cell} may be {cell.replace(',', '')} or {cell.replace(',', '.')}: write one"
+        )
+    return cell.replace(",", ".")
+
+
+@lru_cache(maxsize=1024)
+def _relation(cell: str) -> str | None:
+    """As a fact spells it, or None for a label that says nothing."""
+    if cell in POINT_RELATIONS:
+        return cell
+    if labels.normal(cell) in labels.SAYS_NOTHING:
+        return None
+    words = (labels.TIMEML.get(labels.normal(word), "_".join(word.split())) for word in cell.split("|"))
+    relation = "|".join(words)
+    parse_interval_relation(relation)
+    return relation
+
+
+def _is_relation(cell: str) -> bool:
+    try:
+        _relation(cell)
+    except TgdError:
+        return False
+    return True
+
+
+def _is_triple(row: Row) -> bool:
+    return len(row.cells) >= 3 and _is_relation(row.cells[1]) and not rows.is_comment(row)
+
+
+def _is_header(row: Row) -> bool:
+    columns = set(map(column, row.cells))
+    return columns.issuperset(_TRIPLE) or ("fact" in columns and len(columns - {None}) > 1)
+
+
+def _is_fact_text(line: str) -> bool:
+    try:
+        parse_text(line.partition(" #")[0])
+    except TgdError:
+        return False
+    return True
