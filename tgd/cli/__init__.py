@@ -5,7 +5,7 @@ from typing import Any
 import click
 
 import tgd
-from tgd.cli import backup, changes, demo, export, files, load, questions, serve, times, watch
+from tgd.cli import backup, changes, convert, demo, export, files, load, questions, serve, times, watch
 from tgd.cli.terminal import Exit, complain
 from tgd.formats import FormatError
 from tgd_protocol import TgdError
@@ -27,7 +27,7 @@ class _Commands(click.Group):
 @click.group(
     cls=_Commands,
     commands=[
-        *(serve.serve, backup.backup, demo.demo, files.check, files.convert, load.load, export.export),
+        *(serve.serve, backup.backup, demo.demo, files.check, convert.convert, load.load, export.export),
         *(changes.add, changes.retract, questions.ask, questions.why, questions.status, watch.watch),
         times.clock,
     ],

@@ -7,10 +7,12 @@ from typing import TYPE_CHECKING
 
 import click
 
-from tgd.cli import options
+from tgd.cli import options, origins
 from tgd.cli.explain import show_undecided, show_violations
-from tgd.cli.spellings import gist, names_in, spell_now
+from tgd.cli.sources import AnyGraph
+from tgd.cli.spellings import gist, spell_now
 from tgd.cli.terminal import Exit, complain, exit_with, say, say_json, verdict
+from tgd.formats.writers.wording import names_in
 from tgd_protocol import (
     BadRequest,
     Conflict,
@@ -22,7 +24,6 @@ from tgd_protocol import (
     UnknownFact,
     parse_fact,
     to_structured,
-    to_text,
 )
 from tgd_protocol.changes import assertions
 from tgd_protocol.errors import excerpt
@@ -114,7 +115,7 @@ def retract(
     exit_with([result.status])
 
 
-def find(graph: "Graph", wanted: str) -> list[LiveFact]:
+def find(graph: AnyGraph, wanted: str) -> list[LiveFact]:
     """The live fact with this id, or else those that `wanted` is a spelling of."""
     try:
         fact = parse_fact(wanted)
@@ -157,7 +158,7 @@ def report(
         say_json({"graph": graph.name, **asdict(result), "violations": violations})
         return
     for fact in facts:
-        say(f"{verb} ", (fact.id, "dim"), "  ", to_text(parse_fact(fact.fact)))
+        say(f"{verb} ", (fact.id, "dim"), "  ", origins.text_of(fact.fact, fact.note))
     if dry_run:
         say(f"{graph.name}: would be ", verdict(result.status), " (nothing was changed)")
     else:

@@ -7,9 +7,10 @@ from rich.cells import cell_len
 
 from tgd.algebra.endpoints import is_pointisable
 from tgd.cli import loops, origins
-from tgd.cli.terminal import Part, counted, printable, say
-from tgd_protocol import LiveFact, Violation, parse_fact, to_text
-from tgd_protocol.facts import AnyOf, Fact, GapAtom, IntervalAtom, PointAtom, Time, atoms_of
+from tgd.cli.terminal import Part, counted, say
+from tgd.formats.writers.wording import aside, printable, subject_of
+from tgd_protocol import LiveFact, Violation, parse_fact
+from tgd_protocol.facts import AnyOf, Fact, GapAtom, IntervalAtom, Time, atoms_of
 from tgd_protocol.text import quote
 
 Known: TypeAlias = Mapping[str, LiveFact]
@@ -66,7 +67,9 @@ def _show_conflict(violation: Violation, known: Known) -> None:
     if any(map(_has_alternatives, facts)):
         say(("    every choice among the alternatives fails", "dim"))
     elif 3 < len(names) <= _LONGEST_LOOP_LINE and not any(map(_is_metric, facts)):
-        say(("    loop: " + " -> ".join(map(quote, names)), "dim"))
+        noted = origins.words(known[id].note for id in violation.conflict if id in known)
+        words = {subject_of(name): text for name, text in noted.items()}
+        say(("    loop: " + " -> ".join(quote(name) + aside(name, words) for name in names), "dim"))
 
 
 def _has_alternatives(fact: Fact) -> bool:
@@ -91,7 +94,8 @@ def _show_facts(
     facts = {id: parse_fact(known[id].fact) for id in ids if id in known}
     walk = order(facts) if all(id in known for id in ids) else loops.Walk(list(ids), [])
     texts = [
-        printable(_in_words(facts[id], known[id])) if id in known else "(retracted since)" for id in walk.ids
+        printable(origins.text_of(known[id].fact, known[id].note)) if id in known else "(retracted since)"
+        for id in walk.ids
     ]
     labels = [printable(id) for id in walk.ids]
     for id, label, text in zip(walk.ids, _padded(labels), _padded(texts), strict=True):
@@ -112,19 +116,6 @@ def _remarks(fact: LiveFact | None, is_held: bool) -> list[Part]:
     if fact and fact.priority:
         remarks.append((f"  priority {fact.priority:g}", "dim"))
     return [*remarks, ("  <- held", "red")] if is_held else remarks
-
-
-def _in_words(fact: Fact, live: LiveFact) -> str:
-    text = to_text(fact)
-    if not (
-        isinstance(fact, PointAtom | IntervalAtom) and isinstance(fact.a, str) and isinstance(fact.b, str)
-    ):
-        return text
-    a, b = quote(fact.a), quote(fact.b)
-    after_a, after_b = (
-        f" ({words})" if (words := origins.words(live, name)) else "" for name in (fact.a, fact.b)
-    )
-    return a + after_a + text[len(a) : -len(b)] + b + after_b
 
 
 def _padded(texts: Sequence[str]) -> list[str]:

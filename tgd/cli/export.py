@@ -1,21 +1,34 @@
-"""`export`: a daemon's graphs as JSON lines."""
+"""`export`: a daemon's graphs as a file."""
+
+from typing import TYPE_CHECKING
 
 import click
 
 from tgd.cli import options
-from tgd.cli.terminal import warn
-from tgd.formats.jsonl import line_of
-from tgd_protocol import BadRequest
+from tgd.cli.progress import progress
+from tgd.cli.terminal import emit, warn
+from tgd.formats.writers import plain
+from tgd_protocol import BadRequest, LiveFact
 from tgd_protocol.errors import excerpt
+
+if TYPE_CHECKING:
+    from tgd_client.sync import Graph
 
 
 @click.command()
 @click.argument("graph")
+@click.option(
+    "--to",
+    type=click.Choice(plain.FORMATS, case_sensitive=False),
+    default="jsonl",
+    show_default=True,
+    help="The format.",
+)
 @options.url
-def export(graph: str, url: str | None) -> None:
-    """Print the facts of a graph, or of all under a prefix that ends in *, as JSON lines.
+def export(graph: str, to: str, url: str | None) -> None:
+    """Print the facts of a graph, or of all under a prefix that ends in *.
 
-    `tgd load` reads them back with their ids, priorities, notes and ranking.
+    `tgd load` reads JSON lines back with their ids, priorities, notes and ranking.
     """
     with options.connect(url) as daemon:
         names = [
@@ -25,9 +38,14 @@ def export(graph: str, url: str | None) -> None:
             names = [name for name in names if name == graph]
         if not names:  # a slip in the name must not pass for a good, empty copy
             raise BadRequest(f"the daemon has no graph {excerpt(graph)}")
-        for name in names:
-            facts = daemon.graph(name).export()
-            if not facts:
-                warn(name, "the graph has no facts, so nothing is printed for it")
-            for fact in facts:
-                click.echo(line_of(name, fact))
+        if to == "tg" and len(names) > 1:
+            raise BadRequest(f"a .tg file holds one graph, and {excerpt(graph)} matches {len(names):,}")
+        emit(plain.write(to, ((name, _facts(daemon.graph(name))) for name in names)))
+
+
+def _facts(graph: "Graph") -> list[LiveFact]:
+    with progress(f"exporting {graph.name}"):
+        facts = graph.export()
+    if not facts:
+        warn(graph.name, "the graph has no facts, so nothing is printed for it")
+    return facts

@@ -1,4 +1,4 @@
-"""`check` and `convert`: commands on files, with no daemon."""
+"""`check`: the facts in files, with no daemon."""
 
 import sys
 from collections.abc import Iterable, Iterator
@@ -9,12 +9,12 @@ import click
 
 import tgd
 from tgd import formats, local
-from tgd.cli import options, origins
+from tgd.cli import options, origins, sources
 from tgd.cli.explain import show_undecided, show_violations, tally
+from tgd.cli.progress import progress
 from tgd.cli.terminal import Exit, complain, counted, exit_with, say, say_json, verdict, warn
 from tgd.formats import Document, FormatError
-from tgd.formats.jsonl import line_of
-from tgd_protocol import Limits, LiveFact, Result, TgdError, to_structured
+from tgd_protocol import Result, TgdError
 
 _TIME_RAN_OUT = "time ran out; try a larger --budget"
 
@@ -50,24 +50,11 @@ def check(
     exit_with(statuses)
 
 
-@click.command()
-@click.argument("file", type=click.Path(readable=False))
-@click.option("--to", type=click.Choice(["jsonl"]), required=True, expose_value=False, help="The format.")
-@options.reading
-def convert(file: str, reading: formats.Options) -> None:
-    """Print the facts of a file in another format."""
-    for document in formats.read(file, reading):
-        show_warnings(document)
-        for entry in document.entries:
-            fact = LiveFact(entry.id, to_structured(entry.fact), "active", entry.priority, entry.note)
-            click.echo(line_of(document.graph, fact))
-
-
 def read_all(files: Iterable[str], failures: list[str], reading: formats.Options) -> Iterator[Document]:
     """The graphs in the files. Each file that cannot be read is reported, and added to `failures`."""
     for file in files:
         try:
-            yield from formats.read(file, reading)
+            yield from sources.read(file, reading)
         except FormatError as error:
             failures.append(file)
             complain(error)
@@ -80,13 +67,14 @@ def show_warnings(document: Document) -> None:
 
 def _check(document: Document, as_json: bool, verdict_only: bool, budget: float) -> str:
     size = len(document.entries)
-    limits = Limits(changes=max(size, Limits().changes))  # no socket, so one batch
-    changes = list(origins.changes_of(replace(document, has_notes=False)))
-    graph = tgd.Graph(limits=limits)
     if verdict_only:
-        result = Result(0, local.verdict(changes, limits=limits, budget=budget), [], [], [], [])
+        graph, changes = tgd.Graph(), origins.changes_of(replace(document, has_notes=False))
+        with progress(sources.describe(document)):
+            status = local.verdict(changes, limits=sources.limits_for(document), budget=budget)
+        result = Result(0, status, [], [], [], [])
     else:
-        result = graph.apply(changes, budget=budget)
+        graph = decided = sources.FileGraph(document, budget)
+        result = decided.result
     if as_json:
         heading = {"file": document.file, "graph": document.graph, "status": result.status, "facts": size}
         outcome = {

@@ -9,6 +9,7 @@ import click
 from tgd.cli import options, origins
 from tgd.cli.explain import show_undecided, show_violations
 from tgd.cli.files import read_all, show_warnings
+from tgd.cli.progress import progress
 from tgd.cli.terminal import Exit, complain, counted, exit_with, say, say_json, verdict
 from tgd.formats import Document, Options
 from tgd_protocol import DuplicateFact, Limits, TgdError, codec
@@ -79,7 +80,8 @@ def _send(graph: "Graph", document: Document, replace: bool, limits: Limits, bud
     sent = 0
     for batch in _batches(changes, limits.changes, room):
         try:
-            graph.apply(batch, budget=budget)
+            with progress(f"loading {graph.name}: {sent:,} of {len(changes):,} changes done"):
+                graph.apply(batch, budget=budget)
         except TgdError as error:
             advice = "; if the file has changed, use --replace" if isinstance(error, DuplicateFact) else ""
             outcome = f"its first {counted(sent, 'change')} went in" if sent else "it was not loaded"

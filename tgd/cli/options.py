@@ -39,6 +39,7 @@ budget, file_budget = (
     for seconds in (DEFAULT_BUDGET, FILE_BUDGET)
 )
 as_json = click.option("--json", "as_json", is_flag=True, help="Print JSON lines.")
+part = click.option("--graph", "part", metavar="NAME", help="Which graph, where the file has several.")
 files = click.argument("files", nargs=-1, required=True, metavar="FILE...", type=click.Path(readable=False))
 
 

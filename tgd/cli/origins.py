@@ -1,12 +1,12 @@
 """Where a fact came from. `load` writes that in the fact's note, and the other commands read it back."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from pathlib import PurePath
 from typing import Any
 
-from tgd.cli.spellings import names_in
 from tgd.formats import Document, Entry
-from tgd_protocol import LiveFact, TgdError, to_structured
+from tgd.formats.writers.wording import in_words, names_in, words_of
+from tgd_protocol import LiveFact, TgdError, parse_fact, to_structured
 from tgd_protocol.changes import Change, assertion
 
 
@@ -35,16 +35,25 @@ def place(fact: LiveFact) -> str:
     return ""
 
 
-def words(fact: LiveFact, name: str) -> str:
-    """The text that a name stands for in the fact's source, or nothing."""
-    known = fact.note.get("words") if isinstance(fact.note, dict) else None
-    found = known.get(name) if isinstance(known, dict) else None
-    return found if isinstance(found, str) else ""
+def words(notes: Iterable[Any]) -> dict[str, str]:
+    """The text that each name stands for in its source, as far as these notes say."""
+    found = (note.get("words") for note in notes if isinstance(note, dict))
+    pairs = (pair for known in found if isinstance(known, dict) for pair in known.items())
+    return {name: text for name, text in pairs if isinstance(name, str) and isinstance(text, str)}
+
+
+def words_in(document: Document) -> dict[str, str]:
+    return words(entry.note for entry in document.entries) | document.words
+
+
+def text_of(fact: Any, note: Any) -> str:
+    """A fact in structured form, as text with its events' words."""
+    return in_words(parse_fact(fact), words([note]))
 
 
 def _note(document: Document, entry: Entry, file: str) -> dict[str, Any]:
     note: dict[str, Any] = {"file": file, "line": entry.line}
     if document.words:
         names = names_in(entry.fact)
-        note["words"] = {name: text for name in names if (text := document.words.get(name))}
+        note["words"] = {name: text for name in names if (text := words_of(name, document.words))}
     return note

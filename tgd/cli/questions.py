@@ -6,19 +6,22 @@ from typing import TYPE_CHECKING, NoReturn
 
 import click
 
-from tgd.cli import options
+from tgd import formats
+from tgd.cli import options, origins, sources
 from tgd.cli.changes import find
 from tgd.cli.explain import show_reasons, show_undecided, show_violations, tally
-from tgd.cli.spellings import names_in, spell_name, spell_now
+from tgd.cli.sources import AnyGraph
+from tgd.cli.spellings import spell_name, spell_now
 from tgd.cli.terminal import Exit, counted, exit_with, say, say_json, verdict
 from tgd.cli.times import show_bounds
-from tgd_protocol import BadFact, Entailment, UnknownFact, parse_fact, to_structured, to_text
+from tgd.formats.writers.wording import Words, aside, in_words, names_in
+from tgd_protocol import BadFact, Entailment, UnknownFact, parse_fact, to_structured
 from tgd_protocol.errors import excerpt
 from tgd_protocol.facts import NOW, Fact, IntervalAtom, PointAtom
 from tgd_protocol.relations import ANY_INTERVAL, spell_interval_relation
 
 if TYPE_CHECKING:
-    from tgd_client.sync import Daemon, Graph
+    from tgd_client.sync import Daemon
 
 _UNCONSTRAINED = ("?", spell_interval_relation(ANY_INTERVAL))
 _ANSWERS = {True: ("yes", "green"), False: ("no", "red"), None: ("unknown", "yellow")}
@@ -26,25 +29,33 @@ _EXITS = {True: Exit.YES, False: Exit.NO, None: Exit.UNKNOWN}
 
 
 @click.command()
-@click.argument("graph")
+@click.argument("graph", metavar="GRAPH|FILE")
 @click.argument("question", nargs=-1, required=True, metavar="A B | FACT")
 @click.option(
     "--bounds", is_flag=True, help="Give a point's earliest and latest time, or the bounds of B - A."
 )
+@options.part
+@options.reading
 @options.as_json
 @options.budget
 @options.url
 def ask(
-    graph: str, question: tuple[str, ...], bounds: bool, as_json: bool, budget: float, url: str | None
+    graph: str,
+    question: tuple[str, ...],
+    bounds: bool,
+    part: str | None,
+    reading: formats.Options,
+    as_json: bool,
+    budget: float,
+    url: str | None,
 ) -> None:
-    """Say how two names relate, or whether a fact follows.
+    """Say how two names relate, or whether a fact follows. A FILE needs no daemon.
 
     For a fact, exit 0 if it follows, 1 if it does not, and 3 if that is not known in time.
     """
     if bounds and len(question) > 2:
         raise click.UsageError("--bounds takes one point, or two")
-    with options.connect(url) as daemon:
-        handle = daemon.graph(graph)
+    with sources.opened(graph, part, reading, url, budget) as handle:
         if bounds:
             if unknown := _unknown(handle, list(question)):
                 raise UnknownFact(_not_mentioned(handle, unknown))
@@ -55,25 +66,34 @@ def ask(
         answers = handle.relations([question], budget=budget)
         if as_json:
             relation = {"relation": answers[0], "exact": not answers.inexact}
-            say_json({"graph": graph, "revision": answers.revision, "a": a, "b": b, **relation})
+            say_json({"graph": handle.name, "revision": answers.revision, "a": a, "b": b, **relation})
         else:
-            say(_spelled(a, _known(handle, a, b, answers[0]), b, not answers.inexact))
+            say(_spelled(handle, a, _known(handle, a, b, answers[0]), b, not answers.inexact))
         sys.exit(Exit.UNKNOWN if answers.inexact else Exit.YES)
 
 
 @click.command()
-@click.argument("graph")
+@click.argument("graph", metavar="GRAPH|FILE")
 @click.argument("question", nargs=-1, required=True, metavar="FACT | A B | ID")
+@options.part
+@options.reading
 @options.as_json
 @options.budget
 @options.url
-def why(graph: str, question: tuple[str, ...], as_json: bool, budget: float, url: str | None) -> None:
-    """Show the facts from which a fact follows, or those that keep it held.
+def why(
+    graph: str,
+    question: tuple[str, ...],
+    part: str | None,
+    reading: formats.Options,
+    as_json: bool,
+    budget: float,
+    url: str | None,
+) -> None:
+    """Show the facts from which a fact follows, or those that keep it held. A FILE needs no daemon.
 
     Exit 0 if it follows, 1 if it does not, and 3 if that is not known in time.
     """
-    with options.connect(url) as daemon:
-        handle = daemon.graph(graph)
+    with sources.opened(graph, part, reading, url, budget) as handle:
         if len(question) == 2:
             a, b = question
             relation = _known(handle, a, b, handle.relation(a, b, budget=budget))
@@ -133,32 +153,40 @@ def _list(daemon: "Daemon", prefix: str, as_json: bool) -> NoReturn:
     exit_with(graph.status for graph in graphs)
 
 
-def _known(graph: "Graph", a: str, b: str, relation: str | None) -> str:
+def _known(graph: AnyGraph, a: str, b: str, relation: str | None) -> str:
     if relation is None:
         raise UnknownFact(_not_mentioned(graph, _unknown(graph, [a, b]) or [a, b]))
     return relation
 
 
-def _unknown(graph: "Graph", names: list[str]) -> list[str]:
+def _unknown(graph: AnyGraph, names: list[str]) -> list[str]:
     names = [name for name in dict.fromkeys(names) if not name.startswith("@")]
     relations = graph.relations([(name, name) for name in names])
     return [name for name, relation in zip(names, relations, strict=True) if relation is None]
 
 
-def _not_mentioned(graph: "Graph", names: list[str]) -> str:
+def _not_mentioned(graph: AnyGraph, names: list[str]) -> str:
     return f"no live fact of {graph.name} mentions {' or '.join(map(excerpt, names))}"
 
 
-def _spelled(a: object, relation: str, b: object, exact: bool) -> str:
+def _words(graph: AnyGraph, names: list[str]) -> Words:
+    if isinstance(graph, sources.FileGraph):
+        return graph.words
+    return origins.words(fact.note for fact in graph.facts(about=names)) if names else {}
+
+
+def _spelled(graph: AnyGraph, a: object, relation: str, b: object, exact: bool) -> str:
+    words = _words(graph, [end for end in (a, b) if isinstance(end, str) and not end.startswith("@")])
+    first, second = (spell_name(end) + aside(str(end), words) for end in (a, b))
     if not exact:
         shown = "?" if relation in _UNCONSTRAINED else relation
-        return f"{spell_name(a)} {shown} {spell_name(b)} (or stronger: time ran out; try a larger --budget)"
+        return f"{first} {shown} {second} (or stronger: time ran out; try a larger --budget)"
     if relation in _UNCONSTRAINED:
-        return f"{spell_name(a)} ? {spell_name(b)} (any relation is possible)"
-    return f"{spell_name(a)} {relation} {spell_name(b)}"
+        return f"{first} ? {second} (any relation is possible)"
+    return f"{first} {relation} {second}"
 
 
-def _why_held(graph: "Graph", ids: set[str], as_json: bool) -> NoReturn:
+def _why_held(graph: AnyGraph, ids: set[str], as_json: bool) -> NoReturn:
     found = graph.status()
     violations = [violation for violation in found.violations if violation.fact in ids]
     if as_json:
@@ -169,7 +197,7 @@ def _why_held(graph: "Graph", ids: set[str], as_json: bool) -> NoReturn:
     sys.exit(Exit.NO)
 
 
-def _why_undecided(graph: "Graph", ids: list[str], as_json: bool) -> NoReturn:
+def _why_undecided(graph: AnyGraph, ids: list[str], as_json: bool) -> NoReturn:
     if as_json:
         answer = {"entailed": None, "because": [], "undecided": ids}
         say_json({"graph": graph.name, "revision": graph.status().revision, **answer})
@@ -178,18 +206,19 @@ def _why_undecided(graph: "Graph", ids: list[str], as_json: bool) -> NoReturn:
     sys.exit(Exit.UNKNOWN)
 
 
-def _entails(graph: "Graph", fact: Fact, with_reasons: bool, as_json: bool, budget: float) -> NoReturn:
+def _entails(graph: AnyGraph, fact: Fact, with_reasons: bool, as_json: bool, budget: float) -> NoReturn:
     answer = graph.entails(to_structured(fact), budget=budget)
     if as_json:
         say_json({"graph": graph.name, "fact": to_structured(fact), **asdict(answer)})
     else:
-        say(_ANSWERS[answer.entailed], f": {to_text(fact)} ", _comment(graph, fact, answer, with_reasons))
+        text = in_words(fact, _words(graph, names_in(fact)))
+        say(_ANSWERS[answer.entailed], f": {text} ", _comment(graph, fact, answer, with_reasons))
         if with_reasons and answer:
             show_reasons(graph, answer.because, fact)
     sys.exit(_EXITS[answer.entailed])
 
 
-def _comment(graph: "Graph", fact: Fact, answer: Entailment, with_reasons: bool) -> str:
+def _comment(graph: AnyGraph, fact: Fact, answer: Entailment, with_reasons: bool) -> str:
     if answer.entailed is None:
         return "was not decided in time; try a larger --budget"
     if answer and not answer.because:
@@ -202,5 +231,5 @@ def _comment(graph: "Graph", fact: Fact, answer: Entailment, with_reasons: bool)
     if isinstance(fact, PointAtom | IntervalAtom) and NOW not in (fact.a, fact.b):
         a, _, b = to_structured(fact)
         if (known := graph.relations([(a, b)])) and known[0]:
-            return f"does not follow; what is known is {_spelled(a, known[0], b, not known.inexact)}"
+            return f"does not follow; what is known is {_spelled(graph, a, known[0], b, not known.inexact)}"
     return "does not follow"

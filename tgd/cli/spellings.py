@@ -2,16 +2,11 @@
 
 from collections.abc import Hashable
 
-from tgd_protocol.facts import AllOf, AnyOf, Fact, GapAtom, PointAtom, atoms_of, parse_term
+from tgd_protocol.facts import AllOf, AnyOf, Fact, GapAtom, PointAtom, parse_term
 from tgd_protocol.limits import DEFAULT_LIMITS
 from tgd_protocol.relations import ANY_INTERVAL, ANY_POINT
 from tgd_protocol.text import spell_term
 from tgd_protocol.times import parse_time, spell_time
-
-
-def names_in(fact: Fact) -> list[str]:
-    """The names that a fact mentions. Times are none."""
-    return [term for atom in atoms_of(fact) for term in (atom.a, atom.b) if isinstance(term, str)]
 
 
 def spell_name(value: object) -> str:

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, NoReturn, TypeAlias
 
 import click
 
+from tgd.formats.writers.wording import printable
 from tgd_protocol import codec
 
 if TYPE_CHECKING:
@@ -47,18 +48,19 @@ def say_json(value: object) -> None:
     click.echo(json.dumps(json.loads(codec.encode(value, text=True))))  # the codec knows a note's odd types
 
 
+def emit(pieces: Iterable[str]) -> None:
+    """Print a file: in UTF-8 whatever the locale, and with its own line endings."""
+    for piece in pieces:
+        sys.stdout.buffer.write(piece.encode(errors="replace"))
+    sys.stdout.buffer.flush()
+
+
 def warn(file: str, warning: str) -> None:
     say(("warning: ", "yellow"), f"{file}: {warning}", stderr=True)
 
 
 def complain(error: Exception | str) -> None:
     say(("error: ", "bold red"), " ".join([str(error), *getattr(error, "__notes__", ())]), stderr=True)
-
-
-def printable(text: str) -> str:
-    if text.isprintable():
-        return text
-    return "".join(char if char.isprintable() else char.encode("unicode_escape").decode() for char in text)
 
 
 def verdict(status: str) -> Part:

@@ -2,19 +2,17 @@
 
 import sys
 from collections.abc import Sequence
-from typing import TYPE_CHECKING, NoReturn
+from typing import NoReturn
 
 import click
 
 from tgd.cli import options
 from tgd.cli.changes import report
+from tgd.cli.sources import AnyGraph
 from tgd.cli.spellings import spell_moment, spell_name
 from tgd.cli.terminal import Exit, exit_with, say, say_json
 from tgd_protocol.limits import DEFAULT_LIMITS
 from tgd_protocol.times import parse_duration, spell_duration
-
-if TYPE_CHECKING:
-    from tgd_client.sync import Graph
 
 
 @click.command()
@@ -38,7 +36,7 @@ def clock(graph: str, time: str, as_json: bool, budget: float, url: str | None) 
     exit_with([result.status])
 
 
-def show_bounds(graph: "Graph", points: Sequence[str], as_json: bool, budget: float) -> NoReturn:
+def show_bounds(graph: AnyGraph, points: Sequence[str], as_json: bool, budget: float) -> NoReturn:
     """The earliest and latest time of one point, or the least and greatest gap between two."""
     a, b = points if len(points) == 2 else ("@0", points[0])
     answers = graph.bounds([(a, b)], budget=budget)

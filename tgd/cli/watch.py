@@ -5,11 +5,11 @@ from typing import TYPE_CHECKING
 
 import click
 
-from tgd.cli import options
+from tgd.cli import options, origins
 from tgd.cli.explain import show_undecided, show_violations
 from tgd.cli.spellings import spell_now
 from tgd.cli.terminal import counted, say, say_json, verdict
-from tgd_protocol import Violation, parse_fact, to_text
+from tgd_protocol import Violation
 
 if TYPE_CHECKING:
     from tgd_client import Event, GraphState
@@ -57,7 +57,7 @@ def show_event(daemon: "Daemon", event: "Event") -> None:
         case client.WatchEvent():
             say(where, _relation(event.name, event.relation))
         case client.AssertedEvent():
-            say(where, f"asserted {event.fact}  {to_text(parse_fact(event.content))}")
+            say(where, f"asserted {event.fact}  {origins.text_of(event.content, event.note)}")
         case client.RetractedEvent():
             say(where, f"retracted {event.fact}")
         case client.UndecidedEvent():

@@ -1,0 +1,102 @@
+"""The graph that a command is about: a daemon's, or a file's in this process."""
+
+import os
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import replace
+from typing import TYPE_CHECKING, TypeAlias
+
+import click
+from click.core import ParameterSource
+
+import tgd
+from tgd import formats
+from tgd.cli import options, origins
+from tgd.cli.progress import progress
+from tgd.cli.terminal import counted, warn
+from tgd.formats import Document
+from tgd_protocol import BadRequest, Limits, TgdError
+from tgd_protocol.errors import excerpt
+
+if TYPE_CHECKING:
+    from tgd_client.sync import Graph
+
+AnyGraph: TypeAlias = "Graph | FileGraph"
+
+_MOST_LISTED = 5
+
+
+class FileGraph(tgd.Graph):
+    """A document's facts, each with a note of its place and words."""
+
+    def __init__(self, document: Document, budget: float) -> None:
+        super().__init__(limits=limits_for(document))
+        self.name = document.graph
+        self.words = origins.words_in(document)
+        changes = origins.changes_of(replace(document, has_notes=False, words=self.words))
+        with progress(describe(document)):
+            self.result = self.apply(changes, budget=budget)
+
+
+def limits_for(document: Document) -> Limits:
+    return Limits(changes=max(len(document.entries), Limits().changes))  # no socket, so one batch
+
+
+def describe(document: Document) -> str:
+    return f"checking {counted(len(document.entries), 'fact')} of {document.graph}"
+
+
+def read(file: str, reading: formats.Options, graph: str | None = None) -> list[Document]:
+    """The graphs in a file: all, or the one named."""
+    with progress(f"reading {file}"):
+        documents = formats.read(file, reading)
+    chosen = [document for document in documents if graph in (None, document.graph)]
+    if graph is not None and not chosen:
+        raise BadRequest(f"{file} has no graph {excerpt(graph)}; it has {_listed(documents)}")
+    return chosen
+
+
+def only(file: str, documents: Sequence[Document]) -> Document:
+    if len(documents) != 1:
+        raise BadRequest(
+            f"{file} has {len(documents):,} graphs ({_listed(documents)}): choose one with --graph"
+        )
+    return documents[0]
+
+
+def decide(document: Document, budget: float) -> FileGraph:
+    """The document's graph, with a warning if some facts take no part in it."""
+    try:
+        graph = FileGraph(document, budget)
+    except TgdError as error:
+        raise BadRequest(origins.locate(error, document)) from None
+    if held := graph.result.violations:
+        warn(document.file, f"{counted(len(held), 'fact')} held, and not reasoned from; tgd check says why")
+    if undecided := graph.result.undecided:
+        warn(
+            document.file, f"{counted(len(undecided), 'fact')} undecided, and left out; try a larger --budget"
+        )
+    return graph
+
+
+@contextmanager
+def opened(
+    name: str, part: str | None, reading: formats.Options, url: str | None, budget: float
+) -> Iterator[AnyGraph]:
+    """`name` is a file if there is one so named, unless `--url` asks for a daemon."""
+    if url is None and (name == "-" or (os.path.exists(name) and not os.path.isdir(name))):
+        document = only(name, read(name, reading, part))
+        is_default = click.get_current_context().get_parameter_source("budget") is ParameterSource.DEFAULT
+        yield decide(document, options.FILE_BUDGET if is_default else budget)
+    elif part is not None or reading != formats.Options():
+        raise BadRequest(
+            f"--graph, --format, --during and --dates are for a file, and {excerpt(name)} is none"
+        )
+    else:
+        with options.connect(url) as daemon:
+            yield daemon.graph(name)
+
+
+def _listed(documents: Sequence[Document]) -> str:
+    names = [document.graph for document in documents[:_MOST_LISTED]]
+    return ", ".join(names) + (", ..." if len(documents) > _MOST_LISTED else "") or "none"

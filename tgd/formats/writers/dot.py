@@ -1,0 +1,61 @@
+"""Graphviz: a node for each interval or free-standing point, and an arrow for each atom."""
+
+from collections.abc import Iterator, Sequence
+
+from tgd.formats.writers.wording import Words, aside, printable, subject_of
+from tgd_protocol import LiveFact, Violation, parse_fact, to_structured, to_text
+from tgd_protocol.facts import AnyOf, Atom, GapAtom, IntervalAtom, Term, atoms_of
+from tgd_protocol.text import spell_term
+
+_HELD = 'color="#c62828", fontcolor="#c62828", penwidth=2.5, style=dashed, constraint=false'
+_IN_CONFLICT = 'color="#b26a00", fontcolor="#b26a00", penwidth=2'
+# These are drawn the other way round, so that arrows run with time.
+_CONVERSES = {"after": "before", "met_by": "meets", "overlapped_by": "overlaps", ">": "<", ">=": "<="}
+
+
+def write(graph: str, facts: Sequence[LiveFact], violations: Sequence[Violation], words: Words) -> str:
+    in_conflict = {id for violation in violations for id in violation.conflict}
+    nodes: dict[Term, str] = {}  # numbered, so that no name is ever syntax
+    edges = []
+    for live in facts:
+        fact = parse_fact(live.fact)
+        style = _HELD if live.state == "held" else _IN_CONFLICT if live.id in in_conflict else "color=gray40"
+        remark = " (one alternative)" * isinstance(fact, AnyOf) + f" ({live.state})" * (
+            live.state != "active"
+        )
+        for atom in atoms_of(fact):
+            *ends, relation = _arrow(atom)
+            tail, head = (nodes.setdefault(_node(end), f"n{len(nodes)}") for end in ends)
+            edges.append(f"  {tail} -> {head} [label={_quoted(f'{live.id}: {relation}{remark}')}, {style}];")
+    return "\n".join([*_opening(graph, nodes, words), *edges, "}\n"])
+
+
+def _opening(graph: str, nodes: dict[Term, str], words: Words) -> Iterator[str]:
+    yield "digraph {"
+    yield f"  graph [label={_quoted(graph)}, labelloc=t, rankdir=LR, fontname=Helvetica];"
+    yield "  node [shape=box, style=rounded, fontname=Helvetica];"
+    yield "  edge [fontname=Helvetica, fontsize=10];"
+    for term, id in nodes.items():
+        label = term + aside(term, words) if isinstance(term, str) else spell_term(term)
+        yield f"  {id} [label={_quoted(label)}];"
+
+
+def _node(term: Term) -> Term:
+    return subject_of(term) if isinstance(term, str) else term
+
+
+def _arrow(atom: Atom) -> tuple[Term, Term, str]:
+    if isinstance(atom, GapAtom):
+        return atom.a, atom.b, to_text(atom)
+    relation = to_structured(atom)[1]
+    a, b, relation = (
+        (atom.b, atom.a, _CONVERSES[relation]) if relation in _CONVERSES else (atom.a, atom.b, relation)
+    )
+    if isinstance(atom, IntervalAtom) or (_node(a), _node(b)) == (a, b):
+        return a, b, relation
+    return a, b, to_text(atom)  # the nodes do not say which endpoints are meant
+
+
+def _quoted(text: str) -> str:
+    """In a label, Graphviz reads both backslash escapes and HTML entities."""
+    return '"' + printable(text).replace("\\", "\\\\").replace('"', '\\"').replace("&", "&amp;") + '"'

@@ -1,0 +1,55 @@
+"""Facts and names as people read them: an event's words stand beside its id."""
+
+from collections.abc import Mapping
+from typing import TypeAlias
+
+from tgd_protocol import to_text
+from tgd_protocol.facts import Fact, IntervalAtom, PointAtom, atoms_of
+from tgd_protocol.names import interval_of
+from tgd_protocol.text import quote
+
+Words: TypeAlias = Mapping[str, str]  # name to the text that it stands for
+
+
+def printable(text: str) -> str:
+    """With escapes for the characters that would break a line, steer a terminal or spoil XML."""
+    if text.isprintable():
+        return text
+    return "".join(char if char.isprintable() else char.encode("unicode_escape").decode() for char in text)
+
+
+def names_in(fact: Fact) -> list[str]:
+    """The names that a fact mentions. Times are none."""
+    return [term for atom in atoms_of(fact) for term in (atom.a, atom.b) if isinstance(term, str)]
+
+
+def subject_of(name: str) -> str:
+    """An endpoint's interval, or else the name itself."""
+    return interval_of(name) or name
+
+
+def words_of(name: str, words: Words) -> str:
+    return words.get(name) or words.get(subject_of(name), "")
+
+
+def aside(name: str, words: Words) -> str:
+    """What follows a name."""
+    return f" ({text})" if (text := words_of(name, words)) else ""
+
+
+def in_words(fact: Fact, words: Words) -> str:
+    """
+    >>> from tgd_protocol import parse_fact
+    >>> in_words(parse_fact("e1 before e2"), {"e1": "said"})
+    'e1 (said) before e2'
+    >>> in_words(parse_fact("e1.end - e1.start <= 1h"), {"e1": "said"})
+    'e1.end - e1.start <= 1h (e1: said)'
+    """
+    text = to_text(fact)
+    if isinstance(fact, PointAtom | IntervalAtom) and isinstance(fact.a, str) and isinstance(fact.b, str):
+        a, b = quote(fact.a), quote(fact.b)
+        return a + aside(fact.a, words) + text[len(a) : -len(b)] + b + aside(fact.b, words)
+    known = {subject_of(name): found for name in names_in(fact) if (found := words_of(name, words))}
+    return (
+        f"{text} ({'; '.join(f'{quote(name)}: {found}' for name, found in known.items())})" if known else text
+    )
