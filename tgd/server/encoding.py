@@ -9,7 +9,7 @@ from tgd.server.slices import sliced
 from tgd.store.packing import STEP_ITEMS, Pause
 from tgd_protocol.codec import encode
 
-_QUERIES = frozenset(["status", "relation", "bounds", "scenario", "closure", "facts"])
+_QUERIES = frozenset(["status", "relation", "bounds", "scenario", "closure", "facts", "timeline"])
 _BULK_FIELDS = ("relations", "facts", "order", "bounds", "strict", "violations")  # made anew for each answer
 
 

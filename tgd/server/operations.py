@@ -17,6 +17,7 @@ from tgd_protocol.errors import BadRequest, excerpt
 from tgd_protocol.limits import DEFAULT_BUDGET, Limits
 
 DEFAULT_PAGE = 1000  # facts or graphs in a reply, unless `limit` says otherwise
+DEFAULT_WINDOW = 200  # points in a timeline, likewise
 
 _QUERIES: dict[str, Callable[[Engine, Fields, Overdue], Fields]] = {
     "status": lambda engine, fields, overdue: engine.report(overdue),
@@ -30,6 +31,9 @@ _QUERIES: dict[str, Callable[[Engine, Fields, Overdue], Fields]] = {
     "facts": lambda engine, fields, overdue: engine.facts(
         fields.get("ids"), fields.get("about"), fields.get("cursor"), fields["limit"], overdue
     ),
+    "timeline": lambda engine, fields, overdue: engine.timeline(
+        fields.get("around"), fields.get("cursor"), fields["limit"], overdue
+    ),
 }
 
 
@@ -40,6 +44,8 @@ async def on_graph(host: Host, op: str, fields: Fields) -> Fields:
         return await write(host, op, fields, budget)
     if op == "facts":
         fields = {**fields, "limit": _page_size(fields, host.limits)}
+    elif op == "timeline":
+        fields = {**fields, "limit": min(fields.get("limit", DEFAULT_WINDOW), host.limits.closure_names)}
     await catch_up(host)
     return await host.call(lambda engine, overdue: _QUERIES[op](engine, fields, overdue), budget)
 

@@ -1,4 +1,4 @@
-"""The daemon's addresses: `/v1/ws`, `POST /v1/OP`, and those for its operator."""
+"""The daemon's addresses: `/v1/ws`, `POST /v1/OP`, the live page, and those for its operator."""
 
 import asyncio
 from contextlib import suppress
@@ -9,6 +9,7 @@ from aiohttp import hdrs, web
 from aiohttp.typedefs import Handler
 
 from tgd.server.access import SUBPROTOCOL, Access, Grant, subprotocols
+from tgd.server.assets import page_routes
 from tgd.server.browsers import check_sender
 from tgd.server.connection import Connection
 from tgd.server.decoding import decode_in_slices
@@ -56,6 +57,7 @@ class Routes:
 
     def application(self) -> web.Application:
         app = web.Application(middlewares=[self._door])
+        app.add_routes(page_routes())
         app.router.add_get("/healthz", self._health)
         app.router.add_get("/readyz", self._readiness)
         app.router.add_get("/metrics", self._scrape)

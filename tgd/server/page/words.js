@@ -1,0 +1,87 @@
+// Says facts, names and times in English.
+
+import { html } from "./dom.js";
+import { isTime, ownerOf, secondsOf } from "./facts.js";
+
+const VERBS = {
+  "<": "is before", "<=": "is no later than", "=": "is at the same time as", "!=": "is not at the same time as",
+  ">=": "is no earlier than", ">": "is after", "?": "may be in any order with",
+  before: "is before", meets: "ends right at the start of", overlaps: "overlaps the start of",
+  starts: "is the first part of", during: "is during", finishes: "is the last part of",
+  equals: "is at the same time as", finished_by: "starts before and ends with", contains: "contains",
+  started_by: "starts with and outlasts", overlapped_by: "overlaps the end of", met_by: "starts right at the end of",
+  after: "is after",
+};
+const UNITS = [["d", 86400], ["h", 3600], ["m", 60]];
+const CALENDAR_FROM = 1e8; // times nearer to 0 are taken to count from an origin of the user's own
+
+/** The annotated words of names, gathered from the notes of facts. */
+export class Glossary extends Map {
+  learn(facts) {
+    for (const { note } of facts) {
+      for (const [name, words] of Object.entries(note?.words ?? {})) {
+        if (typeof words === "string") this.set(name, words);
+      }
+    }
+  }
+
+  label(name) {
+    return this.has(name) ? `${name} “${this.get(name)}”` : name;
+  }
+}
+
+export function duration(seconds) {
+  if (typeof seconds !== "number") return seconds;
+  let rest = Math.abs(seconds);
+  const parts = [];
+  for (const [unit, size] of UNITS) {
+    if (rest >= size) parts.push(Math.floor(rest / size) + unit);
+    rest %= size;
+  }
+  if (rest || !parts.length) parts.push(`${Number(rest.toFixed(6))}s`);
+  return (seconds < 0 ? "−" : "") + parts.join(" ");
+}
+
+export function moment(seconds, brief = false) {
+  const date = new Date(seconds * 1000);
+  if (Math.abs(seconds) < CALENDAR_FROM || Number.isNaN(date.getTime())) return duration(seconds);
+  const [day, time] = date.toISOString().replace(/(:00)?\.000Z|Z/, "").split("T");
+  return brief ? time : `${day} ${time} UTC`;
+}
+
+export function range(min, max) {
+  if (min == null) return max == null ? "any time" : `at most ${duration(max)}`;
+  if (max == null) return `at least ${duration(min)}`;
+  return min === max ? `exactly ${duration(min)}` : `${duration(min)} to ${duration(max)}`;
+}
+
+function term(value, glossary) {
+  if (value === "@now") return html("b", {}, "now");
+  if (isTime(value)) return html("b", {}, Number.isNaN(secondsOf(value)) ? value : moment(secondsOf(value)));
+  const owner = ownerOf(value);
+  return [owner !== value && `the ${value.slice(owner.length + 1)} of `, html("b", {}, glossary.label(owner))];
+}
+
+function gap({ gap: [a, b], min, max }, glossary) {
+  const length = html("b", {}, range(min, max));
+  if (a === `${ownerOf(a)}.start` && b === `${ownerOf(a)}.end`) return [term(ownerOf(a), glossary), " takes ", length];
+  return [term(b, glossary), " is ", length, " after ", term(a, glossary)];
+}
+
+/** A fact as nodes and strings. */
+export function sentence(fact, glossary) {
+  const parts = fact.all ?? fact.any;
+  if (parts) return parts.map((part, index) => [index > 0 && (fact.all ? " and " : ", or "), sentence(part, glossary)]);
+  if (fact.gap) return gap(fact, glossary);
+  const [a, relation, b] = fact;
+  if (a === "@now" && relation === "<=") return [term(b, glossary), " is still to come"];
+  const verbs = relation.split("|").map((each) => VERBS[each]);
+  return [term(a, glossary), ` ${verbs.length === 13 ? VERBS["?"] : verbs.join(" or ")} `, term(b, glossary)];
+}
+
+/** Where a fact came from, if its note says so. */
+export function origin({ note }) {
+  return typeof note?.file === "string" && Number.isInteger(note.line)
+    ? `${note.file.split(/[\\/]/).pop()}, line ${note.line}`
+    : "";
+}
