@@ -3,6 +3,7 @@
 from itertools import pairwise
 
 from tgd.timegraph.labels import APART, EARLIER, LATER, STRICT, UNEQUAL
+from tgd.timegraph.spans import Spans
 
 
 def listed(edges, point, side):
@@ -11,6 +12,12 @@ def listed(edges, point, side):
         assert edges.previous[half] == previous and edges.far[half ^ 1] == point
         yield half
         half, previous = edges.next[half], half
+
+
+def members(edges, point):
+    while point:
+        yield point
+        point = edges.next_member[point]
 
 
 def closure(successors, start):
@@ -95,6 +102,13 @@ def verify_chain(timegraph, head, truth):
             following,
         )
         chain.append(following)
+    spans, used = Spans(edges, chains), {chains.link[vertex] for vertex in chain}
+    for side, way in ((LATER, chain), (EARLIER, chain[::-1])):
+        busy = {
+            v for v in chain for p in members(edges, v) for h in listed(edges, p, side) if h >> 1 not in used
+        }
+        for i, vertex in enumerate(way):
+            assert spans.next_busy(vertex, side) == next((v for v in way[i:] if v in busy), 0)
     for i, vertex in enumerate(chain):
         height = chains.height[vertex]
         assert chains.up[vertex] == next(

@@ -111,3 +111,22 @@ def test_ranks_stay_in_order_when_gaps_run_out(where):
         ranks.insert(order[place], vertex)
         order.insert(place + 1, vertex)
     assert all(0 < ranks.rank[a] < ranks.rank[b] and ranks.higher[a] == b for a, b in pairwise(order))
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_long_chains_with_few_cross_edges_are_cut_and_joined(seed):
+    rng, size = random.Random(seed), 150
+    timegraph, points = timegraph_of(size), range(1, size + 1)
+    wanted = [(p, rng.choice([WEAK, WEAK, STRICT]), p + 1) for p in range(1, size) if p % 50]
+    wanted += [(p, WEAK, rng.randint(p + 2, size)) for p in rng.sample(range(1, size - 1), 5)]
+    live = {arc: timegraph.add(*arc) for arc in wanted}
+    for _ in range(40):
+        arc = rng.choice([arc for arc in wanted if arc not in live] * 60 + wanted + wanted[-5:] * 10)
+        if arc in live:
+            timegraph.remove(live.pop(arc))
+        else:
+            live[arc] = timegraph.add(*arc)
+        truth = Truth(points, live)
+        for p, q in (rng.sample(points, 2) for _ in range(5)):
+            assert POINT_SYMBOLS[timegraph.relation(p, q)] == truth.relation(p, q)
+        verify(timegraph)

@@ -7,5 +7,5 @@ cdef class Heap:
     cdef long long capacity
     cdef int size
 
-    cdef void push(self, long long key, int item)
+    cdef int push(self, long long key, int item) except -1
     cdef int pop(self) noexcept

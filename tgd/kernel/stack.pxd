@@ -6,6 +6,6 @@ cdef class Stack:
     cdef long long capacity
     cdef public int size
 
-    cdef void push(self, int item)
+    cdef int push(self, int item) except -1
     cdef int pop(self) noexcept
     cpdef list listed(self)

@@ -5,7 +5,7 @@ cdef int EARLIER, LATER
 @cython.final
 cdef class Chains:
     cdef readonly int[::1] beside, link, up, over, head
-    cdef readonly unsigned char[::1] height
+    cdef readonly unsigned char[::1] height, quiet
     cdef readonly int link_count
     cdef bint heads_known
     cdef long long cut_count
@@ -18,3 +18,4 @@ cdef class Chains:
     cdef void cut(self, int tail) noexcept
     cdef void isolate(self, int vertex) noexcept
     cdef int _taller(self, int vertex) noexcept
+    cdef void stir(self, int vertex, int side) noexcept

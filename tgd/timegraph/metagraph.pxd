@@ -4,6 +4,7 @@ from tgd.kernel.pace cimport Pace
 from tgd.timegraph.chains cimport Chains
 from tgd.timegraph.edges cimport Edges
 from tgd.timegraph.ranks cimport Ranks
+from tgd.timegraph.spans cimport Spans
 
 cdef int EARLIER, LATER, STRICT, _EDGES_A_TURN, _HOPS_A_TURN
 
@@ -12,6 +13,7 @@ cdef class Scout:
     cdef Edges edges
     cdef Ranks ranks
     cdef Chains chains
+    cdef Spans spans
     cdef Heap waiting
     cdef int side, cursor, last
     cdef bint crossed

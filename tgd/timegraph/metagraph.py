@@ -12,6 +12,7 @@ from tgd.timegraph.chains import Chains
 from tgd.timegraph.edges import Edges
 from tgd.timegraph.labels import EARLIER, LATER, STRICT
 from tgd.timegraph.ranks import Ranks
+from tgd.timegraph.spans import Spans
 
 _EDGES_A_TURN = 16
 _HOPS_A_TURN = 32
@@ -24,6 +25,7 @@ class Scout:
         self.edges = edges
         self.ranks = ranks
         self.chains = chains
+        self.spans = Spans(edges, chains)
         self.side = side
         self.sign = 1 if side == LATER else -1
         self.waiting = Heap()
@@ -126,8 +128,9 @@ class Scout:
             if self.learned[further] == self.version:
                 self.nextout[vertex] = self.nextout[further]
             vertex = self.nextout[vertex]
+        vertex = self.spans.next_busy(vertex, self.side)
         key = self.sign * self.ranks.rank[vertex]
-        if key <= self.bound:
+        if vertex and key <= self.bound:
             self.waiting.push(key, vertex)
 
 

@@ -4,6 +4,7 @@ from tgd.kernel.stack cimport Stack
 from tgd.timegraph.chains cimport Chains
 from tgd.timegraph.edges cimport Edges
 from tgd.timegraph.ranks cimport Ranks
+from tgd.timegraph.reranking cimport Reranker
 
 cdef int APART, EARLIER, LATER, STRICT, _GLANCE
 
@@ -12,6 +13,8 @@ cdef class NextGreater:
     cdef Edges edges
     cdef Ranks ranks
     cdef Chains chains
+    cdef Reranker reranker
+    cdef long long asked
     cdef Pace pace
     cdef readonly int[::1] nextgreater, nearest
     cdef readonly long long[::1] repaired
@@ -20,7 +23,6 @@ cdef class NextGreater:
 
     cdef void reserve(self, int points)
     cdef bint strict_on_chain(self, int x, int y) except -1
-    cdef bint strict_across(self, int x, int y) except -1
     cdef bint _knows(self, int x, int y) noexcept
     cdef void _repair(self, int vertex, int stretch)
     cdef void _sweep(self)

@@ -1,7 +1,7 @@
 """Tells < from <= between vertices that are known to be in order.
 
 Given x <= y, x < y holds just if the vertices between them include a < edge or both ends of a != edge. That
-covers both kinds of implicit <, the != along a path and the != diamond, so no edge is ever added for them
+covers both kinds of implicit <, the != along a chain and the != diamond, so no edge is ever added for them
 and none has to be taken back.
 
 The nextgreater of a vertex is the nearest vertex on its chain that is strictly later. Links are repaired
@@ -15,20 +15,23 @@ from tgd.timegraph.chains import Chains
 from tgd.timegraph.edges import Edges
 from tgd.timegraph.labels import APART, EARLIER, LATER, STRICT
 from tgd.timegraph.ranks import Ranks
+from tgd.timegraph.reranking import Reranker
 
 _GLANCE = 8  # links looked at for a < before any repair
 
 
 class NextGreater:
-    def __init__(self, edges: Edges, ranks: Ranks, chains: Chains, pace: Pace) -> None:
+    def __init__(self, edges: Edges, ranks: Ranks, chains: Chains, reranker: Reranker, pace: Pace) -> None:
         self.edges = edges
         self.ranks = ranks
         self.chains = chains
+        self.reranker = reranker
         self.pace = pace
         # vertex -> its nextgreater; or, negated, a vertex up to which the chain is not strictly later
         self.nextgreater: memoryview = column("i")
         self.repaired: memoryview = column("q")  # vertex -> the `version` for which that holds
         self.version = 1  # the timegraph raises it with every change
+        self.asked = 0  # the last version in which a glance was not enough
         self.stops = Stack()  # vertices along a path, earliest first, known below by position from 1
         self.greater = Stack()  # position - 1 -> the position of the nearest strictly later stop
         self.nearest: memoryview = column("i", 8)  # 2 * vertex + side -> its nearest stop on that side
@@ -48,19 +51,14 @@ class NextGreater:
             vertex = self.chains.beside[2 * vertex + LATER]
             if vertex == y:
                 break
+        if self.asked != self.version:  # a repair pays only if a second query comes before the next change
+            self.asked = self.version
+            return not self.reranker.search(y, x, False)
         stretch = 2 * _GLANCE
         while not self._knows(x, y):
             self._repair(x, stretch)
             stretch *= 2
         return self.nextgreater[x] > 0 and self.ranks.rank[self.nextgreater[x]] <= self.ranks.rank[y]
-
-    def strict_across(self, x: int, y: int) -> bool:
-        """Whether x < y, where some path leads from `x` to `y`."""
-        self.stops.size = 0
-        self.stops.push(x)
-        self.stops.push(y)
-        self._sweep()
-        return self.greater.items[0] == 2
 
     def _knows(self, x: int, y: int) -> bool:
         if self.repaired[x] != self.version:

@@ -36,7 +36,7 @@ class Timegraph:
         self.reranker = Reranker(self.edges, self.ranks, pace)
         self.merger = Merger(self.edges, self.ranks, self.chains, self.mender, pace)
         self.paths = PathFinder(self.edges, self.ranks, pace)
-        self.nextgreater = NextGreater(self.edges, self.ranks, self.chains, pace)
+        self.nextgreater = NextGreater(self.edges, self.ranks, self.chains, self.reranker, pace)
         self.metagraph = Metagraph(self.edges, self.ranks, self.chains, pace)
         self.capacity = len(self.ranks.rank)
         self.changes = 0  # since chains were last chosen afresh
@@ -78,6 +78,8 @@ class Timegraph:
         edge = self.edges.add(source, label, target)
         self._changed()
         if label != UNEQUAL:
+            self.chains.stir(self.edges.vertex_of[source], LATER)
+            self.chains.stir(self.edges.vertex_of[target], EARLIER)
             self.mender.offer(edge)
             self.metagraph.additions += self.chains.link[u] != edge
             if self.parts.surveyed:
@@ -221,7 +223,7 @@ class Timegraph:
         last = self.metagraph.backward.entry[chain]
         if first != last and self.nextgreater.strict_on_chain(first, last):
             return LESS
-        return LESS if self.nextgreater.strict_across(x, y) else LESS | EQUAL
+        return LESS | EQUAL if self.reranker.search(y, x, False) else LESS  # could they be equal?
 
     def _rechaining_pays(self) -> bool:
         """Soon after much has changed. After little, chains are about as good as they will get."""

@@ -1,0 +1,72 @@
+"""Steps over stretches of a chain that have no edges but its links, in O(log n) however the graph changes.
+
+The span of a vertex runs from it up to its `over`: itself, then the spans of its shorter children. A span
+that has been found quiet on one side stays so until `Chains.stir` says otherwise.
+"""
+
+from tgd.timegraph.chains import Chains
+from tgd.timegraph.edges import Edges
+from tgd.timegraph.labels import EARLIER, LATER
+
+
+class Spans:
+    def __init__(self, edges: Edges, chains: Chains) -> None:
+        self.edges = edges
+        self.chains = chains
+
+    def next_busy(self, vertex: int, side: int) -> int:
+        """The nearest vertex from `vertex` on towards `side` that has another edge on that side, or 0."""
+        if self._is_busy(vertex, side):
+            return vertex
+        found = 0
+        if side == LATER:
+            while vertex and not found:
+                found = self._first_in(vertex)
+                vertex = self.chains.over[vertex]
+            return found
+        while self.chains.up[vertex] and not found:
+            # What lies between a vertex and its `up` is the spans of its elder siblings.
+            parent = self.chains.up[vertex]
+            found = self._last_among(self.chains.beside[2 * parent + LATER], vertex)
+            found = found or (parent if self._is_busy(parent, EARLIER) else 0)
+            vertex = parent
+        return found
+
+    def _first_in(self, vertex: int) -> int:
+        """Recurses only as deep as a vertex is tall."""
+        if self.chains.quiet[2 * vertex + LATER]:
+            return 0
+        if self._is_busy(vertex, LATER):
+            return vertex
+        child = self.chains.beside[2 * vertex + LATER]
+        while child and child != self.chains.over[vertex]:
+            found = self._first_in(child)
+            if found:
+                return found
+            child = self.chains.over[child]
+        self.chains.quiet[2 * vertex + LATER] = 1
+        return 0
+
+    def _last_among(self, vertex: int, end: int) -> int:
+        """The last busy vertex in the spans from that of `vertex` up to `end`."""
+        while True:
+            last = 0
+            sibling = vertex
+            while sibling and sibling != end:
+                if not self.chains.quiet[2 * sibling + EARLIER]:
+                    last = sibling
+                sibling = self.chains.over[sibling]
+            if not last:
+                return 0
+            found = self._last_among(self.chains.beside[2 * last + LATER], self.chains.over[last])
+            if found or self._is_busy(last, EARLIER):
+                return found or last
+            self.chains.quiet[2 * last + EARLIER] = 1
+            end = last
+
+    def _is_busy(self, vertex: int, side: int) -> bool:
+        half = self.edges.first_half(vertex, side)
+        if not half:
+            return False
+        link = self.chains.link[vertex if side == LATER else self.chains.beside[2 * vertex + EARLIER]]
+        return half >> 1 != link or self.edges.following(half, side) != 0
