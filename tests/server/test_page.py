@@ -1,7 +1,6 @@
 """What the daemon offers the live page: its files, and the `timeline` operation."""
 
 import aiohttp
-import pytest
 
 from tests.server.wire import daemon, http, peer_of
 from tgd_protocol import Limits
@@ -39,7 +38,6 @@ async def test_a_timeline_is_cut_to_the_limit():
         assert len(names(await peer.ok("timeline", graph="g", limit=100))) == 5
 
 
-@pytest.mark.xfail(reason="a window misses a point with no rank when the clock has one")
 async def test_a_timeline_has_the_points_that_only_a_gap_mentions(peer):
     await peer.add("g", "drive", "arrive - leave >= 30m")
     await peer.add("g", "waiting", "@now <= leave")

@@ -92,7 +92,6 @@ class _Window:
     def _walk(self, first: int, side: int) -> Iterator[int]:
         """The points in rank order, and after them those that have no rank. From `first`, or the earliest."""
         ranks, vertex = self.reasoner.timegraph.ranks, self.edges.vertex_of[first]
-        unranked = self.names.point_count + 2 * self.names.interval_count > ranks.count
         if side == EARLIER and not vertex:
             yield from self._unranked(range(first, 0, -1))
             vertex, first = ranks.lower[0], 0
@@ -104,7 +103,7 @@ class _Window:
                 point for point in members[members.index(first) if first in members else 0 :] if point > NOW
             )
             vertex = step[vertex]
-        if side == LATER and unranked:
+        if side == LATER:
             yield from self._unranked(range(start, self.names.texts.highest + 1))
 
     def _members(self, point: int) -> Iterator[int]:
