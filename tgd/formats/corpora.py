@@ -14,7 +14,7 @@ from tgd_protocol.names import START, parse_id
 
 _DELIMITERS = rows.DELIMITERS + " "
 _EVENT = re.compile(r"(?:ei?|t|tmx)[0-9]+", re.I)
-_INSTANCE = re.compile(r"(?:ei)?([0-9]+)", re.I)
+_INSTANCE = re.compile(r"(?:ei)?([0-9]+)(?:[.,]0+)?", re.I)
 
 
 @dataclass(frozen=True, slots=True)
@@ -44,6 +44,10 @@ class _Corpus:
         documents: dict[str, Document] = {}
         for row in rows.rows_of(source, delimiter):
             is_above = first is None or row.line < first.line
+            if [table.column(cell) for cell in row.cells[-3:]] == ["b", "a", "relation"]:
+                raise FormatError(
+                    source.file, row.line, f"in {self.name} the first event comes first: swap the columns"
+                )
             if rows.is_comment(row) or (self._is_heading(row) if is_above else self._is_header(row)):
                 continue
             try:

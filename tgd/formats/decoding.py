@@ -26,9 +26,12 @@ def decode(file: str, data: bytes) -> tuple[str, list[str]]:
     except LookupError:
         raise FormatError(file, 1, f"the encoding {marked} is not known; save the file as UTF-8") from None
     except UnicodeError as error:
+        line = data.count(b"\n", 0, getattr(error, "start", 0)) + 1
         if marked:
-            line = data.count(b"\n", 0, getattr(error, "start", 0)) + 1
             raise FormatError(file, line, f"this is not valid {marked}; save the file as UTF-8") from None
+        if _is_mostly_utf8(data):  # read as Windows-1252, one name could become two
+            cause = "this line is not UTF-8, though other text in the file is; save all of it as UTF-8"
+            raise FormatError(file, line, cause) from None
         text, assumed = data.decode("cp1252", errors="replace"), True
     text = text.replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a")  # DOS ends a file with Ctrl-Z
     text = text.lstrip("\ufeff").replace("\n\ufeff", "\n")  # files that were joined keep their marks
@@ -38,6 +41,11 @@ def decode(file: str, data: bytes) -> tuple[str, list[str]]:
         line = text.count("\n", 0, first.start()) + 1
         return text, [f"line {line}: this is not UTF-8, so the file was read as Windows-1252"]
     return text, []
+
+
+def _is_mostly_utf8(data: bytes) -> bool:
+    text = data.decode(errors="replace")
+    return len(_NOT_ASCII.findall(text)) >= 2 * text.count("\ufffd")
 
 
 def _marked_encoding(data: bytes) -> str | None:

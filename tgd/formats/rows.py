@@ -74,7 +74,8 @@ def likeliest_delimiter(source: Source) -> str:
 
 
 def is_comment(row: Row) -> bool:
-    return row.cells[0].startswith("#")
+    """Or the fence around a table that was pasted from Markdown."""
+    return row.cells[0].startswith(("#", "```"))
 
 
 def _plain_quotes(text: str, delimiter: str) -> str:

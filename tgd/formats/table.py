@@ -2,6 +2,7 @@
 
 import math
 import re
+import unicodedata
 from functools import lru_cache
 
 from tgd.formats import labels, rows
@@ -28,6 +29,7 @@ _TRIPLE = ("a", "relation", "b")
 _NUMBER = re.compile(r"[+-]?(?:[0-9]+[.,]?[0-9]*|[.,][0-9]+)(?:[eE][+-]?[0-9]+)?")
 _THOUSANDS = re.compile(r"[+-]?[1-9][0-9]{0,2},[0-9]{3}")
 _LIKE_A_TIME = re.compile(r"[0-9][0-9.,:/T Z+-]*")
+_TYPOGRAPHY = str.maketrans("‘’“”–—", "''\"\"--")
 _ADVICE = "a header names the columns a, relation and b, and any of id, priority and graph"
 
 
@@ -80,6 +82,7 @@ class _Table:
         self._header = header
         self._headings = header.cells if header else list(_TRIPLE)
         self._places = self._place_columns(header.line if header else 1)
+        self._spellings: dict[str, str] = {}  # a name in plain type, to how it was first spelled
         self._lines: dict[tuple[str, str], int] = {}  # by graph and id
 
     def _place_columns(self, line: int) -> dict[str, int]:
@@ -146,11 +149,20 @@ class _Table:
         fact = relate(_term(cells["a"]), relation, _term(cells["b"]), DEFAULT_LIMITS)
         if text and parse_text(text) != fact:
             raise BadFact("the column fact differs from a, relation and b: empty what is out of date")
-        for name in (cells["a"], cells["b"]) if isinstance(fact, PointAtom) else ():
-            if _LIKE_A_TIME.fullmatch(name):
-                warning = f"line {line}: {excerpt(name)} is read as a name; a time begins with @"
-                self.warnings.setdefault("time", warning)
+        for name in (fact.a, fact.b):
+            if isinstance(name, str):
+                self._look_over(name, isinstance(fact, PointAtom), line)
         return fact
+
+    def _look_over(self, name: str, is_point: bool, line: int) -> None:
+        """Names are taken as they are, so one that may be meant otherwise gets a warning."""
+        if is_point and _LIKE_A_TIME.fullmatch(name):
+            warning = f"line {line}: {excerpt(name)} is read as a name; a time begins with @"
+            self.warnings.setdefault("time", warning)
+        plain = " ".join(unicodedata.normalize("NFKC", name).translate(_TYPOGRAPHY).split())
+        if (first := self._spellings.setdefault(plain, name)) != name:
+            warning = f"line {line}: {excerpt(name)} and {excerpt(first)} look alike, but are two names"
+            self.warnings.setdefault(f"name {plain}", warning)
 
     def _priority(self, text: str) -> float:
         text = text.replace("\u2212", "-")
