@@ -149,9 +149,9 @@ class _Table:
         fact = relate(_term(cells["a"]), relation, _term(cells["b"]), DEFAULT_LIMITS)
         if text and parse_text(text) != fact:
             raise BadFact("the column fact differs from a, relation and b: empty what is out of date")
-        for name in (fact.a, fact.b):
-            if isinstance(name, str):
-                self._look_over(name, isinstance(fact, PointAtom), line)
+        for term in (fact.a, fact.b):
+            if isinstance(term, str):
+                self._look_over(term, isinstance(fact, PointAtom), line)
         return fact
 
     def _look_over(self, name: str, is_point: bool, line: int) -> None:
