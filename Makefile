@@ -11,8 +11,8 @@ run: build
 
 test: .venv/dev build lint
 	$(BIN)/python -c "from tgd.graph import COMPILED; assert COMPILED, 'the tests need a C compiler'"
-	$(BIN)/pytest -q -p tests.uncompiled $(KERNEL_TESTS)
-	$(BIN)/pytest -q
+	$(BIN)/pytest -q -n auto --maxprocesses 4 -p tests.uncompiled $(KERNEL_TESTS)
+	$(BIN)/pytest -q -n auto --maxprocesses 4
 
 lint: .venv/dev
 	$(BIN)/ruff check .

@@ -1,25 +1,31 @@
 import pytest
 
 from tests.graph.history import History, HistoryWithAlternatives, TimedHistory, leave_repairs_to_the_search
+from tgd.graph import COMPILED
 
 
-@pytest.mark.parametrize("seed", range(30))
+def seeds(first, end):
+    """Most of the time goes to z3, so the uncompiled run takes one history in four."""
+    return range(first, end, 1 if COMPILED else 4)
+
+
+@pytest.mark.parametrize("seed", seeds(0, 30))
 def test_histories_of_definite_facts_agree_with_z3(seed):
     History(seed).run(50)
 
 
-@pytest.mark.parametrize("seed", range(30))
+@pytest.mark.parametrize("seed", seeds(0, 30))
 def test_histories_with_alternatives_agree_with_z3(seed):
     HistoryWithAlternatives(seed).run(40)
 
 
-@pytest.mark.parametrize("seed", range(30, 42))
+@pytest.mark.parametrize("seed", seeds(30, 42))
 def test_they_agree_too_if_every_repair_is_left_to_the_search(seed, monkeypatch):
     leave_repairs_to_the_search(monkeypatch)
     HistoryWithAlternatives(seed).run(30)
 
 
-@pytest.mark.parametrize("seed", range(100, 130))
+@pytest.mark.parametrize("seed", seeds(100, 130))
 def test_histories_with_times_gaps_and_a_clock_agree_with_z3(seed, monkeypatch):
     if seed % 3 == 0:
         leave_repairs_to_the_search(monkeypatch)
