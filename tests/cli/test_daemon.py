@@ -54,6 +54,14 @@ def test_a_file_larger_than_a_request(run):
         assert run(f"ask long p0 p200 --url {url}").stdout == "p0 < p200\n"
 
 
+def test_a_large_file_that_is_refused_part_way_is_taken_back(run):
+    Path("long.tg").write_text("".join(f"p{i} < p{i + 1}\n" for i in range(100)) + "p0 before X\n")
+    with threaded_daemon(limits=tgd_client.Limits(changes=30)) as url:
+        run(f"add long 'a < b' --url {url}")
+        assert "it was not loaded" in run(f"load long.tg --url {url}").stderr
+        assert json.loads(run(f"status long --json --url {url}").stdout)["counts"]["facts"] == 1
+
+
 def test_ask_and_why(run, url):
     run("load good.tg")
     assert run("ask good wake commute").stdout == "wake before commute\n"

@@ -100,6 +100,7 @@ class Inventor:
             "pairs": self.several(self.pair),
             "fact": self.fact(),
             "names": self.pair(),
+            "around": self.pair(),
             "about": self.pair(),
             "ids": self.several(self.id),
             "mode": self.pick(["exact", "path"]),

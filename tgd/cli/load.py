@@ -77,16 +77,32 @@ def _send(graph: "Graph", document: Document, replace: bool, limits: Limits, bud
     earlier = [] if replace else graph.facts(ids=[entry.id for entry in document.entries[:1]])
     changes = [*retractions, *origins.changes_of(document, *earlier[:1])]
     room = limits.frame_bytes - len(codec.encode(graph.name)) - _ENVELOPE_BYTES
-    sent = 0
-    for batch in _batches(changes, limits.changes, room):
+    sent, revisions = 0, list[int]()
+    batches = _batches(changes, limits.changes, room)
+    start = graph.apply([], dry_run=True).revision if len(batches) > 1 else 0
+    for batch in batches:
         try:
             with progress(f"loading {graph.name}: {sent:,} of {len(changes):,} changes done"):
-                graph.apply(batch, budget=budget)
+                revisions.append(graph.apply(batch, budget=budget).revision)
         except TgdError as error:
             advice = "; if the file has changed, use --replace" if isinstance(error, DuplicateFact) else ""
-            outcome = f"its first {counted(sent, 'change')} went in" if sent else "it was not loaded"
+            undone = _take_back(graph, start, revisions)
+            outcome = "it was not loaded" if undone else f"its first {counted(sent, 'change')} went in"
             _stop(f"{origins.locate(error, document, sent - len(retractions))}{advice} ({outcome})")
         sent += len(batch)
+
+
+def _take_back(graph: "Graph", start: int, revisions: list[int]) -> bool:
+    """Undo the batches that went in, unless another writer's changes would go with them."""
+    made = sorted(set(revisions) - {start})
+    if made != list(range(start + 1, start + 1 + len(made))):
+        return False
+    try:
+        if made:
+            graph.rollback(start, if_revision=made[-1])
+    except TgdError:
+        return False
+    return True
 
 
 def _batches(changes: Sequence[Change], most_changes: int, most_bytes: int) -> list[list[Change]]:

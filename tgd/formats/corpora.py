@@ -89,8 +89,10 @@ class _Corpus:
 
     def _is_heading(self, row: Row) -> bool:
         """A title or a header, as opposed to a first row with a flaw."""
-        if table.column(row.cells[-1]) == "relation" or row.filled == 1:
+        if table.column(row.cells[-1]) == "relation":
             return True
+        if row.filled == 1:  # unless it is a row with another separator
+            return not self._fits(row._replace(cells=re.split(r"[\s,;]+", " ".join(row.cells).strip())))
         has_label = labels.normal(row.cells[-1]) in self.relations
         return not has_label and sum(bool(self.event.fullmatch(cell)) for cell in row.cells) < 2
 

@@ -83,6 +83,7 @@ class _Table:
         self._headings = header.cells if header else list(_TRIPLE)
         self._places = self._place_columns(header.line if header else 1)
         self._spellings: dict[str, str] = {}  # a name in plain type, to how it was first spelled
+        self._first_lines: dict[bool, int] = {}  # of a row that names its graph, and of one that does not
         self._lines: dict[tuple[str, str], int] = {}  # by graph and id
 
     def _place_columns(self, line: int) -> dict[str, int]:
@@ -110,6 +111,8 @@ class _Table:
                 raise BadRequest(
                     f"this looks like a fact, but the header is below it, on line {self._header.line}"
                 )
+            if row.filled >= 3:
+                self.warnings[f"title {row.line}"] = f"line {row.line}: this is taken for a title"
         elif row.filled > 1 and not rows.is_comment(row):
             self.add(row)
         elif not rows.is_comment(row):
@@ -125,8 +128,10 @@ class _Table:
             )
         cells = {name: row.cells[place] for name, place in self._places.items() if place < len(row.cells)}
         stem = self._source.stem
-        if "graph" in self._places and not cells.get("graph") and self.documents.keys() - {stem}:
-            self.warnings.setdefault("graph", f"line {row.line}: rows with no graph go to {excerpt(stem)}")
+        self._first_lines.setdefault(bool(cells.get("graph")), row.line)
+        if len(self._first_lines) == 2:
+            warning = f"line {self._first_lines[False]}: rows with no graph go to {excerpt(stem)}"
+            self.warnings.setdefault("graph", warning)
         graph = parse_id(cells.get("graph") or stem, DEFAULT_LIMITS, "graph name")
         id = parse_id(cells.get("id") or f"{stem}:{row.line}", DEFAULT_LIMITS)
         fact, priority = self._fact(cells, row.line), self._priority(cells.get("priority") or "0")
@@ -159,7 +164,7 @@ class _Table:
         if is_point and _LIKE_A_TIME.fullmatch(name):
             warning = f"line {line}: {excerpt(name)} is read as a name; a time begins with @"
             self.warnings.setdefault("time", warning)
-        plain = " ".join(unicodedata.normalize("NFKC", name).translate(_TYPOGRAPHY).split())
+        plain = " ".join(unicodedata.normalize("NFKC", name).translate(_TYPOGRAPHY).casefold().split())
         if (first := self._spellings.setdefault(plain, name)) != name:
             warning = f"line {line}: {excerpt(name)} and {excerpt(first)} look alike, but are two names"
             self.warnings.setdefault(f"name {plain}", warning)
