@@ -2,6 +2,8 @@ from pathlib import Path
 
 import pytest
 
+from tests.postgres import postgres  # noqa: F401 (a fixture)
+
 
 @pytest.fixture(scope="session", autouse=True)
 def _data_folder(tmp_path_factory):

@@ -5,6 +5,7 @@ from pathlib import Path
 from platformdirs import user_data_path
 
 from tgd.store.base import Entry, Head, Receipt, Store
+from tgd.store.cluster import SHARDS, SharedStore, View, shard_of
 from tgd.store.files import back_up
 from tgd.store.memory import MemoryStore
 from tgd.store.record import Record
@@ -12,7 +13,21 @@ from tgd.store.sqlite import SqliteStore
 from tgd_protocol.errors import BadRequest, excerpt
 from tgd_protocol.limits import Limits
 
-__all__ = ["Entry", "Head", "Receipt", "Record", "Store", "back_up", "open_store", "store_folder"]
+__all__ = [
+    "SHARDS",
+    "Entry",
+    "Head",
+    "Receipt",
+    "Record",
+    "SharedStore",
+    "Store",
+    "View",
+    "back_up",
+    "is_shared",
+    "open_store",
+    "shard_of",
+    "store_folder",
+]
 
 
 async def open_store(location: str | None, limits: Limits) -> Store:
@@ -20,6 +35,11 @@ async def open_store(location: str | None, limits: Limits) -> Store:
     if location == "memory":
         return MemoryStore(limits.history)
     return await SqliteStore.open(store_folder(location), limits.history)
+
+
+def is_shared(location: str | None) -> bool:
+    """Whether it names a `SharedStore`."""
+    return location is not None and location.startswith(("postgresql://", "postgres://"))
 
 
 def store_folder(location: str | None) -> Path:
