@@ -22,5 +22,5 @@ def test_a_slip_gets_a_warning(tmp_path, text, warning):
 
 def test_a_first_row_with_another_separator_is_not_a_title(tmp_path):
     (tmp_path / "t.tsv").write_text("doc;e1;e2;b\ndoc\te2\te3\tb\ndoc\te3\te1\tb\n")
-    with pytest.raises(formats.FormatError, match=r"t\.tsv(:|, line )1"):
+    with pytest.raises(formats.FormatError, match="has 4 cells"):
         formats.read(str(tmp_path / "t.tsv"))
