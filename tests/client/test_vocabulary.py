@@ -11,7 +11,7 @@ import tgd_client
 import tgd_protocol
 from tests.client.threaded import threaded_daemon
 from tgd_client import sync
-from tgd_client.address import socket_url
+from tgd_client.address import socket_urls
 
 WRITES = {"add", "retract", "apply", "rollback", "drop", "set_clock"}
 
@@ -126,10 +126,10 @@ async def test_the_asyncio_client_answers_as_the_local_graph_does(daemon):
 )
 def test_addresses(given, expected, monkeypatch):
     monkeypatch.delenv("TGD_URL", raising=False)
-    assert socket_url(given) == expected
+    assert socket_urls(given) == [expected]
 
 
 @pytest.mark.parametrize("given", ["ftp://box", "box:port", "http://", "box:99999"])
 def test_bad_addresses(given):
     with pytest.raises(tgd_client.BadRequest, match="HOST:PORT"):
-        socket_url(given)
+        socket_urls(given)

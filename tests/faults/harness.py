@@ -2,6 +2,7 @@
 
 import asyncio
 import random
+from collections import deque
 from contextlib import AsyncExitStack
 from itertools import count
 from time import monotonic
@@ -17,11 +18,12 @@ _PATIENCE_SECONDS = 60
 
 async def record(urls, harm, seed):
     """Work on the daemons at `urls` until the coroutine function `harm`, given the history, returns."""
-    run = _Run(seed)
+    run, turns = _Run(seed), deque(urls)
     async with AsyncExitStack() as stack:
 
         async def connect(**options):
-            daemon = tgd_client.connect(run.random.choice(urls), retry_seconds=_PATIENCE_SECONDS, **options)
+            turns.rotate()  # so that every daemon has clients
+            daemon = tgd_client.connect(list(turns), retry_seconds=_PATIENCE_SECONDS, **options)
             return await stack.enter_async_context(daemon)
 
         subscriptions = []
@@ -34,7 +36,7 @@ async def record(urls, harm, seed):
             subscription = (await connect(max_unread=unread)).subscribe(target, facts=facts)
             subscriptions.append(await stack.enter_async_context(subscription))
             run.history.listeners.append(Listener(target, facts))
-        daemons = [await connect() for _ in range(2)]
+        daemons = [await connect() for _ in range(max(2, len(urls)))]
         async with asyncio.TaskGroup() as tasks:
             listening = [
                 tasks.create_task(_listen(*each))
@@ -45,7 +47,7 @@ async def record(urls, harm, seed):
                 for daemon in daemons
                 for number in range(_WRITERS_A_CONNECTION)
             ]
-            working.append(tasks.create_task(run.read(daemons[0])))
+            working += [tasks.create_task(run.read(daemon)) for daemon in daemons[: len(urls)]]
             await harm(run.history)
             run.stopping = True
             await asyncio.wait(working)

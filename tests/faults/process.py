@@ -1,7 +1,8 @@
-"""A real `tgd serve` that can be killed, and comes back on the same port."""
+"""A real `tgd serve` that can be killed or frozen, and comes back on the same port."""
 
 import asyncio
 import os
+import signal
 import socket
 import sys
 
@@ -52,6 +53,17 @@ class Server:
         assert self._process.returncode is None, self._last_words()
         self._process.kill()
         await self._process.communicate()
+
+    async def stop(self):
+        self._process.terminate()
+        await self._process.communicate()
+        assert self._process.returncode == 0, self._last_words()
+
+    def freeze(self):
+        self._process.send_signal(signal.SIGSTOP)
+
+    def wake(self):
+        self._process.send_signal(signal.SIGCONT)
 
     def _last_words(self):
         return f"the daemon ended by itself: {self._log.read_text()[-2000:]}"

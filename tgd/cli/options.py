@@ -85,9 +85,8 @@ def url(command: Command) -> Command:
         click.option(flag, metavar=metavar, type=kind, help=help, expose_value=False, callback=_for_connect)(
             command
         )
-    return click.option("--url", metavar="URL", help="The daemon.  [default: TGD_URL, or 127.0.0.1:7421]")(
-        command
-    )
+    help = "The daemon, or several of a cluster joined by commas.  [default: TGD_URL, or 127.0.0.1:7421]"
+    return click.option("--url", metavar="URL", help=help)(command)
 
 
 def connect(url: str | None) -> "Daemon":

@@ -11,7 +11,8 @@ class Backoff:
     """Waits that double, with jitter so that the clients of a restarted daemon do not all come at once."""
 
     def __init__(self, seconds: float) -> None:
-        self._deadline = monotonic() + seconds
+        self.began = monotonic()
+        self._deadline = self.began + seconds
         self._ceiling = _FIRST_SECONDS
 
     @property

@@ -6,6 +6,7 @@ from collections.abc import Generator, Iterable, Sequence
 from typing import Any, Self
 
 from tgd_client import calls
+from tgd_client.address import Urls
 from tgd_client.calls import GraphSummary, Hello, Mode, OnConflict, listed, request
 from tgd_client.connection import Connection
 from tgd_client.frames import Fields
@@ -20,7 +21,7 @@ from tgd_protocol.results import Answers, Bounds, Entailment, LiveFact, Result, 
 
 
 def connect(
-    url: str | None = None,
+    url: Urls = None,
     *,
     token: str | None = None,
     ca_file: File | None = None,
@@ -30,6 +31,9 @@ def connect(
     """The daemon at `url`, or else at `TGD_URL`, or else at 127.0.0.1:7421.
 
     Use it with `async with`, or `await` it and `close` it yourself. Either may raise `Unavailable`.
+
+    For a cluster, give a list of URLs, or join them with commas. They are tried in that order, and the client
+    moves on from a daemon that is dead, is frozen, or keeps answering `unavailable`.
 
     `token` (or `TGD_TOKEN`) is a bearer token, and `ca_file` (or `TGD_CA_FILE`) has the authorities to trust
     for TLS. A lost connection or an `unavailable` request is tried again for `retry_seconds` (or

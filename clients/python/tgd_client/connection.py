@@ -5,6 +5,7 @@ callbacks, which is why the asyncio client and the blocking one can share them.
 """
 
 import asyncio
+import math
 from collections import deque
 from collections.abc import Callable, Coroutine
 from contextlib import suppress
@@ -16,9 +17,10 @@ import aiohttp
 
 from tgd_client.backoff import Backoff
 from tgd_client.calls import Hello
-from tgd_client.dialing import CONNECT_SECONDS, Socket, cause, dial, hang_up, new_session
+from tgd_client.dialing import Socket, cause, dial, hang_up, new_session
 from tgd_client.frames import Fields, Receiver, Request, accepted, encode, refusal
 from tgd_client.lanes import Call, Lane
+from tgd_client.rota import Rota
 from tgd_client.settings import Settings
 from tgd_protocol import codec
 from tgd_protocol.errors import TgdError, TooLarge, Unavailable, error_from_wire
@@ -52,7 +54,7 @@ class Connection:
         self.settings = settings
         self.limits = DEFAULT_LIMITS  # the daemon's own, once it has said hello
         self.store: str | None = None  # changes when the daemon's history is another one
-        self._urls = deque(settings.urls)  # the one in use comes first
+        self._rota = Rota(settings.urls)
         self._failure: TgdError | None = Unavailable(
             "not connected: use `async with` or `await` on connect()"
         )
@@ -67,12 +69,12 @@ class Connection:
         self._tasks: set[asyncio.Task[None]] = set()
 
     async def open(self) -> None:
-        """The first connection is tried once, so that a wrong address or token shows at once."""
+        """At first each daemon is tried once, so that a wrong address or token shows at once."""
         if self._session is not None:
             return
         self._session = new_session(self.settings)
         try:
-            socket = await self._dial(CONNECT_SECONDS)
+            socket = await self._dial(math.inf)
         except BaseException:
             await self.close()
             raise
@@ -147,14 +149,21 @@ class Connection:
                 loss = None
 
     async def _dial(self, seconds: float) -> Socket:
+        """Try each daemon once, for no longer than `seconds` each."""
         assert self._session is not None
-        try:
-            socket, hello = await dial(self._session, self.settings, self._urls[0], seconds)
-        except Unavailable:
-            self._urls.rotate(-1)
-            raise
-        self.limits, self.store = Hello.from_wire(hello).limits, hello.get("store")
-        return socket
+        rota, failures = self._rota, []
+        seconds = min(seconds, rota.connect_seconds)
+        for _ in range(len(rota)):
+            try:
+                socket, hello = await dial(self._session, self.settings, rota.url, seconds, rota.heartbeat)
+            except Unavailable as error:
+                failures.append(error)
+                rota.move_on()
+            else:
+                self.limits, self.store = Hello.from_wire(hello).limits, hello.get("store")
+                rota.connected()
+                return socket
+        raise Unavailable("; ".join(error.message for error in failures)) from failures[-1].__cause__
 
     async def _redial(self, loss: str | None) -> Socket:
         """After a `loss`, wait before the first try. Only `Unavailable` is worth another."""
@@ -164,7 +173,7 @@ class Connection:
         while wait is not None:
             await asyncio.sleep(wait)
             try:
-                return await self._dial(min(CONNECT_SECONDS, max(backoff.remaining, _SHORTEST_DIAL_SECONDS)))
+                return await self._dial(max(backoff.remaining, _SHORTEST_DIAL_SECONDS))
             except Unavailable as error:
                 wait, last = backoff.next_wait(), [error.message]
         raise Unavailable("; ".join(reasons + last))
@@ -176,7 +185,8 @@ class Connection:
         try:
             for lane in self._lanes.values():
                 lane.flush()
-            loss = f"lost the connection to the daemon at {self._urls[0]} ({await self._read(socket)})"
+            loss = f"lost the connection to the daemon at {self._rota.url} ({await self._read(socket)})"
+            self._rota.lost()
             self._cut_off(refusal(Unavailable(loss)))
             return loss
         finally:
@@ -221,7 +231,19 @@ class Connection:
         if call := self._on_wire.pop(id, None):
             if call.on_frame is not None and message["ok"]:
                 self._subscribers[message["sub"]] = call.on_frame
-            self._settle(call.request.graph, self._lanes[call.request.graph].answer(call, message))
+            lane = self._lanes[call.request.graph]
+            self._rota.answered()
+            self._settle(call.request.graph, lane.answer(call, message))
+            if self._should_leave(lane):
+                raise Unavailable("it kept answering `unavailable`")
+
+    def _should_leave(self, lane: Lane) -> bool:
+        """The daemon may be the only one that is cut off from the database, or from a graph's owner."""
+        return (
+            lane.refused_since is not None
+            and self._rota.has_had_enough(lane.refused_since)
+            and all(each.can_move for each in self._lanes.values())
+        )
 
     def _settle(self, graph: str, outcomes: list[tuple[Call, Fields]]) -> None:
         if self._lanes[graph].idle:

@@ -13,8 +13,6 @@ from tgd_protocol.errors import BadRequest, TgdError, Unauthorized, Unavailable,
 
 Socket: TypeAlias = "aiohttp.ClientWebSocketResponse[bool]"
 
-CONNECT_SECONDS = 10.0
-_HEARTBEAT_SECONDS = 30.0  # a peer that vanishes without a word is noticed within one and a half of these
 _CLOSE_SECONDS = 2.0
 _REFUSAL_BYTES = 1 << 16
 
@@ -25,14 +23,14 @@ def new_session(settings: Settings) -> aiohttp.ClientSession:
 
 
 async def dial(
-    session: aiohttp.ClientSession, settings: Settings, url: str, seconds: float
+    session: aiohttp.ClientSession, settings: Settings, url: str, seconds: float, heartbeat: float
 ) -> tuple[Socket, Fields]:
     """An open socket and the reply to `hello`. Raises `Unavailable`, or the daemon's refusal."""
     socket = None
     try:
         async with asyncio.timeout(seconds):
             socket = await session.ws_connect(
-                url, max_msg_size=0, heartbeat=_HEARTBEAT_SECONDS, ssl=settings.tls or True
+                url, max_msg_size=0, heartbeat=heartbeat, ssl=settings.tls or True
             )
             await socket.send_bytes(encode({"op": "hello"}).frame)
             message = await socket.receive()

@@ -42,6 +42,15 @@ class Lane:
     def idle(self) -> bool:
         return not (self._sent or self._refused or self._waiting)
 
+    @property
+    def refused_since(self) -> float | None:
+        return self._backoff.began if self._backoff else None
+
+    @property
+    def can_move(self) -> bool:
+        """False while losing the socket could fail a refused write, for fear that it was overtaken."""
+        return not (self._refused and self._sent)
+
     def add(self, call: Call) -> None:
         self._waiting.append(call)
         self.flush()

@@ -5,7 +5,7 @@ import ssl
 from dataclasses import dataclass, field
 from typing import TypeAlias
 
-from tgd_client.address import socket_url
+from tgd_client.address import Urls, socket_urls
 from tgd_protocol.errors import BadRequest, excerpt
 
 File: TypeAlias = str | os.PathLike[str]
@@ -24,17 +24,17 @@ class Settings:
 
 
 def read_settings(
-    url: str | None, token: str | None, ca_file: File | None, retry_seconds: float | None, max_unread: int
+    url: Urls, token: str | None, ca_file: File | None, retry_seconds: float | None, max_unread: int
 ) -> Settings:
     authorities = ca_file or os.environ.get("TGD_CA_FILE")
-    address = socket_url(url, secure=bool(authorities))
-    secure = address.startswith("wss:")
-    if ca_file and not secure:
-        raise BadRequest(f"a CA file was given, but {address} has no TLS: use https://")
+    urls = socket_urls(url, secure=bool(authorities))
+    plain = [address for address in urls if not address.startswith("wss:")]
+    if ca_file and plain:
+        raise BadRequest(f"a CA file was given, but {plain[0]} has no TLS: use https://")
     if max_unread < 1:
         raise BadRequest(f"max_unread is 1 or more, not {excerpt(max_unread)}")
-    tls = _trusting(authorities) if authorities and secure else None
-    return Settings([address], _token(token), tls, _retry_seconds(retry_seconds), max_unread)
+    tls = _trusting(authorities) if authorities and plain != urls else None
+    return Settings(urls, _token(token), tls, _retry_seconds(retry_seconds), max_unread)
 
 
 def _token(given: str | None) -> str | None:

@@ -6,6 +6,7 @@ from collections.abc import Iterable, Sequence
 from typing import Any, Self
 
 from tgd_client import calls
+from tgd_client.address import Urls
 from tgd_client.calls import GraphSummary, Hello, Mode, OnConflict, listed, request
 from tgd_client.frames import Fields
 from tgd_client.pages import read_pages_blocking
@@ -22,7 +23,7 @@ __all__ = ["BlockingPlan", "BlockingStream", "BlockingSubscription", "Daemon", "
 
 
 def connect(
-    url: str | None = None,
+    url: Urls = None,
     *,
     token: str | None = None,
     ca_file: File | None = None,
