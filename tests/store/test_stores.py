@@ -6,13 +6,23 @@ import random
 import pytest
 
 from tgd.graph.revision import Revision, Undo
-from tgd.store import Head, Receipt, Record, open_store
+from tgd.store import Head, Receipt, Record, SharedStore, open_store
 from tgd_protocol import BadRequest, Compacted, Limits, Violation
 
 
-@pytest.fixture(params=["memory", "sqlite"])
-async def store(request, tmp_path):
-    store = await open_store("memory" if request.param == "memory" else str(tmp_path), Limits(history=3))
+@pytest.fixture(params=["memory", "sqlite", "postgres"])
+def location(request, tmp_path):
+    if request.param == "postgres":
+        return request.getfixturevalue("postgres").new_database()
+    return "memory" if request.param == "memory" else str(tmp_path)
+
+
+@pytest.fixture
+async def store(location):
+    store = await open_store(location, Limits(history=3))
+    if isinstance(store, SharedStore):
+        await store.join("alone", 600)
+        await store.heartbeat()
     yield store
     await store.close()
 

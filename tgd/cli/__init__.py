@@ -5,7 +5,20 @@ from typing import Any
 import click
 
 import tgd
-from tgd.cli import backup, changes, convert, demo, export, files, load, questions, serve, times, watch
+from tgd.cli import (
+    backup,
+    changes,
+    convert,
+    demo,
+    export,
+    files,
+    load,
+    migrate,
+    questions,
+    serve,
+    times,
+    watch,
+)
 from tgd.cli.terminal import Exit, complain
 from tgd.formats import FormatError
 from tgd_protocol import TgdError
@@ -29,7 +42,7 @@ class _Commands(click.Group):
     commands=[
         *(serve.serve, backup.backup, demo.demo, files.check, convert.convert, load.load, export.export),
         *(changes.add, changes.retract, questions.ask, questions.why, questions.status, watch.watch),
-        times.clock,
+        *(times.clock, migrate.migrate),
     ],
     context_settings={"help_option_names": ["-h", "--help"]},
 )

@@ -20,9 +20,11 @@ def backup(target: Path, store: str | None) -> None:
 
     The copy is a store itself: `tgd serve --store FOLDER` serves it.
     """
-    from tgd.store import back_up, store_folder
+    from tgd.store import back_up, is_shared, store_folder
 
     if store == "memory":
         raise BadRequest("a memory store has no files to copy; save its graphs with tgd export")
+    if is_shared(store):
+        raise BadRequest("back up a PostgreSQL store with its own tools, such as pg_dump --schema tgd")
     size = back_up(store_folder(store), target)
     click.echo(f"copied and checked {size:,} bytes")

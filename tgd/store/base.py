@@ -1,6 +1,6 @@
 """What the daemon asks of a store."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from itertools import islice
 from typing import NamedTuple, Protocol
 
@@ -119,3 +119,13 @@ def first_read(entries: Iterable[Entry], limit: int) -> list[Entry]:
         if size >= READ_BYTES:
             break
     return taken
+
+
+def in_runs(parts: list[bytes], most_bytes: int, most_parts: int) -> Iterator[tuple[int, list[bytes]]]:
+    """Runs of parts, small enough for one transaction, each with the number of its first."""
+    first = size = 0
+    for end, part in enumerate(parts, 1):
+        size += len(part)
+        if size >= most_bytes or end - first == most_parts or end == len(parts):
+            yield first, parts[first:end]
+            first, size = end, 0

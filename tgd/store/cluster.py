@@ -26,8 +26,9 @@ class View(NamedTuple):
 class SharedStore(Store, Protocol):
     """Graphs fall into shards, and a member writes only to the shards that it has on lease.
 
-    Any other write raises `Unavailable`, as does one whose outcome is unknown. Such a write cannot land
-    after the next read of its graph. `position` is the last that this process has seen; see `end`.
+    Any other write raises `Unavailable`, as does one whose outcome is unknown. After that the shard
+    is not held until a heartbeat gives it a new epoch, which the write cannot land under.
+    `position` is the last that this process has seen; see `end`.
     """
 
     secret: str  # known to whoever can read the store; members prove themselves to each other with it

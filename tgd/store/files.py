@@ -65,7 +65,7 @@ def back_up(folder: Path, target: Path) -> int:
         with closing(connect(database, "mode=ro")) as source, _building(copy) as new:
             source.backup(new)  # in one step, and so in one read transaction, which holds up no writer
             with explained(folder):
-                _check_contents(new)
+                check_contents(new)
         return copy.stat().st_size
     except (OSError, sqlite3.Error) as error:
         raise Unavailable(f"cannot write a backup to {target}: {_cause(error)}") from None
@@ -90,7 +90,7 @@ def check(database: Path, thorough: bool) -> None:
             raise Damage("its version or identity is missing")
         connection.execute("SELECT max(position) FROM graphs").fetchone()
         if thorough:
-            _check_contents(connection)
+            check_contents(connection)
 
 
 @contextmanager
@@ -117,7 +117,7 @@ def _check_write_ahead_log(database: Path) -> None:
             raise Damage(f"{log.name} has a bad frame, and the writes after it would be lost")
 
 
-def _check_contents(connection: sqlite3.Connection) -> None:
+def check_contents(connection: sqlite3.Connection) -> None:
     (verdict,) = connection.execute("PRAGMA integrity_check(1)").fetchone()
     if verdict != "ok":
         raise Damage(verdict.splitlines()[-1])

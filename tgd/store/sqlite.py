@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import asyncio
 from collections import deque
-from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
@@ -12,7 +11,7 @@ from sqlite3 import Connection
 from typing import NamedTuple
 
 from tgd.store import statements
-from tgd.store.base import Entry, Head, Receipt, last_needless
+from tgd.store.base import Entry, Head, Receipt, in_runs, last_needless
 from tgd.store.database import Database
 from tgd_protocol.errors import Unavailable
 
@@ -105,7 +104,7 @@ class SqliteStore:
     async def save_snapshot(self, graph: str, revision: int, parts: list[bytes]) -> None:
         marks = self._marks[graph]
         assert marks.snapshot < revision <= marks.durable
-        for first, some in _in_transactions(parts):
+        for first, some in in_runs(parts, _PIECE_BYTES, _GROUP_ROWS):
             await self._database.write(statements.insert_parts, "snapshots", graph, revision, first, some)
         await self._database.write(statements.adopt_snapshot, graph, revision)
         marks.snapshot = revision
@@ -209,13 +208,3 @@ def _survey(connection: Connection) -> tuple[str, int, dict[str, _Marks]]:
     (position,) = connection.execute("SELECT coalesce(max(position), 0) FROM graphs").fetchone()
     rows = connection.execute("SELECT graph, revision, snapshot, floor, revision FROM graphs")
     return identity, position, {name.decode(): _Marks(*marks) for name, *marks in rows}
-
-
-def _in_transactions(parts: list[bytes]) -> Iterator[tuple[int, list[bytes]]]:
-    """Runs of parts, each with the number of its first."""
-    first = size = 0
-    for end, part in enumerate(parts, 1):
-        size += len(part)
-        if size >= _PIECE_BYTES or end - first == _GROUP_ROWS or end == len(parts):
-            yield first, parts[first:end]
-            first, size = end, 0

@@ -134,6 +134,10 @@ def read_prefix(connection: Connection, prefix: str, after: int, limit: int) -> 
             return first_read(_entries(connection, rows), limit)
 
 
+def all_entries(connection: Connection) -> Iterator[Entry]:
+    return _entries(connection, connection.execute(f"{_ENTRY} ORDER BY position"))
+
+
 def read_parts(
     connection: Connection, table: str, graph: str, revision: int, first: int, limit: int
 ) -> list[bytes]:

@@ -1,0 +1,62 @@
+"""Appends that share a commit."""
+
+import asyncio
+import json
+from collections import deque
+from typing import Any, NamedTuple
+
+from tgd.store.base import Head, Receipt
+
+GROUP_BYTES = 1024 * 1024  # a group stops at the record that takes it past this
+_GROUP_ROWS = 512
+
+
+class Append(NamedTuple):
+    lease: tuple[int, int]  # shard and epoch
+    head: Head
+    record: bytes
+    receipt: Receipt | None
+    done: asyncio.Future[int]
+
+
+def next_group(waiting: deque[Append]) -> list[Append]:
+    """Within a group each graph's revisions follow on under one lease, so only its first needs checking."""
+    group: list[Append] = []
+    latest: dict[str, Append] = {}
+    size = 0
+    while waiting and len(group) < _GROUP_ROWS and size < GROUP_BYTES:
+        append = waiting[0]
+        last = latest.get(append.head.graph)
+        if last and (last.lease, last.head.revision + 1) != (append.lease, append.head.revision):
+            break
+        latest[append.head.graph] = append
+        group.append(waiting.popleft())
+        size += len(append.record)
+    return group
+
+
+def arguments_of(group: list[Append]) -> tuple[list[Any], ...]:
+    """For `tgd.append`."""
+    before = {append.head.graph: append.head.revision - 1 for append in reversed(group)}
+    latest = {append.head.graph: append for append in group}
+    steps = [
+        (graph.encode(), *append.lease, before[graph], *head_columns(append.head))
+        for graph, append in latest.items()
+    ]
+    receipts = {(head.graph, receipt.key): receipt for _, head, _, receipt, _ in group if receipt}
+    return (
+        steps,
+        [append.head.graph.encode() for append in group],
+        [append.head.revision for append in group],
+        [append.record for append in group],
+        [receipt_row(graph, receipt) for (graph, _), receipt in receipts.items()],
+    )
+
+
+def head_columns(head: Head) -> tuple[Any, ...]:
+    now = None if head.now is None else json.dumps(head.now)
+    return head.revision, head.status, head.exists, head.wake_at, now
+
+
+def receipt_row(graph: str, receipt: Receipt) -> tuple[Any, ...]:
+    return graph.encode(), receipt.key.encode(), receipt.revision, receipt.digest, receipt.reply

@@ -1,0 +1,151 @@
+"""The writes of a PostgreSQL store, each fenced by its shard's lease."""
+
+from __future__ import annotations
+
+import asyncio
+from collections import deque
+from collections.abc import Iterable
+from contextlib import suppress
+from typing import Any
+
+from tgd.store.base import Head, Receipt, in_runs, receipt_pool
+from tgd.store.location import shown_store
+from tgd.store.postgres import schema
+from tgd.store.postgres.groups import GROUP_BYTES, Append, arguments_of, next_group, receipt_row
+from tgd.store.postgres.leases import Leases
+from tgd.store.postgres.link import SECONDS, Link, seconds_for
+from tgd.store.postgres.reads import Reads
+from tgd_protocol.errors import Unavailable
+
+_APPEND = "SELECT * FROM tgd.append($1, $2, $3, $4, $5, $6)"
+_RUN_PARTS = 128
+
+
+class PostgresStore(Leases, Reads):
+    """Appends that arrive during one commit share the next. See `SharedStore` for the methods."""
+
+    def __init__(self, url: str, history: int, identity: str, secret: str, position: int) -> None:
+        Leases.__init__(self, url)
+        Reads.__init__(self, url, position)
+        self.identity, self.secret, self.durable = identity, secret, True
+        self._kept = history
+        self._appender, self._writer = Link(url), Link(url)
+        self._waiting: deque[Append] = deque()
+        self._committing: asyncio.Task[None] | None = None
+        self._untidy: dict[str, None] = {}  # an ordered set of graphs with rows to delete
+        self._tidying: asyncio.Task[None] | None = None
+
+    @staticmethod
+    async def open(url: str, history: int) -> PostgresStore:
+        link = Link(url)
+        try:
+            async with link.use(3 * SECONDS) as connection, connection.transaction():
+                found = await schema.prepare(connection)
+        except Unavailable as error:
+            raise Unavailable(f"cannot open the store at {shown_store(url)}: {error.message}") from None
+        finally:
+            link.close()
+        return PostgresStore(url, history, found["identity"], found["secret"], found["position"])
+
+    async def append(self, head: Head, record: bytes, receipt: Receipt | None) -> int:
+        done: asyncio.Future[int] = asyncio.get_running_loop().create_future()
+        self._waiting.append(Append(self._lease_on(head.graph), head, record, receipt, done))
+        if self._committing is None:
+            self._committing = asyncio.create_task(self._commit_all())
+        return await done
+
+    def pipelines(self, record: bytes) -> bool:
+        return len(record) <= GROUP_BYTES
+
+    async def set_wake(self, graph: str, wake_at: float | None) -> None:
+        await self._write("set_wake", self._lease_on(graph), graph.encode(), wake_at)
+
+    async def keep_receipt(self, graph: str, receipt: Receipt) -> None:
+        pool = receipt_pool(graph, receipt).encode()
+        await self._write(
+            "keep_receipt", self._lease_on(graph), receipt_row(graph, receipt), pool, self._kept
+        )
+
+    async def save_snapshot(self, graph: str, revision: int, parts: list[bytes]) -> None:
+        lease = self._lease_on(graph)
+        for first, some in in_runs(parts, GROUP_BYTES, _RUN_PARTS):
+            is_last = first + len(some) == len(parts)
+            await self._write("save_parts", lease, graph.encode(), revision, first, some, is_last)
+        self._tidy_later(graph)
+
+    async def close(self) -> None:
+        try:
+            if self._committing:
+                await self._committing
+            self._untidy.clear()
+            if self._tidying:
+                await self._tidying
+            with suppress(Unavailable):  # the leases run out by themselves
+                await self.leave()
+        finally:
+            for link in (self._link, self._appender, self._writer, *self._readers):
+                link.close()
+
+    async def _write(self, function: str, lease: tuple[int, int], *arguments: Any) -> Any:
+        marks = ", ".join(f"${number}" for number in range(1, len(arguments) + 3))
+        try:
+            return (await self._writer.fetch(f"SELECT tgd.{function}({marks})", *lease, *arguments))[0][0]
+        except Unavailable as error:
+            self._forfeit([lease], error)
+            raise
+
+    async def _commit_all(self) -> None:
+        while self._waiting:
+            group = next_group(self._waiting)
+            try:
+                await self._commit(group)
+            except Exception as error:
+                self._forfeit([append.lease for append in group], error)
+                _fail([*group, *self._waiting], error)  # those behind may build on the group
+                self._waiting.clear()
+        self._committing = None
+
+    async def _commit(self, group: list[Append]) -> None:
+        seconds = seconds_for(sum(len(append.record) for append in group))
+        ((refused, start, untidy),) = await self._appender.fetch(
+            _APPEND, *arguments_of(group), self._kept, seconds=seconds
+        )
+        if refused:
+            self._refuse({name.decode() for name in refused}, [*group, *self._waiting])
+            return
+        self.position = max(self.position, start + len(group))
+        for position, append in enumerate(group, start + 1):
+            if not append.done.cancelled():
+                append.done.set_result(position)
+        for name in untidy or ():
+            self._tidy_later(name.decode())
+
+    def _refuse(self, graphs: set[str], appends: list[Append]) -> None:
+        """Fail what waits for these graphs, and let the rest try again."""
+        error = Unavailable("this daemon no longer owns the graph, or the write before this one was not kept")
+        _fail((append for append in appends if append.head.graph in graphs), error)
+        self._waiting = deque(append for append in appends if append.head.graph not in graphs)
+
+    def _tidy_later(self, graph: str) -> None:
+        self._untidy[graph] = None
+        if self._tidying is None:
+            self._tidying = asyncio.create_task(self._tidy_all())
+
+    async def _tidy_all(self) -> None:
+        try:
+            while self._untidy:
+                graph = next(iter(self._untidy))
+                del self._untidy[graph]
+                with suppress(Unavailable):  # the graph's next snapshot brings another try
+                    query = "SELECT tgd.trim($1, $2, $3, $4)"
+                    arguments = *self._lease_on(graph), graph.encode(), self._kept
+                    while (await self._writer.fetch(query, *arguments))[0][0]:
+                        pass
+        finally:
+            self._tidying = None
+
+
+def _fail(appends: Iterable[Append], error: Exception) -> None:
+    for append in appends:
+        if not append.done.done():
+            append.done.set_exception(error)
