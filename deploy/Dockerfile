@@ -3,7 +3,8 @@
 FROM python:3.11-slim AS build
 RUN apt-get update && apt-get install -y --no-install-recommends gcc libc6-dev
 COPY . /source
-RUN python -m venv /opt/tgd && TGD_REQUIRE_COMPILED=1 /opt/tgd/bin/pip install --no-cache-dir /source
+RUN python -m venv /opt/tgd \
+    && TGD_REQUIRE_COMPILED=1 /opt/tgd/bin/pip install --no-cache-dir "/source[postgres]"
 
 FROM python:3.11-slim
 RUN useradd --uid 10001 --user-group --no-create-home --shell /usr/sbin/nologin tgd \
