@@ -1,7 +1,7 @@
 """What the daemon knows of every graph, in memory or not."""
 
 from bisect import bisect_left, bisect_right, insort
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 
 import msgpack
@@ -74,16 +74,31 @@ class Catalog:
     """A graph that was never written is here only from `enter` to `leave`."""
 
     def __init__(self, heads: Iterable[Head], most: int) -> None:
-        self._summaries = {
-            head.graph: Summary(
-                head.graph, head.revision, head.status, head.exists, None, head.wake_at, head.now
-            )
-            for head in heads
-        }
-        self._names = sorted(self._summaries)
-        self.existing = sum(summary.exists for summary in self._summaries.values())
+        self._summaries: dict[str, Summary] = {}
+        self._names: list[str] = []  # sorted
+        self.existing = 0
         self._most = most
         self._admitted: set[str] = set()  # may be about to exist
+        self.add(heads)
+
+    def add(self, heads: Iterable[Head]) -> None:
+        """Learn of graphs that are not here yet."""
+        for head in heads:
+            self._summaries[head.graph] = Summary(
+                head.graph, head.revision, head.status, head.exists, None, head.wake_at, head.now
+            )
+            self._names.append(head.graph)
+            self.existing += head.exists
+        self._names.sort()
+
+    def remove(self, unwanted: Callable[[str], bool]) -> list[str]:
+        """Forget some graphs, and return their names."""
+        names = list(filter(unwanted, self._names))
+        for name in names:
+            self.existing -= self._summaries.pop(name).exists
+            self._admitted.discard(name)
+        self._names = [name for name in self._names if name in self._summaries]
+        return names
 
     def enter(self, name: str) -> Summary:
         if name not in self._summaries:

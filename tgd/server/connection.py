@@ -105,9 +105,7 @@ class Connection:
             op, fields = read_request(message, self._limits)
             self._grant.check(op, fields)
             if "graph" in fields and not is_prefix(fields["graph"]):
-                self._graphs.submit(
-                    fields["graph"], partial(self._job, id, op, fields, text, len(payload), began)
-                )
+                self._submit(id, op, fields, text, payload, began)
                 self.pending += 1
                 self._pending_bytes += len(payload)
                 return
@@ -118,6 +116,12 @@ class Connection:
             self._reply(op, failure(id, error), text, began)
         finally:
             self._between_requests.set()
+
+    def _submit(
+        self, id: RequestId, op: str, fields: Fields, text: bool, payload: bytes | str, began: float
+    ) -> None:
+        """Queue a request about one graph. Once it is answered, and not before this returns, it is `_done`."""
+        self._graphs.submit(fields["graph"], partial(self._job, id, op, fields, text, len(payload), began))
 
     def _reply(self, op: str, reply: Fields, text: bool, began: float) -> None:
         self.outbox.put(encode(reply, text), text)
@@ -147,6 +151,9 @@ class Connection:
                 self._reply(op, reply, text, began)
         except Exception as error:
             self._reply(op, failure(id, error), text, began)
+        self._done(size)
+
+    def _done(self, size: int) -> None:
         self.pending -= 1
         self._pending_bytes -= size
         self._answered.set()

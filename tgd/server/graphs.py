@@ -30,9 +30,9 @@ class Graphs:
         self.store = store
         self.hub = Hub(store.position)
         self._settings = settings
-        self._catalog = Catalog(heads, settings.max_graphs)
+        self._catalog = Catalog((), settings.max_graphs)
         self.searches = Searches(self, settings.max_searches)
-        self.alarms = Alarms(lambda name: self.run(name, wake))
+        self.alarms = Alarms(self._wake)
         self._shared = Shared(
             self.limits,
             store,
@@ -48,11 +48,7 @@ class Graphs:
         self._resting: OrderedDict[str, float] = OrderedDict()  # hosts with no jobs, and since when
         self._retiring: set[str] = set()  # hosts that are saving something on their way out
         self._sweeper = asyncio.create_task(self._evict_idle())
-        for head in heads:
-            if head.wake_at is not None:
-                due, undecided = from_wake_at(head.wake_at)
-                self.alarms.set(head.graph, due)
-                self.searches.note(head.graph, undecided)
+        self._take_up(heads)
 
     @staticmethod
     async def open(settings: Settings, store: Store) -> Graphs:
@@ -70,7 +66,7 @@ class Graphs:
     def submit(self, name: str, job: Job) -> None:
         host = self._hosts.get(name)
         if host is None:
-            host = self._hosts[name] = Host(name, self._shared)
+            host = self._hosts[name] = self._new_host(name)
         self._resting.pop(name, None)
         self._retiring.discard(name)
         host.submit(job)
@@ -120,6 +116,20 @@ class Graphs:
         while self.store.durable and self._resting and monotonic() < deadline:
             if (host := self._evict_oldest()).tasks:
                 await asyncio.gather(*host.tasks)
+
+    def _take_up(self, heads: list[Head]) -> None:
+        self._catalog.add(heads)
+        for head in heads:
+            if head.wake_at is not None:
+                due, undecided = from_wake_at(head.wake_at)
+                self.alarms.set(head.graph, due)
+                self.searches.note(head.graph, undecided)
+
+    def _new_host(self, name: str) -> Host:
+        return Host(name, self._shared)
+
+    async def _wake(self, name: str) -> None:
+        await self.run(name, wake)
 
     def _rest(self, host: Host) -> None:
         self._catalog.withdraw(host.summary)

@@ -2,6 +2,7 @@
 
 import asyncio
 from collections import Counter
+from collections.abc import Iterator
 from typing import NoReturn
 
 from tgd.server.events import Announcement
@@ -14,6 +15,13 @@ class Hub:
         # Keyed by `is_prefix` and `name`. The inner dicts are ordered sets.
         self._subscriptions: dict[tuple[bool, str], dict[Subscription, None]] = {}
         self._prefix_lengths: Counter[int] = Counter()  # so that a write tries each length, not each prefix
+
+    def __bool__(self) -> bool:
+        return bool(self._subscriptions)
+
+    def __iter__(self) -> Iterator[Subscription]:
+        for subscriptions in self._subscriptions.values():
+            yield from subscriptions
 
     def add(self, subscription: Subscription) -> None:
         self._subscriptions.setdefault((subscription.is_prefix, subscription.name), {})[subscription] = None
@@ -46,6 +54,5 @@ class Hub:
     async def report_progress(self, seconds: float) -> NoReturn:
         while True:
             await asyncio.sleep(seconds)
-            for subscriptions in self._subscriptions.values():
-                for subscription in subscriptions:
-                    subscription.report_progress(self.position)
+            for subscription in self:
+                subscription.report_progress(self.position)

@@ -15,6 +15,10 @@ def check_exposure(settings: Settings) -> None:
         )
 
 
+def own_url(settings: Settings, host: str, port: int) -> str:
+    return f"{'https' if settings.tls_cert else 'http'}://{f'[{host}]' if ':' in host else host}:{port}"
+
+
 def tls_context(settings: Settings) -> ssl.SSLContext | None:
     if settings.tls_cert is None:
         if settings.tls_key is not None:

@@ -34,8 +34,11 @@ class Metrics(Collector):
 
     def answered(self, op: str, reply: Fields, began: float) -> None:
         """Count a request that arrived at `began`, by `perf_counter`."""
+        self.count(op, "ok" if reply["ok"] else reply["error"]["code"], began)
+
+    def count(self, op: str, code: str, began: float) -> None:
         seconds = perf_counter() - began
-        self._requests[op, "ok" if reply["ok"] else reply["error"]["code"]] += 1
+        self._requests[op, code] += 1
         self._buckets[op][bisect_left(_BOUNDS, seconds)] += 1
         self._seconds[op] += seconds
 

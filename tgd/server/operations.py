@@ -43,7 +43,7 @@ async def on_graph(host: Host, op: str, fields: Fields) -> Fields:
     if op in WRITES:
         return await write(host, op, fields, budget)
     if op == "facts":
-        fields = {**fields, "limit": _page_size(fields, host.limits)}
+        fields = {**fields, "limit": page_size(fields, host.limits)}
     elif op == "timeline":
         fields = {**fields, "limit": min(fields.get("limit", DEFAULT_WINDOW), host.limits.closure_names)}
     await catch_up(host)
@@ -63,21 +63,25 @@ def on_daemon(
 
 
 def _list_graphs(graphs: Graphs, fields: Fields, allowed: Callable[[str], bool]) -> Fields:
-    after = fields.get("cursor", "")
-    if not isinstance(after, str):
-        raise BadRequest(f"{excerpt(after)} is not a cursor that graphs gave")
     summaries = (
         summary
-        for summary in graphs.matching(fields.get("prefix", ""), after)
+        for summary in graphs.matching(fields.get("prefix", ""), listing_cursor(fields))
         if summary.exists and allowed(summary.name)
     )
     page = [
         {"name": summary.name, "revision": summary.revision, "status": summary.status}
-        for summary in islice(summaries, _page_size(fields, graphs.limits))
+        for summary in islice(summaries, page_size(fields, graphs.limits))
     ]
     return {"graphs": page, "cursor": page[-1]["name"] if next(summaries, None) else None}
 
 
-def _page_size(fields: Fields, limits: Limits) -> int:
+def listing_cursor(fields: Fields) -> str:
+    after = fields.get("cursor", "")
+    if not isinstance(after, str):
+        raise BadRequest(f"{excerpt(after)} is not a cursor that graphs gave")
+    return after
+
+
+def page_size(fields: Fields, limits: Limits) -> int:
     size: int = fields.get("limit", max(DEFAULT_PAGE, len(fields.get("ids", ()))))
     return min(size, limits.changes)

@@ -18,7 +18,7 @@ from tgd.server.graphs import Graphs
 from tgd.server.metrics import CONTENT_TYPE, UNREAD, Metrics
 from tgd.server.operations import on_daemon, on_graph
 from tgd.server.replies import failure, success
-from tgd.server.requests import OPERATIONS, Fields, read_id, read_request
+from tgd.server.requests import OPERATIONS, Fields, RequestId, read_id, read_request
 from tgd.server.settings import Settings
 from tgd_protocol.codec import encode
 from tgd_protocol.errors import BadRequest, TgdError, TooLarge, Unavailable, excerpt
@@ -84,18 +84,27 @@ class Routes:
     async def _door(self, request: web.Request, handler: Handler) -> web.StreamResponse:
         """Every request passes here, and a refusal that a handler raises is answered here."""
         try:
-            check_sender(request, self._settings)
+            self._check_sender(request)
             return await handler(request)
         except TgdError as error:
             self._metrics.turned_away[error.code] += 1
             log.info("turned away", code=error.code, peer=request.remote)
             return _respond(failure(None, error))
 
+    def _check_sender(self, request: web.Request) -> None:
+        check_sender(request, self._settings)
+
+    def _is_healthy(self) -> bool:
+        return self._graphs.store.healthy
+
+    def _connect(self, request: web.Request, grant: Grant) -> Connection:
+        return Connection(request, self._graphs, self._settings, grant, self._metrics)
+
     async def _health(self, request: web.Request) -> web.Response:
         return _respond({"ok": True})
 
     async def _readiness(self, request: web.Request) -> web.Response:
-        if self._draining or not self._graphs.store.healthy:
+        if self._draining or not self._is_healthy():
             cause = "the daemon is stopping" if self._draining else "the store cannot be written"
             return _respond(failure(None, Unavailable(cause)))
         return _respond({"ok": True})
@@ -106,7 +115,7 @@ class Routes:
 
     async def _websocket(self, request: web.Request) -> web.StreamResponse:
         grant = self._admit(request, len(self._connections), "max_connections")
-        connection = Connection(request, self._graphs, self._settings, grant, self._metrics)
+        connection = self._connect(request, grant)
         _check_handshake(request, connection.socket)
         self._connections.add(connection)
         try:
@@ -149,26 +158,32 @@ class Routes:
     async def _answer_post(self, request: web.Request, grant: Grant) -> web.Response:
         id, op, began = None, request.match_info["op"], perf_counter()
         try:
-            message = await decode_in_slices(await self._read_body(request) or b"{}", text=True)
+            body = await self._read_body(request) or b"{}"
+            message = await decode_in_slices(body, text=True)
             id = read_id(message, self._settings.limits)
             if message.setdefault("op", op) != op:
                 raise BadRequest(f"the path says {excerpt(op)}, but op is {excerpt(message['op'])}")
-            reply = success(id, await self._answer(message, grant))
-            response = _respond(reply, body=await encode_in_slices(reply, text=True))
+            if op in ("subscribe", "unsubscribe"):
+                raise BadRequest("subscriptions need a WebSocket: open one to /v1/ws")
+            _, fields = read_request(message, self._settings.limits)
+            grant.check(op, fields)
+            code, encoded = await self._answer(id, op, fields, body, grant)
+            response = _response(encoded, HTTP_STATUS.get(code, 200))
         except Exception as error:
             reply = failure(id, error)
-            response = _respond(reply, None if op in OPERATIONS else 404)
-        self._metrics.answered(op if op in OPERATIONS else UNREAD, reply, began)
+            code, response = reply["error"]["code"], _respond(reply, None if op in OPERATIONS else 404)
+        self._metrics.count(op if op in OPERATIONS else UNREAD, code, began)
         return response
 
-    async def _answer(self, message: Fields, grant: Grant) -> Fields:
-        if message["op"] in ("subscribe", "unsubscribe"):
-            raise BadRequest("subscriptions need a WebSocket: open one to /v1/ws")
-        op, fields = read_request(message, self._settings.limits)
-        grant.check(op, fields)
-        if "graph" not in fields:
-            return on_daemon(self._graphs, op, fields, self._settings, grant.readable.has)
-        return await self._graphs.run(fields["graph"], lambda host: on_graph(host, op, fields))
+    async def _answer(
+        self, id: RequestId, op: str, fields: Fields, body: bytes, grant: Grant
+    ) -> tuple[str, bytes]:
+        """The reply's code, which is `ok` or that of an error, and its JSON."""
+        if "graph" in fields:
+            answer = await self._graphs.run(fields["graph"], lambda host: on_graph(host, op, fields))
+        else:
+            answer = on_daemon(self._graphs, op, fields, self._settings, grant.readable.has)
+        return "ok", await encode_in_slices(success(id, answer), text=True)
 
     async def _read_body(self, request: web.Request) -> bytes:
         limit = self._settings.limits.frame_bytes
@@ -192,7 +207,7 @@ class Routes:
         gauge("tgd_searches", "Graphs being searched in the background.", lambda: len(graphs.searches.seated))
         gauge("tgd_alarms", "Graphs that wait for a deadline.", lambda: len(graphs.alarms))
         gauge("tgd_log_position", "Rises with each revision of any graph.", lambda: graphs.hub.position)
-        gauge("tgd_store_healthy", "1 while the store can be written.", lambda: int(graphs.store.healthy))
+        gauge("tgd_store_healthy", "1 while the store can be written.", lambda: int(self._is_healthy()))
         gauge("tgd_connections", "Open WebSockets.", lambda: len(sockets))
         gauge("tgd_subscriptions", "Open subscriptions.", lambda: sum(len(s.subscriptions) for s in sockets))
         gauge("tgd_backlog_bytes", "Queued for sockets.", lambda: sum(s.outbox.size for s in sockets))
@@ -213,10 +228,14 @@ def _check_handshake(request: web.Request, socket: web.WebSocketResponse) -> Non
     raise BadRequest("/v1/ws takes a WebSocket; for plain HTTP, POST to /v1/OP")
 
 
-def _respond(reply: Fields, status: int | None = None, body: bytes = b"") -> web.Response:
+def _respond(reply: Fields, status: int | None = None) -> web.Response:
     status = status or (200 if reply["ok"] else HTTP_STATUS[reply["error"]["code"]])
+    return _response(encode(reply, text=True), status)
+
+
+def _response(body: bytes, status: int) -> web.Response:
     return web.Response(
-        body=(body or encode(reply, text=True)) + b"\n",
+        body=body + b"\n",
         status=status,
         content_type="application/json",
         headers={hdrs.WWW_AUTHENTICATE: 'Bearer realm="tgd"'} if status == 401 else None,

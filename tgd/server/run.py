@@ -12,13 +12,14 @@ import tgd
 from tgd.graph import COMPILED
 from tgd.server.access import Access
 from tgd.server.browsers import is_loopback
+from tgd.server.cluster import Cluster, ClusterRoutes
 from tgd.server.graphs import Graphs
-from tgd.server.listening import check_exposure, tls_context
+from tgd.server.listening import check_exposure, own_url, tls_context
 from tgd.server.logs import configure_logs, configure_logs_if_unset
 from tgd.server.routes import Routes
 from tgd.server.settings import Settings
 from tgd.server.tuning import allow_open_files, calm_collector, share_interpreter
-from tgd.store import open_store
+from tgd.store import SharedStore, open_store, shown_store
 
 log = structlog.get_logger()
 
@@ -39,10 +40,11 @@ async def running(settings: Settings) -> AsyncIterator[str]:
     async with AsyncExitStack() as stack:
         store = await open_store(settings.store, settings.limits)
         stack.push_async_callback(store.close)
-        graphs = await Graphs.open(settings, store)
-        stack.push_async_callback(graphs.finish)
+        cluster = Cluster(settings, store) if isinstance(store, SharedStore) else None
+        graphs = cluster.graphs if cluster else await Graphs.open(settings, store)
+        stack.push_async_callback(cluster.close if cluster else graphs.finish)
         stack.callback(asyncio.create_task(graphs.hub.report_progress(settings.progress_seconds)).cancel)
-        routes = Routes(graphs, settings, access)
+        routes = ClusterRoutes(cluster, settings, access) if cluster else Routes(graphs, settings, access)
         runner = web.AppRunner(
             routes.application(),
             access_log=None,
@@ -55,9 +57,12 @@ async def running(settings: Settings) -> AsyncIterator[str]:
             runner, settings.host, settings.port, ssl_context=tls, backlog=_ACCEPT_BACKLOG
         ).start()
         stack.push_async_callback(routes.drain)  # before the cleanup, from which on aiohttp reads no socket
+        port = runner.addresses[0][1]
+        if cluster:
+            await cluster.join(port)
+            stack.push_async_callback(cluster.leave)  # first, so that the drain can pass requests on
         stack.callback(graphs.stop)
-        host = f"[{settings.host}]" if ":" in settings.host else settings.host
-        yield f"{'https' if tls else 'http'}://{host}:{runner.addresses[0][1]}"
+        yield own_url(settings, settings.host, port)
 
 
 def serve(settings: Settings) -> None:
@@ -80,7 +85,7 @@ async def _serve(settings: Settings) -> None:
             log.warning("running uncompiled, and so much slower: reinstall tgd with a C compiler at hand")
         if settings.tokens and not (settings.tls_cert or is_loopback(settings.host)):
             log.warning("tokens cross the network in the clear: give --tls-cert, or put a TLS proxy in front")
-        log.info("started", version=tgd.__version__, url=url, store=settings.store)
+        log.info("started", version=tgd.__version__, url=url, store=shown_store(settings.store))
         print(f"tgd listening on {url}", flush=True)
         await stop.wait()
         log.info("stopping")

@@ -18,9 +18,12 @@ class Settings:
     port: int = 7421  # 0 picks a free one
     store: str = field(
         default_factory=_data_folder,
-        metadata={"help": "A folder, or `memory` to keep nothing. By default, tgd in your data folder."},
+        metadata={"help": "A folder, `memory`, or a postgresql:// URL. By default, tgd in your data folder."},
     )
     limits: Limits = DEFAULT_LIMITS
+
+    advertise: str | None = setting(None, "In a cluster, the URL at which the other daemons reach this one.")
+    lease_seconds: float = setting(5.0, "In a cluster, how long a silent daemon keeps its graphs.")
 
     tokens: str | None = setting(None, "A TOML file of bearer tokens, and the graphs that each may use.")
     tls_cert: str | None = setting(None, "Serve HTTPS with this certificate chain (PEM).")

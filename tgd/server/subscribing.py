@@ -39,15 +39,12 @@ class Subscriptions:
 
     async def to_graph(self, host: Host, fields: Fields, text: bool) -> Fields:
         """To be run as one of the host's jobs, so that the graph stands still meanwhile."""
-        if "cursor" in fields:
-            raise BadRequest("a subscription to one graph resumes with after; cursor is for a prefix")
+        check_resumption(fields)
         if host.is_behind or fields.get("watch"):
             await catch_up(host)
         await host.complete_summary()
         revision = host.summary.revision
-        after = fields.get("after", revision)
-        if after > revision:
-            raise BadRequest(f"cannot resume after revision {after}: the graph is at revision {revision}")
+        after = first_mark(fields, revision)
         with self._opening(fields, text) as subscription:
             if watches := subscription.watches:
                 await host.call(lambda engine, overdue: engine.relations(watches.pairs, overdue))
@@ -58,8 +55,7 @@ class Subscriptions:
         return {"sub": subscription.number, "graphs": {host.name: _state(host.summary, watches, host.now)}}
 
     async def to_prefix(self, fields: Fields, text: bool) -> Fields:
-        if "after" in fields:
-            raise BadRequest("a subscription to a prefix resumes with cursor; after is for one graph")
+        check_resumption(fields)
         store, hub = self._graphs.store, self._graphs.hub
         resumed = from_cursor(store, fields["cursor"], hub.position) if "cursor" in fields else None
         with self._opening(fields, text) as subscription:
@@ -95,6 +91,9 @@ class Subscriptions:
     def _readable(self, prefix: str) -> list[Summary]:
         return [summary for summary in self._graphs.matching(prefix) if self._allowed(summary.name)]
 
+    def _new(self, number: int, target: str, style: Style, watches: Watches | None) -> Subscription:
+        return Subscription(number, target, style, watches, self._outbox, self._graphs.store, self._allowed)
+
     @contextmanager
     def _opening(self, fields: Fields, text: bool) -> Iterator[Subscription]:
         """A subscription that is taken back if the block fails. Its watches are kept up from the start."""
@@ -107,9 +106,7 @@ class Subscriptions:
         target, number = fields["graph"], next(self._numbers)
         style = Style(text, fields.get("facts", False), is_prefix(target))
         watches = Watches(fields["watch"], self._graphs.limits) if fields.get("watch") else None
-        self._open[number] = Subscription(
-            number, target, style, watches, self._outbox, self._graphs.store, self._allowed
-        )
+        self._open[number] = self._new(number, target, style, watches)
         self._graphs.hub.add(self._open[number])
         try:
             yield self._open[number]
@@ -117,6 +114,22 @@ class Subscriptions:
             if not self._closed:
                 self.remove(number)
             raise
+
+
+def check_resumption(fields: Fields) -> None:
+    if is_prefix(fields["graph"]):
+        if "after" in fields:
+            raise BadRequest("a subscription to a prefix resumes with cursor; after is for one graph")
+    elif "cursor" in fields:
+        raise BadRequest("a subscription to one graph resumes with after; cursor is for a prefix")
+
+
+def first_mark(fields: Fields, revision: int) -> int:
+    """The revision after which a subscription begins, to a graph that is at `revision`."""
+    after: int = fields.get("after", revision)
+    if after > revision:
+        raise BadRequest(f"cannot resume after revision {after}: the graph is at revision {revision}")
+    return after
 
 
 async def _observe(watches: Watches, host: Host) -> None:

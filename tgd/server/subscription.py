@@ -1,7 +1,7 @@
 """One subscriber's way through the log: in order, with no gap and no repeat."""
 
 import asyncio
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from enum import Enum, auto
 from functools import partial
 from time import monotonic
@@ -118,15 +118,8 @@ class Subscription:
             if not self.allowed(entry.graph):
                 continue
             await self._outbox.shrink_to(self._outbox.capacity)
-            self._send_events(await sliced(partial(self._recall, entry)))
+            self._send_events(await sliced(partial(recall, self._store, entry, [self.style])))
         return mark if entries else published
-
-    def _recall(self, entry: Entry, overdue: Overdue) -> Announcement:
-        news = Announcement(entry.graph, entry.revision, Record.unpack(entry.record, overdue))
-        news.place(entry.position, to_cursor(self._store, entry.position))
-        if news.is_large:
-            news.prepare(self.style, overdue)
-        return news
 
     def _send_events(self, news: Announcement) -> None:
         watches = self.watches.take_events(news.graph, news.revision) if self.watches else ()
@@ -136,3 +129,13 @@ class Subscription:
 
     def _send(self, fields: Fields) -> None:
         self._outbox.put(encode({"sub": self.number, **fields}, self.style.text), self.style.text)
+
+
+def recall(store: Store, entry: Entry, styles: Iterable[Style], overdue: Overdue) -> Announcement:
+    """A revision from the log, ready to be sent in these styles."""
+    news = Announcement(entry.graph, entry.revision, Record.unpack(entry.record, overdue))
+    news.place(entry.position, to_cursor(store, entry.position))
+    if news.is_large:
+        for style in styles:
+            news.prepare(style, overdue)
+    return news

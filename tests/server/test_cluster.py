@@ -1,0 +1,215 @@
+"""Daemons in one process, on one real PostgreSQL."""
+
+import asyncio
+from contextlib import AsyncExitStack, asynccontextmanager
+
+import aiohttp
+import pytest
+
+from tests.postgres import postgres  # noqa: F401
+from tests.server.pigeons import BRIEF, ENDLESS
+from tests.server.test_clock import check_missed, soon, trip
+from tests.server.test_searches import gauge, held, outcome, pose, until
+from tests.server.wire import LOOP, daemon, http, peer_of
+from tgd.server.cluster.links import PATH, credential
+from tgd.store import SHARDS
+from tgd_protocol.errors import BadRequest
+
+NAMES = [f"g/{number}" for number in range(12)]
+
+
+@pytest.fixture
+def database(postgres):  # noqa: F811
+    return postgres.new_database()
+
+
+@asynccontextmanager
+async def pair(database, **settings):
+    """Two daemons, once each has its half."""
+    async with daemon(store=database, **settings) as first, daemon(store=database, **settings) as second:
+        if not settings.get("tokens"):
+            for url in (first, second):
+                await until(url, "tgd_cluster_shards", SHARDS / 2)
+        yield first, second
+
+
+@pytest.mark.parametrize("text", [False, True])
+async def test_any_daemon_serves_any_graph(database, text):
+    async with pair(database) as urls, peer_of(urls[0], text) as one, peer_of(urls[1], text) as other:
+        for name in NAMES:
+            first = await one.add(name, "f", "a < b", key="k")
+            assert await other.add(name, "f", "a < b", key="k") == first
+            assert (await other.ok("relation", graph=name, pairs=[["b", "a"]]))["relations"] == [">"]
+            assert await other.refusal("apply", graph=name, changes=[["retract", "x"]]) == "unknown_fact"
+            status, reply = await http(urls[1], "/v1/status", json={"id": 7, "graph": name})
+            assert (status, reply["id"], reply["revision"]) == (200, 7, 1)
+            assert (await http(urls[0], "/v1/drop", json={"graph": name, "if_revision": 5}))[0] == 409
+        owned = [await gauge(url, "tgd_graphs") for url in urls]
+        assert min(owned) > 0 and sum(owned) == len(NAMES)
+        page = await one.ok("graphs", limit=5)
+        _, rest = await http(urls[1], "/v1/graphs", json={"cursor": page["cursor"]})
+        assert [graph["name"] for graph in page["graphs"] + rest["graphs"]] == sorted(NAMES)
+        assert rest["cursor"] is None
+
+
+async def test_pipelined_writes_keep_their_order_while_daemons_come_and_go(database):
+    async def write(peer):
+        revision = 0
+        while not finished.is_set():
+            for revision in range(revision + 1, revision + 6):  # noqa: B020
+                for name in NAMES:
+                    changes = [["assert", f"f{revision}", f"p{revision} < p{revision + 1}"]]
+                    await peer.send({"id": revision, "op": "apply", "graph": name, "changes": changes})
+            for _ in range(5 * len(NAMES)):
+                reply = await peer.receive()
+                assert reply.get("revision") == reply["id"], reply
+        return revision
+
+    finished = asyncio.Event()
+    settings = {"store": database, "lease_seconds": 60}  # so that no lease is waited out
+    async with daemon(**settings) as url, peer_of(url) as writer, peer_of(url) as reader:
+        await reader.ok("subscribe", graph="g/*", facts=True)
+        writing = asyncio.create_task(write(writer))
+        for _ in range(2):
+            async with daemon(**settings) as other:
+                await until(other, "tgd_cluster_shards", SHARDS / 2)
+            await until(url, "tgd_cluster_shards", SHARDS)
+        finished.set()
+        last = await writing
+        frames = [await reader.frame() for _ in range(last * len(NAMES))]
+        for name in NAMES:
+            assert [frame["revision"] for frame in frames if frame["graph"] == name] == [*range(1, last + 1)]
+
+
+async def test_a_prefix_spans_daemons_and_resumes_on_another(database):
+    async with pair(database) as urls, peer_of(urls[0]) as one, peer_of(urls[1]) as other:
+        for name in NAMES:
+            await one.ok("apply", graph=name, changes=LOOP)
+        start = await other.ok("subscribe", graph="g/*")
+        assert {
+            name: state["violations"][0]["fact"] for name, state in start["graphs"].items()
+        } == dict.fromkeys(NAMES, "f2")
+        for name in ["elsewhere", *NAMES]:
+            await one.ok("drop", graph=name)
+        frames = [await other.frame() for _ in NAMES]
+        assert [frame["graph"] for frame in frames] == NAMES
+        await one.ok("subscribe", graph="g/*", cursor=frames[4]["cursor"])
+        assert [await one.frame() for _ in NAMES[5:]] == frames[5:]
+
+
+async def test_the_starting_state_meets_the_first_frame_under_writers(database):
+    async def flap(name):
+        async with peer_of(urls[0]) as peer:
+            await peer.add(name, "f1", "a < b")
+            while not finished.is_set():
+                await peer.add(name, "f2", "b < a")
+                await peer.ok("apply", graph=name, changes=[["retract", "f2"]])
+
+    finished = asyncio.Event()
+    async with pair(database) as urls:
+        writers = asyncio.gather(*map(flap, NAMES))
+        for target in ["g/*"] * 6 + NAMES[:6]:
+            async with peer_of(urls[1]) as peer:
+                states = (await peer.ok("subscribe", graph=target))["graphs"]
+                for _ in range(20):
+                    frame = await peer.frame()
+                    before = states.get(frame["graph"], {"status": "consistent"})
+                    after = {"status": frame["events"][-1]["status"], "revision": frame["revision"]}
+                    assert after["status"] != before["status"]
+                    assert before.get("revision") in (None, 0, after["revision"] - 1)
+                    states[frame["graph"]] = after
+        finished.set()
+        await writers
+
+
+@pytest.mark.parametrize("by_prefix", [False, True])
+async def test_watches_outlast_a_change_of_owner(database, by_prefix):
+    async def check(id, fact, relation):
+        for name in NAMES:
+            await peer.add(name, id, fact)
+            frame = await peer.frame()
+            assert (frame["graph"], frame["events"]) == (
+                name,
+                [{"type": "watch", "name": "w", "relation": relation}],
+            )
+
+    async with daemon(store=database) as url, peer_of(url) as peer:
+        async with daemon(store=database) as other:
+            await until(other, "tgd_cluster_shards", SHARDS / 2)
+            for name in NAMES:
+                await peer.add(name, "f1", "a <= b")
+            for target in ["g/*"] if by_prefix else NAMES:
+                await peer.ok("subscribe", graph=target, watch={"w": ["a", "c"]})
+            await check("f2", "b <= c", "<=")
+        await check("f3", "a != b", "<")
+
+
+async def test_deadlines_and_searches_are_taken_over(database):
+    async with AsyncExitStack() as survivor:
+        async with daemon(store=database, max_searches=0) as first, peer_of(first) as peer:
+            await pose(peer, "brief", BRIEF)
+            await pose(peer, "endless", ENDLESS)
+            await peer.ok("apply", graph="trip", changes=trip(deadline := soon(2)))
+        url = await survivor.enter_async_context(daemon(store=database))
+        peer = await survivor.enter_async_context(peer_of(url))
+        assert held(await outcome(peer, "brief")) == {f"p{BRIEF}"}
+        await until(url, "tgd_searches", 1)
+        await peer.ok("subscribe", graph="trip", after=1)
+        check_missed(await peer.frame(), deadline)
+        async with daemon(store=database) as other:
+            await until(other, "tgd_cluster_shards", SHARDS / 2)
+            assert sum([await gauge(each, "tgd_graphs_undecided") for each in (url, other)]) == 1
+
+
+async def test_a_graph_that_comes_back_is_read_afresh(database):
+    async with daemon(store=database) as url, peer_of(url) as peer:
+        for name in NAMES:
+            await peer.add(name, "f1", "a < b")
+        async with daemon(store=database) as other:
+            await until(other, "tgd_cluster_shards", SHARDS / 2)
+            for name in NAMES:
+                await peer.add(name, "f2", "b < c")
+        for name in NAMES:
+            reply = await peer.ok("relation", graph=name, pairs=[["a", "c"]])
+            assert (reply["revision"], reply["relations"]) == (2, ["<"])
+
+
+async def test_service_resumes_after_the_database_was_away(database, postgres):  # noqa: F811
+    async with pair(database, lease_seconds=2) as urls, peer_of(urls[0]) as peer, peer_of(urls[1]) as reader:
+        await reader.ok("subscribe", graph="g/*", facts=True)
+        await asyncio.to_thread(postgres.stop)
+        for name in NAMES:
+            assert await peer.refusal("apply", graph=name, changes=LOOP) == "unavailable"
+        await until(urls[0], "tgd_store_healthy", 0)
+        assert (await http(urls[0], "/readyz", "GET"))[0] == 503
+        await asyncio.to_thread(postgres.start)
+        for url in urls:
+            await until(url, "tgd_store_healthy", 1)
+        for name in NAMES:
+            async with asyncio.timeout(30):
+                while not (await peer.ask("apply", graph=name, changes=LOOP, key="k"))["ok"]:  # noqa: ASYNC110
+                    await asyncio.sleep(0.05)
+        assert [(await reader.frame())["graph"] for _ in NAMES] == NAMES
+
+
+async def test_grants_hold_on_every_daemon_and_do_not_open_the_link(database, tmp_path):
+    secret = "0123456789abcdef"
+    (tokens := tmp_path / "tokens.toml").write_text(f'[[token]]\nsecret = "{secret}"\nwrite = ["g/*"]\n')
+    bearer = {"Authorization": f"Bearer {secret}"}
+    async with pair(database, tokens=str(tokens)) as urls:
+        for url in urls:
+            async with peer_of(url, additional_headers=bearer) as peer:
+                for name in NAMES:
+                    await peer.add(name, "f", "a < b")
+                    assert await peer.refusal("status", graph="x" + name) == "forbidden"
+                assert await peer.refusal("look", graph="g/0", pairs=[]) == "bad_request"
+            for headers in ({}, bearer, {"Authorization": credential("a guess", url)}):
+                async with aiohttp.ClientSession() as session:
+                    with pytest.raises(aiohttp.WSServerHandshakeError, match="401"):
+                        await session.ws_connect(url + PATH, headers=headers)
+
+
+async def test_an_unusable_address_is_refused(database):
+    with pytest.raises(BadRequest, match="--advertise"):
+        async with daemon(store=database, advertise="ftp://127.0.0.1/x"):
+            pass

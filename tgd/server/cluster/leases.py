@@ -1,0 +1,118 @@
+"""Keeping the graphs in memory in step with the leases in the store."""
+
+import asyncio
+from collections.abc import Callable, Collection
+from contextlib import suppress
+from typing import NoReturn
+
+import structlog
+
+from tgd.server.cluster.owning import OwnedGraphs
+from tgd.store import SHARDS, SharedStore, View
+from tgd_protocol.errors import Unavailable
+
+log = structlog.get_logger()
+
+_BEATS_A_LEASE = 5
+_LEAST_PAUSE_SECONDS = 0.02
+_SHARDS_A_READ = 32  # bounds the pause, and the memory, of taking over
+
+
+class Leases:
+    def __init__(
+        self, store: SharedStore, graphs: OwnedGraphs, seconds: float, on_view: Callable[[View], None]
+    ) -> None:
+        self.view = View([], [None] * SHARDS, {}, [])
+        self.away = False  # the last heartbeat failed
+        self._store = store
+        self._graphs = graphs
+        self._seconds = seconds
+        self._on_view = on_view
+        self._to_release: set[int] = set()
+        self._hurry = asyncio.Event()
+        self._gained = asyncio.Event()
+        self._tasks: list[asyncio.Task[NoReturn]] = []
+        store.on_change(self.hurry)
+
+    def hurry(self) -> None:
+        self._hurry.set()
+
+    async def join(self, address: str) -> None:
+        await self._store.join(address, self._seconds)
+        await self._beat()
+        self._tasks = [asyncio.create_task(self._keep_beating()), asyncio.create_task(self._keep_adopting())]
+
+    async def leave(self) -> None:
+        for task in self._tasks:
+            task.cancel()
+        await asyncio.wait(self._tasks)
+        await self._give_up(set(self._graphs.tenures))
+        self.view = self.view._replace(epochs={})
+        try:
+            await asyncio.wait_for(self._store.leave(), self._seconds)
+        except (Unavailable, TimeoutError):
+            log.warning("could not hand the graphs over; others take them when the leases end")
+
+    async def _keep_beating(self) -> NoReturn:
+        while True:
+            await asyncio.sleep(_LEAST_PAUSE_SECONDS)
+            with suppress(TimeoutError):
+                async with asyncio.timeout(self._seconds / _BEATS_A_LEASE):
+                    await self._hurry.wait()
+            self._hurry.clear()
+            try:
+                await self._beat()
+            except (Unavailable, TimeoutError) as error:
+                if not self.away:
+                    log.warning("the database is away", cause=str(error) or "it does not answer")
+                self.away = True
+            except Exception:
+                log.exception("a heartbeat failed")
+
+    async def _beat(self) -> None:
+        tenures = self._graphs.tenures
+        # A spoilt shard is read again only under a new epoch, which no write of the old can follow.
+        await self._give_up({shard for shard, tenure in tenures.items() if not tenure.sound})
+        async with asyncio.timeout(self._seconds):
+            if self._to_release:
+                await self._store.release(sorted(self._to_release))
+                self._to_release.clear()
+            self.view = view = await self._store.heartbeat()
+        if self.away:
+            log.info("the database is back")
+        self.away = False
+        self._graphs.forget({shard for shard in tenures if tenures[shard].epoch != view.epochs.get(shard)})
+        self._on_view(view)
+        self._gained.set()
+        if view.surplus:
+            await self._give_up(set(view.surplus))
+            self.hurry()
+
+    async def _give_up(self, shards: Collection[int]) -> None:
+        """Stop serving them. The next heartbeat releases them first."""
+        if not shards:
+            return
+        kept = {shard: epoch for shard, epoch in self.view.epochs.items() if shard not in shards}
+        self.view = self.view._replace(epochs=kept)
+        self._to_release.update(shards)
+        served = self._graphs.tenures.keys() & shards
+        await self._graphs.wind_down(served, self._seconds / _BEATS_A_LEASE)
+        self._graphs.forget(served)
+
+    async def _keep_adopting(self) -> NoReturn:
+        """Apart from the heartbeats, which a long read must not hold up."""
+        while True:
+            await self._gained.wait()
+            self._gained.clear()
+            try:
+                while shards := sorted(self.view.epochs.keys() - self._graphs.tenures.keys()):
+                    await self._adopt({shard: self.view.epochs[shard] for shard in shards[:_SHARDS_A_READ]})
+            except Unavailable as error:
+                log.warning("taking graphs over must wait", cause=error.message)
+            except Exception:
+                log.exception("taking graphs over failed")
+
+    async def _adopt(self, epochs: dict[int, int]) -> None:
+        heads = await self._store.heads_of(list(epochs))
+        if epochs.items() <= self.view.epochs.items():
+            self._graphs.adopt(epochs, heads)

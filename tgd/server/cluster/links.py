@@ -1,0 +1,191 @@
+"""The WebSocket from one daemon to another, at both ends.
+
+A request is `[number, token, op, text, payload]`, and its reply `[number, code, encoded]`. With the token 0
+the payload is a graph's name, and the reply is the token of the tenure that would serve it, in digits.
+"""
+
+import asyncio
+import hmac
+import ssl
+from contextlib import suppress
+from functools import partial
+from itertools import count
+
+import aiohttp
+import msgpack
+import structlog
+from aiohttp import WSMsgType, hdrs, web
+
+from tgd.server.cluster.errands import BOUNCED, INTERNAL, Done, Errand, perform
+from tgd.server.cluster.owning import OwnedGraphs
+from tgd.server.decoding import decode_in_slices
+from tgd.server.outbox import Outbox
+from tgd.server.requests import read_id, read_request
+from tgd.server.settings import Settings
+from tgd_protocol.errors import Unauthorized
+
+log = structlog.get_logger()
+
+PATH = "/cluster/v1"
+LOST = "lost"  # in place of a reply's code: the link broke, and the request may or may not have been done
+
+_SENDER = "Tgd-Sender"
+_CLOSE_SECONDS = 0.5
+_FRAMES_A_TURN = 64
+
+
+def credential(secret: str, address: str) -> str:
+    """Good at one address only, so whoever comes to listen where a daemon was learns no way in elsewhere."""
+    return "Bearer " + hmac.new(secret.encode(), address.encode(), "sha256").hexdigest()
+
+
+def peer_trust(settings: Settings) -> ssl.SSLContext:
+    """Trusts the system's authorities, and this daemon's own chain, which its peers may share."""
+    context = ssl.create_default_context()
+    if settings.tls_cert:
+        context.load_verify_locations(settings.tls_cert)
+        context.verify_flags |= ssl.VERIFY_X509_PARTIAL_CHAIN
+    return context
+
+
+class Link:
+    """The asking end. It connects once; when that ends, so does the link, and what was under way is `LOST`."""
+
+    def __init__(
+        self, session: aiohttp.ClientSession, address: str, sender: str, secret: str, seconds: float
+    ) -> None:
+        self.closed = False
+        self._address = address
+        self._numbers = count()
+        self._waiting: dict[int, Done] = {}
+        self._frames: asyncio.Queue[bytes] = asyncio.Queue()  # bounded by what clients may have pending
+        headers = {"Authorization": credential(secret, address), _SENDER: sender}
+        self.task = asyncio.create_task(self._run(session, headers, seconds))
+        self.task.add_done_callback(self._end)
+
+    def send(self, errand: Errand, token: int, done: Done) -> None:
+        self._put([token, errand.op, errand.text, errand.payload], done)
+
+    async def token(self, graph: str) -> int:
+        """As `OwnedGraphs.token`, at the other end."""
+        answer: asyncio.Future[bytes] = asyncio.get_running_loop().create_future()
+        self._put(
+            [0, "", False, graph], lambda _, digits: None if answer.done() else answer.set_result(digits)
+        )
+        return int(await answer or 0)
+
+    def _put(self, request: list[object], done: Done) -> None:
+        self._waiting[number := next(self._numbers)] = done
+        self._frames.put_nowait(msgpack.packb([number, *request]))
+
+    async def _run(self, session: aiohttp.ClientSession, headers: dict[str, str], seconds: float) -> None:
+        try:
+            async with asyncio.timeout(seconds):
+                socket = await session.ws_connect(
+                    self._address + PATH,
+                    headers=headers,
+                    max_msg_size=0,
+                    heartbeat=seconds,
+                    timeout=aiohttp.ClientWSTimeout(ws_close=_CLOSE_SECONDS),
+                )
+        except (aiohttp.ClientError, OSError) as error:
+            # The text of a failed handshake leaves out the headers; its repr would not.
+            log.warning("cannot reach another daemon", address=self._address, cause=str(error) or "no answer")
+            return
+        writer = asyncio.create_task(self._write(socket))
+        try:
+            async for frame in socket:
+                if frame.type is WSMsgType.BINARY:
+                    number, code, encoded = msgpack.unpackb(frame.data)
+                    self._waiting.pop(number)(code, encoded)
+        finally:
+            writer.cancel()
+            self._end()
+            with suppress(TimeoutError):
+                await asyncio.wait_for(socket.close(), _CLOSE_SECONDS)
+
+    async def _write(self, socket: aiohttp.ClientWebSocketResponse) -> None:
+        with suppress(ConnectionError):  # the reader sees the same
+            while True:
+                await socket.send_bytes(await self._frames.get())
+
+    def _end(self, _: object = None) -> None:
+        self.closed = True
+        waiting, self._waiting = self._waiting, {}
+        for done in waiting.values():
+            done(LOST, b"")
+
+
+class Reception:
+    """The answering end of every link."""
+
+    def __init__(self, graphs: OwnedGraphs, settings: Settings) -> None:
+        self.credential: str | None = None  # known once this daemon has an address
+        self._graphs = graphs
+        self._settings = settings
+        self._latest: dict[str, Outbox] = {}  # by sender
+        self._open: dict[Outbox, asyncio.BaseTransport | None] = {}
+
+    async def serve(self, request: web.Request) -> web.StreamResponse:
+        presented = request.headers.get(hdrs.AUTHORIZATION, "").encode(errors="surrogateescape")
+        if self.credential is None or not hmac.compare_digest(presented, self.credential.encode()):
+            raise Unauthorized("this address is for the daemons of one cluster; clients use /v1/ws")
+        socket = web.WebSocketResponse(
+            max_msg_size=0, compress=False, heartbeat=4 * self._settings.lease_seconds, timeout=_CLOSE_SECONDS
+        )
+        try:
+            await socket.prepare(request)
+        except ConnectionError:
+            return web.Response()
+        sender = request.headers.get(_SENDER, "")
+        outbox = self._latest[sender] = Outbox(socket, self._settings.backlog_bytes)
+        self._open[outbox] = request.transport
+        writer = asyncio.create_task(outbox.run())
+        try:
+            await self._read(socket, sender, outbox)
+        finally:
+            writer.cancel()
+            del self._open[outbox]
+            if self._latest.get(sender) is outbox:
+                del self._latest[sender]
+        return socket
+
+    async def close(self) -> None:
+        """Send the replies that are ready, and hang up."""
+        with suppress(TimeoutError):
+            async with asyncio.timeout(_CLOSE_SECONDS):
+                for outbox in list(self._open):
+                    await outbox.shrink_to(0)
+        for transport in filter(None, self._open.values()):
+            transport.close()
+
+    async def _read(self, socket: web.WebSocketResponse, sender: str, outbox: Outbox) -> None:
+        async for frame in socket:
+            if frame.type is not WSMsgType.BINARY:
+                continue
+            number, token, op, text, payload = msgpack.unpackb(frame.data)
+            done = partial(_reply, outbox, number)
+            if not token:
+                done("ok", b"%d" % self._graphs.token(payload))
+                continue
+            errand = Errand(None, op, await decode_in_slices(payload, text), text, b"")
+            if self._latest.get(sender) is not outbox:
+                return  # what is left on a link that was given up must not come after what its successor brings
+            self._take(errand, token, done)
+            if number % _FRAMES_A_TURN == 0:
+                await asyncio.sleep(0)
+
+    def _take(self, errand: Errand, token: int, done: Done) -> None:
+        message, limits = errand.fields, self._settings.limits
+        try:
+            if errand.op not in INTERNAL:
+                errand = errand._replace(id=read_id(message, limits))
+                errand = errand._replace(fields=read_request({**message, "op": errand.op}, limits)[1])
+            if not perform(self._graphs, errand, token, done):
+                done(BOUNCED, b"")
+        except Exception as error:
+            done(*errand.refusal(error))
+
+
+def _reply(outbox: Outbox, number: int, code: str, encoded: bytes) -> None:
+    outbox.put(msgpack.packb([number, code, encoded]), text=False)

@@ -1,0 +1,85 @@
+"""Following the shared log, for this daemon's subscribers."""
+
+import asyncio
+from contextlib import suppress
+from functools import partial
+from time import monotonic
+from typing import NoReturn
+
+import structlog
+
+from tgd.server.cluster.following import Follower
+from tgd.server.hub import Hub
+from tgd.server.slices import SLICE_SECONDS, sliced
+from tgd.server.subscription import recall
+from tgd.store import Entry, SharedStore
+from tgd_protocol.errors import Unavailable
+
+log = structlog.get_logger()
+
+_POLL_SECONDS = 1.0  # as a wake-up may be lost
+_ENTRIES_A_READ = 512
+
+
+class LogTail:
+    """Publishes every daemon's revisions in the log's order. With no subscribers it reads none of them."""
+
+    def __init__(self, store: SharedStore, hub: Hub) -> None:
+        self._store = store
+        self._hub = hub
+        self._following = False
+        self._moving = asyncio.Lock()  # held to change the hub's position
+        self._woken = asyncio.Event()
+        store.on_wake(self.wake)
+
+    def wake(self) -> None:
+        if self._following:
+            self._woken.set()
+
+    async def follow(self) -> None:
+        """From now on, those in the hub are offered each revision that a read of the log might not show."""
+        async with self._moving:
+            if not self._following:
+                self._hub.position = await self._store.end()
+                self._following = True
+                self._woken.set()
+
+    async def run(self) -> NoReturn:
+        while True:
+            with suppress(TimeoutError):
+                async with asyncio.timeout(_POLL_SECONDS):
+                    await self._woken.wait()
+            self._woken.clear()
+            try:
+                async with self._moving:
+                    await self._advance()
+            except Unavailable:
+                pass  # the heartbeat reports it, and the next poll tries again
+            except Exception:
+                log.exception("reading the log failed")
+
+    async def _advance(self) -> None:
+        if not (self._following and self._hub):
+            self._following = False
+            self._hub.position = await self._store.end()
+            return
+        entries = await self._store.read_log(self._hub.position, _ENTRIES_A_READ)
+        slice_ends = monotonic() + SLICE_SECONDS
+        for entry in entries:
+            await self._publish(entry)
+            if monotonic() >= slice_ends:
+                await asyncio.sleep(0)
+                slice_ends = monotonic() + SLICE_SECONDS
+        if entries:
+            self._woken.set()
+
+    async def _publish(self, entry: Entry) -> None:
+        hub = self._hub
+        if entry.position != hub.position + 1:  # compacted before it was read: each must see if it lost any
+            for subscription in hub:
+                assert isinstance(subscription, Follower)
+                subscription.recheck()
+        if styles := {subscription.style for subscription in hub.following(entry.graph)}:
+            hub.publish(await sliced(partial(recall, self._store, entry, styles)))
+        else:
+            hub.position = entry.position
