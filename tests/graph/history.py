@@ -1,5 +1,6 @@
 """Drives a `tgd.Graph` through a random history, and holds every answer against z3."""
 
+import os
 import random
 from fractions import Fraction
 from itertools import combinations, groupby
@@ -10,7 +11,7 @@ import tgd
 from tests.oracle import INTERVAL, POINT, Oracle, holds, points_of
 from tests.timegraph.invariants import verify
 from tgd.algebra.endpoints import is_pointisable
-from tgd.graph import Restorer
+from tgd.graph import COMPILED, Restorer
 from tgd.graph.codes import UNSURE
 from tgd.graph.witness import Witness
 from tgd.store import Record
@@ -19,6 +20,12 @@ from tgd_protocol.relations import spell_interval_relation
 
 POINTISABLE = [spell_interval_relation(bits) for bits in range(1, 1 << 13) if is_pointisable(bits)]
 PLENTY = 600  # seconds of budget
+
+
+def seeds(first, end):
+    """Most of the time goes to z3, so the uncompiled run takes one history in four. TGD_SEEDS=N runs others."""
+    shift = 1000 * int(os.environ.get("TGD_SEEDS", "0"))
+    return range(first + shift, end + shift, 1 if COMPILED else 4)
 
 
 class History:

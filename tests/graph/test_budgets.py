@@ -5,7 +5,13 @@ import random
 import pytest
 
 import tgd
-from tests.graph.history import PLENTY, HistoryWithAlternatives, leave_repairs_to_the_search
+from tests.graph.history import (
+    PLENTY,
+    HistoryWithAlternatives,
+    TimedHistory,
+    leave_repairs_to_the_search,
+    seeds,
+)
 from tgd.local import verdict
 from tgd.search.solving import Solver
 from tgd_protocol import Undecided
@@ -49,8 +55,19 @@ class ImpatientHistory(HistoryWithAlternatives):
     undecided_seen = 0
 
 
-@pytest.mark.parametrize("seed", range(12))
-def test_histories_end_the_same_however_late_the_search_ends(seed, monkeypatch):
+class ImpatientTimedHistory(ImpatientHistory, TimedHistory):
+    """The clock moves while searches wait."""
+
+    def batch(self):
+        if self.rng.random() < 0.4:
+            self.oracle.now += self.rng.choice([-2, 1, 1, 1])
+            self.follow(self.graph.set_clock(self.oracle.now, budget=0), self.live)
+        return super().batch()
+
+
+@pytest.mark.parametrize("kind", [ImpatientHistory, ImpatientTimedHistory])
+@pytest.mark.parametrize("seed", seeds(0, 12))
+def test_histories_end_the_same_however_late_the_search_ends(seed, kind, monkeypatch):
     leave_repairs_to_the_search(monkeypatch)
     solve, rng = Solver.solve, random.Random(seed)
 
@@ -59,7 +76,7 @@ def test_histories_end_the_same_however_late_the_search_ends(seed, monkeypatch):
         return (yield from solve(self, *arguments))
 
     monkeypatch.setattr(Solver, "solve", slowly)
-    history = ImpatientHistory(seed)
+    history = kind(seed)
     history.run(20)
     assert history.undecided_seen
 
@@ -100,3 +117,11 @@ def test_the_verdict_alone_agrees_with_z3(seed):
     facts = [history.fact() for _ in range(history.rng.randint(2, 14))]
     expected = "consistent" if history.oracle.consistent(facts) else "inconsistent"
     assert verdict([["assert", str(i), fact] for i, fact in enumerate(facts)], budget=PLENTY) == expected
+
+
+def test_a_fact_that_a_search_displaces_does_not_slip_back_in_front(monkeypatch):
+    leave_repairs_to_the_search(monkeypatch)
+    graph = tgd.Graph()
+    graph.add("B.end < x and x < A.start", id="weak")
+    result = graph.add("B.start - A.end >= 4", "A.start < q or A.end < q", priority=1, budget=PLENTY)
+    assert [violation.fact for violation in result.violations] == ["weak"]

@@ -1,12 +1,12 @@
 import pytest
 
-from tests.graph.history import History, HistoryWithAlternatives, TimedHistory, leave_repairs_to_the_search
-from tgd.graph import COMPILED
-
-
-def seeds(first, end):
-    """Most of the time goes to z3, so the uncompiled run takes one history in four."""
-    return range(first, end, 1 if COMPILED else 4)
+from tests.graph.history import (
+    History,
+    HistoryWithAlternatives,
+    TimedHistory,
+    leave_repairs_to_the_search,
+    seeds,
+)
 
 
 @pytest.mark.parametrize("seed", seeds(0, 30))

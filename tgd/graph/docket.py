@@ -73,7 +73,7 @@ class Docket:
         self.reasoner = reasoner
         self.ledger = reasoner.ledger
         self.deferred: dict[int, list[int]] = {}  # undecided facts in no case yet -> their points
-        self.claimed: set[int] = set()  # all those points
+        self.claimed: set[int] = set()  # all those points, and the other ends of their intervals
         self.cases: dict[Case, None] = {}
         self.case_at: dict[int, Case] = {}  # by point
         self.case_of: dict[int, Case] = {}  # by undecided fact
@@ -87,13 +87,17 @@ class Docket:
 
     def defer(self, slot: int) -> None:
         self.deferred[slot] = self.ledger.formula(slot).points([])
-        self.claimed.update(self.deferred[slot])
+        for point in self.deferred[slot]:
+            self.claimed.update(self.ledger.names.span(point) or (point,))
 
     def must_wait(self, slot: int) -> bool:
         """Whether a fact's place may depend on that of one that has just been deferred."""
         formula = self.ledger.formula(slot)
-        points = formula.points([])
-        if formula.has_alternatives() or not self.claimed.isdisjoint(points):
+        if (
+            slot in self.strides
+            or formula.has_alternatives()
+            or not self.claimed.isdisjoint(formula.points([]))
+        ):
             return True
         return self.reasoner.needs_witness(formula)
 

@@ -1,157 +1,37 @@
-"""One graph, in the terms of the wire: changes in and a revision out, a query in and its fields out."""
+"""One graph, in the terms of the wire: its writes, and a query in and its fields out."""
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable
 from typing import Any
 
 from tgd.graph import listing
-from tgd.graph.batch import NO_LIMITS, Batch
-from tgd.graph.carrying import read_choices, write_choices
+from tgd.graph.carrying import read_choices
 from tgd.graph.clock import WALL, reading
 from tgd.graph.closing import closure
 from tgd.graph.entailing import entailment
-from tgd.graph.ledger import Ledger
 from tgd.graph.measuring import Measurer, horizon
-from tgd.graph.names import Names
-from tgd.graph.ranking import Ranking
-from tgd.graph.reasoner import Reasoner
-from tgd.graph.relating import Relater
-from tgd.graph.revision import Revision, Undo
-from tgd.graph.rollback import difference
 from tgd.graph.scenarios import scenario
 from tgd.graph.snapshots import snapshot
 from tgd.graph.timeline import timeline
-from tgd.kernel.pace import Pace
-from tgd.timegraph.timegraph import Timegraph
+from tgd.graph.writer import Writer
 from tgd_protocol.errors import (
     BadRequest,
-    Conflict,
-    Internal,
-    StaleRevision,
     TgdError,
-    TooLarge,
-    Undecided,
     excerpt,
 )
-from tgd_protocol.limits import Limits
 from tgd_protocol.names import parse_id
-from tgd_protocol.results import Verdict, Violation
+from tgd_protocol.results import Violation
 from tgd_protocol.structured import parse_fact
-from tgd_protocol.times import SECOND, to_seconds
+from tgd_protocol.times import SECOND
 
 
-class Engine:
-    """A method that raises a `TgdError` has changed nothing.
-
-    Each takes `overdue`, which says whether the budget has ended, and calls it all through long work. The
-    caller may do other things inside it, but not with this graph.
-    """
-
-    def __init__(self, limits: Limits) -> None:
-        self.limits = limits
-        self.pace = Pace()
-        self.timegraph = Timegraph(self.pace)
-        self.names = Names(self.timegraph)
-        self.ledger = Ledger(self.names, self.pace)
-        self.batch = Batch(self.ledger, self.pace)
-        self.reasoner = Reasoner(self.ledger, self.timegraph)
-        self.ranking = Ranking(self.ledger, self.reasoner, self.pace)
-        self.relater = Relater(self.reasoner, limits)
-        self.revision = 0
-        self.dropped = False
-        self.wall = 0.0  # the Unix time, which the caller sets before each call
-        self.setting: int | str = WALL  # of the clock
-        self.busy = False  # still set at the next call if anything but a refusal ended the last
-
-    @property
-    def status(self) -> Verdict:
-        return self.ranking.status()
-
-    @property
-    def searching(self) -> bool:
-        """Whether there are undecided facts, for `ponder` to work on."""
-        return self.ranking.searching
-
-    @property
-    def follows_wall(self) -> bool:
-        """Whether the passing of time matters, so that `advance` has to come before each request."""
-        return self.ledger.now_count > 0 and self.setting == WALL
-
-    @property
-    def now(self) -> float | None:
-        """The time of which answers are true, in a graph that mentions @now."""
-        return to_seconds(self.reasoner.clock) if self.ledger.now_count else None
-
-    @property
-    def fact_count(self) -> int:
-        return self.ledger.ids.listed
-
-    def apply(
-        self,
-        changes: Any,
-        overdue: Callable[[], bool],
-        on_conflict: Any = "hold",
-        if_revision: Any = None,
-        dry_run: bool = False,
-    ) -> Revision:
-        self._check_list(changes, "changes")
-        if on_conflict != "hold" and on_conflict != "reject":
-            raise BadRequest(f"on_conflict is 'hold' or 'reject', not {excerpt(on_conflict)}")
-        self._check_revision(if_revision)
-        self._begin(overdue)
-        self.batch.begin(self.limits)
-        try:
-            self.batch.read(changes)
-        except TgdError:
-            self.batch.abandon()
-            self.busy = False
-            raise
-        return self._conclude([], on_conflict == "reject", dry_run, False)
-
-    def ponder(self, overdue: Callable[[], bool]) -> Revision:
-        """Carry the searches on. That makes a revision only if it changes what a client can see."""
-        return self._proceed(overdue, True)
-
-    def advance(self, overdue: Callable[[], bool]) -> Revision:
-        """Bring the clock up to the wall. That, too, makes a revision only if it shows."""
-        return self._proceed(overdue, False)
+class Engine(Writer):
+    """A `Writer` that also answers. A query leaves the facts and the revision as they are."""
 
     def wake_at(self, overdue: Callable[[], bool]) -> float | None:
         """When `advance` may next make a revision. With alternatives it may turn out to be too early."""
         self.pace.begin(overdue)
         last = horizon(self.reasoner) if self.follows_wall else None
         return None if last is None else (last + 1) / SECOND
-
-    def _proceed(self, overdue: Callable[[], bool], background: bool) -> Revision:
-        self._begin(overdue)
-        self.batch.begin(self.limits)
-        before = self.ranking.status(), self.ranking.undecided()
-        self.ranking.settle(self.batch, self._reading(self.setting), background)
-        revision = self._describe([], True)
-        if revision.violations or revision.resolved or (revision.status, revision.undecided) != before:
-            self._keep(revision)
-        self.busy = False
-        return revision
-
-    def revisions_after(self, to: Any, if_revision: Any = None) -> int:
-        """How many of the latest undo records a rollback to `to` needs."""
-        if type(to) is not int or not 0 <= to <= self.revision:
-            raise BadRequest(f"`to` is a revision from 0 to {self.revision}, not {excerpt(to)}")
-        self._check_revision(if_revision)
-        count: int = self.revision - to
-        return count
-
-    def rollback(self, undos: Sequence[Undo], overdue: Callable[[], bool]) -> Revision:
-        self._begin(overdue)
-        surplus, missing = difference(undos, self.ledger, self.pace)
-        self._retract_all(surplus)
-        self.batch.restore(list(missing.values()), list(missing))
-        return self._conclude(list(missing), False, False, False)
-
-    def drop(self, overdue: Callable[[], bool], if_revision: Any = None) -> Revision:
-        self._check_revision(if_revision)
-        self._begin(overdue)
-        self._retract_all(listing.slots_from(self.ledger, 0, self.pace))
-        return self._conclude([], False, False, self.revision > 0 and not self.dropped)
 
     def snapshot(self, overdue: Callable[[], bool]) -> list[bytes]:
         """Parts from which a `Restorer` makes the graph again."""
@@ -179,13 +59,6 @@ class Engine:
         )
         if self.reasoner.witness is not None:
             self.reasoner.witness.choices.changed.clear()
-
-    def violations(self) -> list[Violation]:
-        violations: list[Violation] = self.ranking.holds.all()
-        return violations
-
-    def undecided(self) -> list[str]:
-        return self.ranking.undecided()
 
     def report(self, overdue: Callable[[], bool]) -> dict[str, Any]:
         return self._answer(self._report, overdue)
@@ -256,83 +129,6 @@ class Engine:
             },
         }
 
-    def _retract_all(self, slots: Iterable[int]) -> None:
-        self.batch.begin(NO_LIMITS)
-        for slot in slots:
-            self.batch.retract(slot)
-            self.pace.tick(4)
-
-    def _conclude(self, restored: list[int], reject: bool, dry_run: bool, dropped: bool) -> Revision:
-        """Settle the batch that has been read, and keep it or take it back."""
-        setting = WALL if dropped else self.setting if self.batch.clock is None else self.batch.clock
-        changes = self.batch.added.size + self.batch.removed.size > 0 or setting != self.setting
-        if changes:
-            self.ranking.settle(self.batch, self._reading(setting), False)
-        revision = self._describe(restored, changes)
-        refusal = self._refusal(revision) if reject and changes and self.ranking.disturbed else None
-        if (changes or dropped) and not dry_run and refusal is None:
-            revision.dropped = dropped
-            self.setting = setting
-            self._keep(revision)
-            self.dropped = dropped
-        else:
-            if changes:
-                self.ranking.unsettle(self.batch)
-            self.batch.abandon()
-        self.reasoner.dismiss()
-        self.busy = False
-        if refusal is not None:
-            raise refusal
-        return revision
-
-    def _describe(self, restored: list[int], settled: bool) -> Revision:
-        disturbed = settled and self.ranking.disturbed
-        return Revision(
-            self.revision,
-            False,
-            self.ranking.status(),
-            self.ranking.holds.news() if disturbed else [],
-            self.ranking.holds.resolved() if disturbed else [],
-            self.ranking.undecided(),
-            self.batch.asserted,
-            Undo(self.batch.mark, [], restored),
-            False,
-            {},
-            self.now,
-        )
-
-    def _keep(self, revision: Revision) -> None:
-        for i in range(self.batch.removed.size):
-            slot = self.batch.removed.items[i]
-            revision.undo.removed.append((self.ledger.arrival[slot], self.ledger.change(slot)))
-            self.pace.tick(16)
-        if self.reasoner.witness is not None or self.ledger.now_count or self.setting is not WALL:
-            revision.carry = self._carry(False)
-        self.batch.keep()
-        self.revision += 1
-        revision.number = self.revision
-        revision.changed = True
-
-    def _carry(self, whole: bool) -> dict[str, Any]:
-        """All that a snapshot carries, or what a record does."""
-        witness = self.reasoner.witness
-        carry = (
-            {}
-            if witness is None
-            else write_choices(witness, witness.open if whole else witness.choices.changed)
-        )
-        if witness is not None and not whole:
-            witness.choices.changed.clear()
-        if self.ledger.now_count or self.setting != WALL:
-            carry["clock"] = [self.setting, self.reasoner.clock]
-        return carry
-
-    def _reading(self, setting: Any) -> Any:
-        """Where the reasoner's clock has to be. Where nothing mentions it, it can stay."""
-        if not self.ledger.now_count and setting is self.setting:
-            return self.reasoner.clock
-        return reading(setting, self.wall, self.reasoner.clock if self.setting == WALL else None)
-
     def _present(self) -> Any:
         """What @now stands for in a query."""
         return self.reasoner.clock if self.ledger.now_count else reading(self.setting, self.wall, None)
@@ -341,16 +137,6 @@ class Engine:
         if self.ledger.now_count:
             reply["now"] = self.now
         return reply
-
-    def _refusal(self, revision: Revision) -> TgdError | None:
-        if self.ranking.holds.any_anew():
-            held = excerpt(revision.violations[0].fact)
-            error = Conflict(f"the batch would leave {held} held, so it was not applied")
-            error.violations = tuple(revision.violations)
-            return error
-        if self.ranking.leaves_undecided():
-            return Undecided("the budget ended before the batch was decided, so it was not applied")
-        return None
 
     def _spell(self, pairs: list[Any], lenient: bool, overdue: Callable[[], bool]) -> list[str | None]:
         self._begin(overdue)
@@ -371,23 +157,3 @@ class Engine:
             raise
         self.busy = False
         return self._dated({"revision": self.revision, **fields})
-
-    def _begin(self, overdue: Callable[[], bool]) -> None:
-        if self.busy:
-            raise Internal("an earlier call on this graph was interrupted, or is running in another thread")
-        self.busy = True
-        self.pace.begin(overdue)
-
-    def _check_list(self, value: Any, field: str) -> None:
-        if type(value) is not list:
-            raise BadRequest(f"`{field}` is a list, not {excerpt(value)}")
-        if len(value) > self.limits.changes:
-            raise TooLarge(f"`{field}` may have {self.limits.changes} items, not {len(value)}")
-
-    def _check_revision(self, expected: Any) -> None:
-        if expected is None:
-            return
-        if type(expected) is not int or expected < 0:
-            raise BadRequest(f"if_revision is a revision number, not {excerpt(expected)}")
-        if expected != self.revision:
-            raise StaleRevision(f"the graph is at revision {self.revision}, not {excerpt(expected)}")

@@ -246,6 +246,9 @@ class Ranking:
         elif len(blamed) == 1:
             for slot in case.core[case.core.index(blamed[0]) + 1 :]:
                 self._displace(slot)
+                self.docket.strides[slot] = (
+                    stride  # so that it waits with the others, and is not back at once
+                )
         else:
             stride = stride // 2 if len(blamed) in (0, stride) else pending.index(blamed[len(blamed) - 1])
         if case.core:

@@ -1,0 +1,32 @@
+from tgd.graph.batch cimport Batch
+from tgd.graph.ledger cimport Ledger
+from tgd.graph.names cimport Names
+from tgd.graph.ranking cimport Ranking
+from tgd.graph.reasoner cimport Reasoner
+from tgd.graph.relating cimport Relater
+from tgd.kernel.pace cimport Pace
+from tgd.timegraph.timegraph cimport Timegraph
+
+cdef class Writer:
+    cdef readonly object limits
+    cdef readonly Pace pace
+    cdef readonly Timegraph timegraph
+    cdef readonly Names names
+    cdef readonly Ledger ledger
+    cdef readonly Batch batch
+    cdef readonly Reasoner reasoner
+    cdef readonly Ranking ranking
+    cdef readonly Relater relater
+    cdef readonly long long revision
+    cdef readonly bint dropped
+    cdef public double wall
+    cdef object setting
+    cdef bint busy
+
+    cdef _conclude(self, list restored, bint reject, bint dry_run, bint dropped)
+    cdef void _begin(self, overdue)
+    cdef void _check_list(self, value, str field)
+    cdef void _check_revision(self, expected)
+    cdef _describe(self, list restored, bint settled)
+    cdef void _keep(self, revision)
+    cdef _reading(self, setting)
