@@ -1,6 +1,10 @@
 """Daemons in one process, on one real PostgreSQL."""
 
 import asyncio
+import shutil
+import signal
+import ssl
+import subprocess
 from contextlib import AsyncExitStack, asynccontextmanager
 
 import aiohttp
@@ -10,9 +14,10 @@ from tests.postgres import postgres  # noqa: F401
 from tests.server.pigeons import BRIEF, ENDLESS
 from tests.server.test_clock import check_missed, soon, trip
 from tests.server.test_searches import gauge, held, outcome, pose, until
-from tests.server.wire import LOOP, daemon, http, peer_of
+from tests.server.wire import LOOP, daemon, http, peer_of, process_of
 from tgd.server.cluster.links import PATH, credential
 from tgd.store import SHARDS
+from tgd_protocol import Limits
 from tgd_protocol.errors import BadRequest
 
 NAMES = [f"g/{number}" for number in range(12)]
@@ -213,3 +218,52 @@ async def test_an_unusable_address_is_refused(database):
     with pytest.raises(BadRequest, match="--advertise"):
         async with daemon(store=database, advertise="ftp://127.0.0.1/x"):
             pass
+
+
+@pytest.mark.skipif(not shutil.which("openssl"), reason="needs openssl to make a certificate")
+async def test_daemons_that_share_a_certificate_trust_each_other(database, tmp_path):
+    cert, key = str(tmp_path / "cert.pem"), str(tmp_path / "key.pem")
+    command = "openssl req -x509 -newkey rsa:2048 -nodes -subj /CN=tgd -addext subjectAltName=IP:127.0.0.1"
+    words = [*command.split(), "-out", cert, "-keyout", key]
+    await asyncio.to_thread(subprocess.run, words, check=True, capture_output=True)
+    settings = {"store": database, "tls_cert": cert, "tls_key": key}
+    async with daemon(**settings) as first, daemon(**settings) as second:
+        for revision, url in enumerate([first, second], 1):
+            async with peer_of(url, ssl=ssl.create_default_context(cafile=cert)) as peer:
+                for name in NAMES:
+                    assert (await peer.add(name, f"f{revision}", "a < b"))["revision"] == revision
+
+
+async def test_a_woken_owner_does_not_answer_from_memory(database):
+    async with (
+        process_of("--store", database, "--lease-seconds", "2") as (process, frozen),
+        peer_of(frozen) as stale,
+        daemon(store=database, lease_seconds=2) as url,
+        peer_of(url) as peer,
+    ):
+        await until(url, "tgd_cluster_shards", SHARDS / 2)
+        for name in NAMES:
+            await peer.add(name, "f1", "a < b")
+        process.send_signal(signal.SIGSTOP)
+        for name in NAMES:
+            while not (reply := await peer.ask("drop", graph=name, key="k"))["ok"]:
+                assert reply["error"]["code"] == "unavailable"
+            await stale.send({"id": name, "op": "status", "graph": name})
+        process.send_signal(signal.SIGCONT)
+        for _ in NAMES:
+            reply = await stale.receive()
+            assert reply["revision"] == 2 if reply["ok"] else reply["error"]["code"] == "unavailable"
+        await until(frozen, "tgd_cluster_shards", SHARDS / 2)
+        assert [(await stale.ok("status", graph=name))["revision"] for name in NAMES] == [2] * len(NAMES)
+
+
+async def test_resuming_fails_once_history_is_gone(database):
+    async with daemon(store=database, limits=Limits(history=2)) as url, peer_of(url) as peer:
+        cursor = (await peer.ok("subscribe", graph="g*"))["cursor"]
+        for number in range(20):
+            await peer.add("g", f"f{number}", "a < b")
+        async with asyncio.timeout(30):  # the store trims in the background
+            while (await peer.ask("subscribe", graph="g", after=0))["ok"]:  # noqa: ASYNC110
+                await asyncio.sleep(0.05)
+        assert await peer.refusal("subscribe", graph="g", after=0) == "compacted"
+        assert await peer.refusal("subscribe", graph="g*", cursor=cursor) == "compacted"
