@@ -8,6 +8,7 @@ import subprocess
 from contextlib import AsyncExitStack, asynccontextmanager
 
 import aiohttp
+import asyncpg
 import pytest
 
 from tests.postgres import postgres  # noqa: F401
@@ -17,7 +18,7 @@ from tests.server.test_searches import gauge, held, outcome, pose, until
 from tests.server.wire import LOOP, daemon, http, peer_of, process_of
 from tgd.server.cluster.links import PATH, credential
 from tgd.store import SHARDS
-from tgd_protocol import Limits
+from tgd_protocol import BadRequest, Limits
 from tgd_protocol.errors import BadRequest
 
 NAMES = [f"g/{number}" for number in range(12)]
@@ -267,3 +268,29 @@ async def test_resuming_fails_once_history_is_gone(database):
                 await asyncio.sleep(0.05)
         assert await peer.refusal("subscribe", graph="g", after=0) == "compacted"
         assert await peer.refusal("subscribe", graph="g*", cursor=cursor) == "compacted"
+
+
+async def test_a_write_that_is_sent_again_is_not_overtaken(database):
+    locker, killer = await asyncpg.connect(database), await asyncpg.connect(database)
+    blocked = "FROM pg_stat_activity WHERE wait_event_type = 'Lock' AND query LIKE '%FROM tgd.receipts%'"
+    async with daemon(store=database, lease_seconds=60) as url, peer_of(url) as peer:
+        await peer.ok("apply", graph="g", changes=[["assert", "first", "a < b"]])
+        await locker.execute("BEGIN; LOCK tgd.receipts")
+        for id, change in ((1, ["assert", "f", "X before Y"]), (2, ["retract", "f"])):
+            await peer.send({"id": id, "op": "apply", "graph": "g", "key": f"k{id}", "changes": [change]})
+        while not await killer.fetch(f"SELECT pg_terminate_backend(pid) {blocked}"):  # noqa: ASYNC110
+            await asyncio.sleep(0.01)
+        await locker.execute("COMMIT")
+        replies = [await peer.receive() for _ in range(2)]
+        assert [(reply["id"], reply.get("revision")) for reply in replies] == [(1, 2), (2, 3)]
+    await locker.close()
+    await killer.close()
+
+
+@pytest.mark.parametrize("store", ["host=db user=tgd password=hush", "postgresql:/tgd:hush@db/tgd"])
+async def test_what_is_meant_for_postgresql_never_becomes_a_folder(store, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    with pytest.raises(BadRequest, match="postgresql://") as refusal:
+        async with daemon(store=store):
+            pass
+    assert "hush" not in str(refusal.value) and not list(tmp_path.iterdir())

@@ -1,5 +1,6 @@
 """What `--store` names."""
 
+import re
 from importlib.util import find_spec
 from pathlib import Path
 from urllib.parse import urlsplit
@@ -12,6 +13,7 @@ BAD_URL = (
     "the store's URL is not valid: write postgresql://USER:PASSWORD@HOST:PORT/DATABASE?OPTIONS,"
     " with any @ / ? # [ ] inside a part percent-encoded"
 )
+_MEANT_FOR_POSTGRES = re.compile(r"^postgres(ql)?:|(^|\s)(host|hostaddr|dbname|user|password)\s*=")
 
 
 def is_shared(location: str | None) -> bool:
@@ -25,6 +27,8 @@ def store_folder(location: str | None) -> Path:
     scheme, is_url, _ = location.partition("://")
     if is_url:  # the rest may hold a password
         raise BadRequest(f"cannot use a {excerpt(scheme)} store: give a folder, 'memory' or postgresql://...")
+    if _MEANT_FOR_POSTGRES.search(location):
+        raise BadRequest(BAD_URL)
     if not location:
         raise BadRequest("the store's name is empty: give a folder, 'memory' or postgresql://...")
     return Path(location).expanduser().absolute()

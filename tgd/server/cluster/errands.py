@@ -11,8 +11,9 @@ from tgd.server.host import Host
 from tgd.server.operations import on_graph
 from tgd.server.replies import failure, success
 from tgd.server.requests import Fields, RequestId
+from tgd.server.writes import WRITES
 from tgd_protocol.codec import encode
-from tgd_protocol.errors import TgdError
+from tgd_protocol.errors import TgdError, Unavailable
 
 # Operations that only daemons ask of each other.
 START = "start"  # the state that a subscription to one graph begins with
@@ -52,10 +53,13 @@ async def _job(errand: Errand, done: Done, host: Host) -> None:
     try:
         try:
             answer = await (_observe if op in INTERNAL else on_graph)(host, op, fields)
-        except TgdError:
+        except TgdError as error:
             host.check_lease()  # a refusal tells of the graph too
+            if isinstance(error, Unavailable) and fields.get("key") is not None:
+                host.give_up()  # it will be sent again, so the writes behind it must fail too
             raise
-        host.check_lease()
+        if op not in WRITES:  # the database has fenced a write, or it has checked the lease itself
+            host.check_lease()
         reply = success(id, answer)
         outcome = "ok", await encode_in_slices(reply, text) if is_bulky(op, answer) else encode(reply, text)
     except Exception as error:

@@ -26,11 +26,13 @@ class _Ticket(NamedTuple):
     deadline: float  # for finding an owner
     errand: Errand
     done: Done
+    repeats: int = 3  # left to a keyed write; its trouble may not be one that another owner mends
 
 
 class Lane:
     """Requests are pipelined along one route. When that fails they wait, and a new route is taken only once
-    the old one has answered or bounced all that it was sent. Only a bounced request is ever sent again.
+    the old one has answered or bounced all that it was sent. A request is sent again if it bounced, or if it is
+    a keyed write that its owner lost or gave up: were that refused, the writes behind it would overtake it.
     """
 
     def __init__(
@@ -70,8 +72,11 @@ class Lane:
 
     def _land(self, ticket: _Ticket, code: str, encoded: bytes) -> None:
         self._flying -= 1
+        repeatable = ticket.errand.fields.get("key") is not None and ticket.repeats > 0
         if code == BOUNCED:
             self._hold(ticket)
+        elif code in (LOST, Unavailable.code) and repeatable:
+            self._hold(ticket._replace(repeats=ticket.repeats - 1))
         elif code == LOST:
             _refuse(ticket, "the graph's owner did not answer; a write may or may not have been made")
         else:

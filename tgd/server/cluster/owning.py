@@ -50,6 +50,10 @@ class LeasedHost(Host):
         if not self._graphs.is_sound(self._tenure, self.name):
             raise Unavailable(_MOVING)
 
+    def give_up(self) -> None:
+        """End the tenure, and with it every job that is queued under it."""
+        self._graphs.spoil(self._tenure)
+
     def cut_off(self, nowhere: Shared) -> None:
         """Let its remaining jobs fail, and touch nothing that a later host of the graph will use."""
         self._shared = nowhere
