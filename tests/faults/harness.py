@@ -125,7 +125,11 @@ class _Run:
     async def _apply(self, graph, asserted, retracted):
         changes = [["retract", id] for id in retracted] + [["assert", *each] for each in asserted.items()]
         began = next(self._clock)
-        result = await graph.apply(changes)
+        try:
+            result = await graph.apply(changes, key=str(began))
+        except tgd_client.Unavailable as error:  # the client repeats none that another may have overtaken
+            self.history.refusals.append(error.message)
+            result = await graph.apply(changes, key=str(began))
         told = result.revision, _conflicts(result), result.resolved
         self.history.writes.append(Write(graph.name, asserted, retracted, *told, began, next(self._clock)))
 

@@ -52,3 +52,4 @@ class History:
     listeners: list = field(default_factory=list)
     finals: dict = field(default_factory=dict)  # by graph
     kills: int = 0
+    refusals: list = field(default_factory=list)  # why the client left a write for its caller to repeat

@@ -83,9 +83,26 @@ async def test_nothing_is_lost_doubled_missed_or_repeated(cluster, postgres):
     history = await record(cluster.urls, harm, SEED)
     events = sum(len(listener.events) for listener in history.listeners)
     print(f"{5 * ROUNDS} faults, {len(history.writes)} writes, {len(history.reads)} reads, {events} events")
+    print(f"repeated by their callers: {history.refusals}")
     assert faults(history)[:10] == []
     for listener in history.listeners:
         assert {"violation", "resolved"} <= {event.type for event in listener.events}
+
+
+async def test_a_write_that_dies_with_its_owner_is_not_overtaken_by_the_next(cluster):
+    owner = await cluster.owner("g")
+    async with tgd_client.connect([url for url in cluster.urls if url != owner.url]) as daemon:
+        graph = daemon.graph("g")
+        await graph.add("a < b")
+        owner.freeze()
+        writes = [asyncio.create_task(graph.add("b < c"))]
+        await asyncio.sleep(0.05)
+        killing = asyncio.create_task(owner.kill())
+        while not killing.done():  # some of these leave before the client can know of the loss
+            writes.append(asyncio.create_task(graph.add("c < d")))
+            await asyncio.sleep(0)
+        results = await asyncio.gather(*writes)
+        assert [result.revision for result in results] == list(range(2, len(writes) + 2))
 
 
 async def test_a_woken_owner_neither_answers_nor_writes_from_its_old_state(cluster):

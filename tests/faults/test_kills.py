@@ -19,6 +19,6 @@ async def test_nothing_acknowledged_is_lost_and_no_event_is_missed(tmp_path):
     events = sum(len(listener.events) for listener in history.listeners)
     print(f"{history.kills} kills, {len(history.writes)} writes, {len(history.reads)} reads, {events} events")
     assert faults(history)[:10] == []
-    assert history.kills == KILLS
+    assert history.kills == KILLS and history.refusals == []
     for listener in history.listeners:
         assert {"violation", "resolved"} <= {event.type for event in listener.events}
