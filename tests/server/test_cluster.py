@@ -18,7 +18,7 @@ from tests.server.test_searches import gauge, held, outcome, pose, until
 from tests.server.wire import LOOP, daemon, http, peer_of, process_of
 from tgd.server.cluster.links import PATH, credential
 from tgd.store import SHARDS
-from tgd_protocol.errors import BadRequest
+from tgd_protocol import BadRequest, Limits
 
 NAMES = [f"g/{number}" for number in range(12)]
 

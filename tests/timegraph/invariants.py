@@ -103,10 +103,13 @@ def verify_chain(timegraph, head, truth):
         )
         chain.append(following)
     spans, used = Spans(edges, chains), {chains.link[vertex] for vertex in chain}
-    for side, way in ((LATER, chain), (EARLIER, chain[::-1])):
+    for side, way in ((LATER, chain), (EARLIER, chain[::-1]), (APART, chain)):
         busy = {
             v for v in chain for p in members(edges, v) for h in listed(edges, p, side) if h >> 1 not in used
         }
+        if side == APART:
+            busy |= {v for v in chain if spans.next_busy(v, LATER) == v}
+            busy |= {v for v in chain[:-1] if edges.label[chains.link[v]] == STRICT}
         for i, vertex in enumerate(way):
             assert spans.next_busy(vertex, side) == next((v for v in way[i:] if v in busy), 0)
     for i, vertex in enumerate(chain):

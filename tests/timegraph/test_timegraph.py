@@ -130,3 +130,26 @@ def test_long_chains_with_few_cross_edges_are_cut_and_joined(seed):
         for p, q in (rng.sample(points, 2) for _ in range(5)):
             assert POINT_SYMBOLS[timegraph.relation(p, q)] == truth.relation(p, q)
         verify(timegraph)
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_a_large_vertex_loses_its_edges_one_by_one(seed):
+    rng, points = random.Random(seed), range(1, 41)
+    arcs = {
+        arc
+        for p in range(2, 31)
+        for q in [rng.randint(1, min(p - 1, 4))]
+        for arc in ((p, WEAK, q), (q, WEAK, p))
+    }
+    arcs |= {(rng.randint(1, 30), WEAK, rng.randint(1, 30)) for _ in range(6)}
+    arcs |= {(p, STRICT, rng.randint(1, 30)) for p in range(31, 36)} | {
+        (rng.randint(1, 30), WEAK, p) for p in range(36, 41)
+    }
+    timegraph = timegraph_of(40)
+    live = {arc: timegraph.add(*arc) for arc in sorted(arcs)}
+    for arc in sorted(arcs, key=lambda arc: -max(arc[0], arc[2]) % 31 + 8 * rng.random()):
+        timegraph.remove(live.pop(arc))
+        truth = Truth(points, live)
+        for p, q in (rng.sample(points, 2) for _ in range(10)):
+            assert POINT_SYMBOLS[timegraph.relation(p, q)] == truth.relation(p, q)
+        verify(timegraph)

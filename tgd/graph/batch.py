@@ -219,7 +219,7 @@ class Batch:
         return 0 if name <= NOW or (as_interval and self.names.interval[name]) else name
 
     def _read_any(self, change: Any) -> None:
-        if not isinstance(change, list | tuple) or not change:
+        if not isinstance(change, (list, tuple)) or not change:
             raise BadRequest(f"a change is {_SHAPES}, not {excerpt(change)}")
         if change[0] == "retract" and len(change) == 2:
             id = change[1] if self._is_plain(change[1]) else parse_id(change[1], self.limits)

@@ -4,7 +4,7 @@ from tgd.graph.ledger cimport Ledger
 from tgd.graph.reasoner cimport Reasoner
 from tgd.kernel.pace cimport Pace
 
-cdef int ACTIVE, CLASHES, FITS, HELD, PENDING, RETRACTED, UNDECIDED
+cdef int _FEW_CLASHES, ACTIVE, CLASHES, FITS, HELD, PENDING, RETRACTED, UNDECIDED
 
 @cython.final
 cdef class Ranking:

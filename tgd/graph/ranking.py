@@ -20,6 +20,8 @@ from tgd.kernel.pace import Pace
 from tgd.search.formulas import Bound, Model
 from tgd_protocol.results import Verdict, Violation
 
+_FEW_CLASHES = 3
+
 
 class Ranking:
     def __init__(self, ledger: Ledger, reasoner: Reasoner, pace: Pace) -> None:
@@ -190,6 +192,7 @@ class Ranking:
         if self.searching and self._must_wait(slot):
             return
         outcome = self.reasoner.activate(slot)
+        clashes = 0
         while outcome == CLASHES:
             culprits = self.reasoner.culprits
             lowest = self._lowest(slot, culprits)
@@ -197,7 +200,13 @@ class Ranking:
                 self._release(slot)
                 self._hold(slot, self._obstacle(slot, culprits))
                 return
-            self._displace(lowest)
+            clashes += 1
+            if clashes < _FEW_CLASHES:
+                self._displace(lowest)
+            else:  # clear each loop away whole, or what is left of it is searched again for every other
+                for culprit in culprits:
+                    if self.ledger.outranks(slot, culprit):
+                        self._displace(culprit)
             outcome = self.reasoner.activate(slot)
         if outcome == FITS:
             self.ledger.state[slot] = ACTIVE

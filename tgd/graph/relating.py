@@ -60,7 +60,7 @@ class Relater:
         return answers
 
     def _spell_pair(self, pair: Any, lenient: bool, now: Callable[[], int]) -> str | None:
-        if type(pair) not in (list, tuple) or len(pair) != 2:
+        if (type(pair) is not list and type(pair) is not tuple) or len(pair) != 2:
             check_pair(pair)
         self.exact = True
         try:

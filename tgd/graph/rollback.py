@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from tgd.graph.ledger import Ledger
 from tgd.graph.listing import slots_from
-from tgd.graph.revision import Undo
+from tgd.graph.undo import Undo
 from tgd.kernel.pace import Pace
 from tgd_protocol.changes import Change
 

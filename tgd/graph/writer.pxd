@@ -4,6 +4,7 @@ from tgd.graph.names cimport Names
 from tgd.graph.ranking cimport Ranking
 from tgd.graph.reasoner cimport Reasoner
 from tgd.graph.relating cimport Relater
+from tgd.graph.revision cimport Revision
 from tgd.kernel.pace cimport Pace
 from tgd.timegraph.timegraph cimport Timegraph
 
@@ -23,10 +24,10 @@ cdef class Writer:
     cdef object setting
     cdef bint busy
 
-    cdef _conclude(self, list restored, bint reject, bint dry_run, bint dropped)
+    cdef Revision _conclude(self, list restored, bint reject, bint dry_run, bint dropped)
     cdef void _begin(self, overdue)
     cdef void _check_list(self, value, str field)
     cdef void _check_revision(self, expected)
-    cdef _describe(self, list restored, bint settled)
-    cdef void _keep(self, revision)
+    cdef Revision _describe(self, list restored, bint settled)
+    cdef void _keep(self, Revision revision)
     cdef _reading(self, setting)

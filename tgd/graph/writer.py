@@ -12,8 +12,9 @@ from tgd.graph.names import Names
 from tgd.graph.ranking import Ranking
 from tgd.graph.reasoner import Reasoner
 from tgd.graph.relating import Relater
-from tgd.graph.revision import Revision, Undo
+from tgd.graph.revision import Revision
 from tgd.graph.rollback import difference
+from tgd.graph.undo import Undo
 from tgd.kernel.pace import Pace
 from tgd.timegraph.timegraph import Timegraph
 from tgd_protocol.errors import (
@@ -29,6 +30,8 @@ from tgd_protocol.errors import (
 from tgd_protocol.limits import Limits
 from tgd_protocol.results import Verdict, Violation
 from tgd_protocol.times import to_seconds
+
+_new_tuple = tuple.__new__  # a named tuple's own constructor is Python code
 
 
 class Writer:
@@ -176,20 +179,14 @@ class Writer:
         return revision
 
     def _describe(self, restored: list[int], settled: bool) -> Revision:
-        disturbed = settled and self.ranking.disturbed
-        return Revision(
-            self.revision,
-            False,
-            self.ranking.status(),
-            self.ranking.holds.news() if disturbed else [],
-            self.ranking.holds.resolved() if disturbed else [],
-            self.ranking.undecided(),
-            self.batch.asserted,
-            Undo(self.batch.mark, [], restored),
-            False,
-            {},
-            self.now,
-        )
+        undo = _new_tuple(Undo, (self.batch.mark, [], restored))
+        revision = Revision(self.revision, self.ranking.status(), self.batch.asserted, undo, self.now)
+        if settled and self.ranking.disturbed:
+            revision.violations = self.ranking.holds.news()
+            revision.resolved = self.ranking.holds.resolved()
+        if self.ranking.searching:
+            revision.undecided = self.ranking.undecided()
+        return revision
 
     def _keep(self, revision: Revision) -> None:
         for i in range(self.batch.removed.size):

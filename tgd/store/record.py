@@ -6,7 +6,8 @@ from typing import Any, NamedTuple
 
 import msgpack
 
-from tgd.graph.revision import Revision, Undo
+from tgd.graph.revision import Revision
+from tgd.graph.undo import Undo
 from tgd.store import packing
 from tgd_protocol.changes import Change
 from tgd_protocol.results import Verdict

@@ -1,6 +1,6 @@
 cimport cython
 
-cdef int EARLIER, LATER
+cdef int APART, EARLIER, LATER
 
 @cython.final
 cdef class Chains:

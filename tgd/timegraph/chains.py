@@ -5,7 +5,7 @@ to change. Instead each has a random height, as in a skip list, and points back 
 """
 
 from tgd.kernel.columns import column, grown
-from tgd.timegraph.labels import EARLIER, LATER
+from tgd.timegraph.labels import APART, EARLIER, LATER
 
 
 class Chains:
@@ -15,7 +15,7 @@ class Chains:
         self.height: memoryview = column("B")  # vertex -> h, for one vertex in 8^h
         self.up: memoryview = column("i")  # vertex -> the nearest earlier taller one, else the head, else 0
         self.over: memoryview = column("i")  # vertex -> the nearest later one that is as tall or taller
-        self.quiet: memoryview = column("B", 8)  # 2 * vertex + side -> 1 if `Spans` found nothing there
+        self.quiet: memoryview = column("B", 12)  # 3 * vertex + side -> 1 if `Spans` found nothing there
         self.head: memoryview = column("i")  # vertex -> its chain, while `heads_known`
         self.heads_known = False  # from a rechaining until a chain next changes
         self.link_count = 0
@@ -26,7 +26,7 @@ class Chains:
         self.beside = grown(self.beside, 2 * points)
         self.link = grown(self.link, points)
         self.height = grown(self.height, points)
-        self.quiet = grown(self.quiet, 2 * points)
+        self.quiet = grown(self.quiet, 3 * points)
         self.head = grown(self.head, points)
         self.up = grown(self.up, points)
         self.over = grown(self.over, points)
@@ -37,7 +37,8 @@ class Chains:
         self.beside[2 * vertex + LATER] = self.beside[2 * vertex + EARLIER] = 0
         self.link[vertex] = self.up[vertex] = self.over[vertex] = 0
         self.head[vertex] = vertex
-        self.quiet[2 * vertex + LATER] = self.quiet[2 * vertex + EARLIER] = 0
+        for place in range(3 * vertex, 3 * vertex + 3):
+            self.quiet[place] = 0
         self.random = self.random * 48271 % 2147483647  # Park and Miller's generator; never 0
         height = 0
         while not (self.random >> 3 * height) & 7:
@@ -96,8 +97,10 @@ class Chains:
 
     def stir(self, vertex: int, side: int) -> None:
         """The spans that hold `vertex` may not be quiet on that side. None is unless all within it are."""
-        while vertex and self.quiet[2 * vertex + side]:
-            self.quiet[2 * vertex + side] = 0
+        if side == LATER:
+            self.stir(vertex, APART)
+        while vertex and self.quiet[3 * vertex + side]:
+            self.quiet[3 * vertex + side] = 0
             vertex = self._taller(vertex)
 
     def isolate(self, vertex: int) -> None:

@@ -4,7 +4,7 @@ cdef int APART, UNEQUAL
 
 @cython.final
 cdef class Edges:
-    cdef readonly int[::1] vertex_of, next_member, member_count, first, far, next, previous
+    cdef readonly int[::1] vertex_of, next_member, previous_member, member_count, first, far, next, previous
     cdef readonly unsigned char[::1] label
     cdef readonly int capacity, highest, spare, count, unequal_count
 
@@ -21,3 +21,4 @@ cdef class Edges:
     cdef void _enlist(self, int half) noexcept
     cdef void _unlist(self, int half) noexcept
     cdef int _new_edge(self) except -1
+    cdef void expel(self, int point) noexcept

@@ -14,6 +14,7 @@ class Edges:
     def __init__(self) -> None:
         self.vertex_of: memoryview = column("i")  # point -> its vertex; 0 until it has had an edge
         self.next_member: memoryview = column("i")  # point -> the next point of its vertex
+        self.previous_member: memoryview = column("i")
         self.member_count: memoryview = column("i")  # vertex -> its number of points
         self.first: memoryview = column("i", 12)  # 3 * point + list -> the first half in that list
         self.far: memoryview = column("i", 8)  # half -> the point that it leads to
@@ -29,6 +30,7 @@ class Edges:
     def reserve(self, points: int) -> None:
         self.vertex_of = grown(self.vertex_of, points)
         self.next_member = grown(self.next_member, points)
+        self.previous_member = grown(self.previous_member, points)
         self.member_count = grown(self.member_count, points)
         self.first = grown(self.first, 3 * points)
 
@@ -96,8 +98,17 @@ class Edges:
     def admit(self, vertex: int, point: int) -> None:
         self.vertex_of[point] = vertex
         self.next_member[point] = self.next_member[vertex]
+        self.previous_member[self.next_member[vertex]] = point
+        self.previous_member[point] = vertex
         self.next_member[vertex] = point
         self.member_count[vertex] += 1
+
+    def expel(self, point: int) -> None:
+        """Make a member other than the first a vertex of its own."""
+        self.member_count[self.vertex_of[point]] -= 1
+        self.next_member[self.previous_member[point]] = self.next_member[point]
+        self.previous_member[self.next_member[point]] = self.previous_member[point]
+        self.found(point)
 
     def _list_of(self, half: int) -> int:
         side = APART if self.label[half >> 1] == UNEQUAL else half & 1

@@ -4,9 +4,10 @@ from tgd.kernel.stack cimport Stack
 from tgd.timegraph.chains cimport Chains
 from tgd.timegraph.edges cimport Edges
 from tgd.timegraph.mending cimport Mender
+from tgd.timegraph.paths cimport PathFinder
 from tgd.timegraph.ranks cimport Ranks
 
-cdef int EARLIER, LATER, _DOUBTED, _VISITED
+cdef int EARLIER, LATER, _DOUBTED, _VISITED, _SMALL_VERTEX
 
 @cython.final
 cdef class Merger:
@@ -14,14 +15,16 @@ cdef class Merger:
     cdef Ranks ranks
     cdef Chains chains
     cdef Mender mender
+    cdef PathFinder paths
     cdef Pace pace
     cdef Stack doubted, pending, finished, pieces
     cdef unsigned char[::1] state
 
     cdef void reserve(self, int points)
     cdef void merge(self, Stack cycle, int survivor)
-    cdef void doubt(self, int vertex)
-    cdef bint is_doubted(self, int vertex) noexcept
+    cdef void loosen(self, int source, int target)
+    cdef bint _peel(self, int point, int side, int other) except -1
+    cdef bint _reaches(self, int point, int other, int side) except -1
     cdef void settle(self)
     cdef void _split(self, int vertex)
     cdef void _descend(self, int root, int vertex)

@@ -7,17 +7,22 @@ from tgd.timegraph.chains import Chains
 from tgd.timegraph.edges import Edges
 from tgd.timegraph.labels import EARLIER, LATER
 from tgd.timegraph.mending import Mender
+from tgd.timegraph.paths import PathFinder
 from tgd.timegraph.ranks import Ranks
 
 _DOUBTED, _VISITED = 1, 2
+_SMALL_VERTEX = 8  # splitting one with this many members costs less than searching for a detour
 
 
 class Merger:
-    def __init__(self, edges: Edges, ranks: Ranks, chains: Chains, mender: Mender, pace: Pace) -> None:
+    def __init__(
+        self, edges: Edges, ranks: Ranks, chains: Chains, mender: Mender, paths: PathFinder, pace: Pace
+    ) -> None:
         self.edges = edges
         self.ranks = ranks
         self.chains = chains
         self.mender = mender
+        self.paths = paths
         self.pace = pace
         self.doubted = Stack()  # vertices that lost an inner edge; many retractions then cost one split
         self.state: memoryview = column("B")  # point -> _DOUBTED, _VISITED or 0
@@ -47,13 +52,50 @@ class Merger:
             self.mender.bridge(self.edges.vertex_of[self.pending.items[i]], LATER)
             self.mender.bridge(self.edges.vertex_of[self.pending.items[i + 1]], EARLIER)
 
-    def doubt(self, vertex: int) -> None:
-        if not self.is_doubted(vertex):
-            self.state[vertex] = _DOUBTED
-            self.doubted.push(vertex)
+    def loosen(self, source: int, target: int) -> None:
+        """An edge between two members has gone. In a large vertex, look near it before doubting the whole."""
+        vertex = self.edges.vertex_of[source]
+        if self.state[vertex] == _DOUBTED:
+            return
+        if self.edges.member_count[vertex] > _SMALL_VERTEX and (
+            self.paths.connects(source, target)
+            or self._peel(source, LATER, target)
+            or self._peel(target, EARLIER, source)
+        ):
+            return
+        self.state[vertex] = _DOUBTED
+        self.doubted.push(vertex)
 
-    def is_doubted(self, vertex: int) -> bool:
-        return self.state[vertex] == _DOUBTED
+    def _peel(self, point: int, side: int, other: int) -> bool:
+        """Let go a member that leads to no other on that side, if the rest hold together without it.
+
+        They do if all that led into it still reach `other`, which was its only way out.
+        """
+        vertex = self.edges.vertex_of[point]
+        if point == vertex:
+            return False
+        for way in range(2):
+            half = self.edges.first[3 * point + (side ^ way)]
+            while half:
+                member = self.edges.far[half]
+                if self.edges.vertex_of[member] == vertex and not (
+                    way and self._reaches(member, other, side)
+                ):
+                    return False
+                half = self.edges.next[half]
+        before = self.chains.beside[2 * vertex + EARLIER]
+        if self.edges.far[2 * self.chains.link[vertex] + 1] == point:
+            self.chains.cut(vertex)
+        if self.edges.far[2 * self.chains.link[before]] == point:
+            self.chains.cut(before)
+        self.edges.expel(point)
+        self.chains.found(point)
+        self.ranks.insert(vertex if side == LATER else self.ranks.lower[vertex], point)
+        self.chains.stir(vertex, side)
+        return True
+
+    def _reaches(self, point: int, other: int, side: int) -> bool:
+        return self.paths.connects(point, other) if side == LATER else self.paths.connects(other, point)
 
     def settle(self) -> None:
         """Split each doubted vertex into its strongly connected components, at the cost of its own edges."""

@@ -5,8 +5,9 @@ from tgd.timegraph.chains cimport Chains
 from tgd.timegraph.edges cimport Edges
 from tgd.timegraph.ranks cimport Ranks
 from tgd.timegraph.reranking cimport Reranker
+from tgd.timegraph.spans cimport Spans
 
-cdef int APART, EARLIER, LATER, STRICT, _GLANCE
+cdef int APART, EARLIER, LATER, STRICT, _EDGES_A_STOP, _GLANCE
 
 @cython.final
 cdef class NextGreater:
@@ -14,7 +15,8 @@ cdef class NextGreater:
     cdef Ranks ranks
     cdef Chains chains
     cdef Reranker reranker
-    cdef long long asked
+    cdef long long allowance
+    cdef Spans spans
     cdef Pace pace
     cdef readonly int[::1] nextgreater, nearest
     cdef readonly long long[::1] repaired
@@ -24,7 +26,7 @@ cdef class NextGreater:
     cdef void reserve(self, int points)
     cdef bint strict_on_chain(self, int x, int y) except -1
     cdef bint _knows(self, int x, int y) noexcept
-    cdef void _repair(self, int vertex, int stretch)
+    cdef bint _repair(self, int vertex, long long stretch) except -1
     cdef void _sweep(self)
     cdef void _flood(self, int position, int side)
     cdef void _claim(self, int place, int position)

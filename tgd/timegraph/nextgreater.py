@@ -16,7 +16,9 @@ from tgd.timegraph.edges import Edges
 from tgd.timegraph.labels import APART, EARLIER, LATER, STRICT
 from tgd.timegraph.ranks import Ranks
 from tgd.timegraph.reranking import Reranker
+from tgd.timegraph.spans import Spans
 
+_EDGES_A_STOP = 128
 _GLANCE = 8  # links looked at for a < before any repair
 
 
@@ -31,7 +33,8 @@ class NextGreater:
         self.nextgreater: memoryview = column("i")
         self.repaired: memoryview = column("q")  # vertex -> the `version` for which that holds
         self.version = 1  # the timegraph raises it with every change
-        self.asked = 0  # the last version in which a glance was not enough
+        self.spans = Spans(edges, chains)
+        self.allowance = 0  # edges that the present repair may still follow
         self.stops = Stack()  # vertices along a path, earliest first, known below by position from 1
         self.greater = Stack()  # position - 1 -> the position of the nearest strictly later stop
         self.nearest: memoryview = column("i", 8)  # 2 * vertex + side -> its nearest stop on that side
@@ -51,12 +54,13 @@ class NextGreater:
             vertex = self.chains.beside[2 * vertex + LATER]
             if vertex == y:
                 break
-        if self.asked != self.version:  # a repair pays only if a second query comes before the next change
-            self.asked = self.version
-            return not self.reranker.search(y, x, False)
+        x = self.spans.next_busy(x, APART)
+        if not x or self.ranks.rank[x] >= self.ranks.rank[y]:
+            return False
         stretch = 2 * _GLANCE
         while not self._knows(x, y):
-            self._repair(x, stretch)
+            if not self._repair(x, stretch):
+                return not self.reranker.search(y, x, False)  # could they be equal? That steps round a hub
             stretch *= 2
         return self.nextgreater[x] > 0 and self.ranks.rank[self.nextgreater[x]] <= self.ranks.rank[y]
 
@@ -65,12 +69,16 @@ class NextGreater:
             return False
         return self.nextgreater[x] > 0 or self.ranks.rank[-self.nextgreater[x]] >= self.ranks.rank[y]
 
-    def _repair(self, vertex: int, stretch: int) -> None:
+    def _repair(self, vertex: int, stretch: int) -> bool:
+        """Set the links of a stretch of the chain, unless far too many edges leave it."""
+        self.allowance = _EDGES_A_STOP * stretch
         self.stops.size = 0
         while vertex and self.stops.size < stretch:
             self.stops.push(vertex)
             vertex = self.chains.beside[2 * vertex + LATER]
         self._sweep()
+        if self.allowance < 0:
+            return False
         last = self.stops.items[self.stops.size - 1]
         for i in range(self.stops.size):
             vertex = self.stops.items[i]
@@ -79,6 +87,7 @@ class NextGreater:
                 found = position <= self.stops.size
                 self.nextgreater[vertex] = self.stops.items[position - 1] if found else -last
                 self.repaired[vertex] = self.version
+        return True
 
     def _sweep(self) -> None:
         """Fill `greater`, at the cost of the edges that the stops reach within their window of ranks."""
@@ -90,7 +99,7 @@ class NextGreater:
         between = self.flooded.size
         for position in range(1, count + 1):
             self._flood(position, EARLIER)
-        for i in range(between, self.flooded.size):
+        for i in range(between, self.flooded.size if self.allowance >= 0 else 0):
             self._note_edges(self.flooded.items[i] >> 1, LATER)
             self._note_edges(self.flooded.items[i] >> 1, APART)
         for i in range(count - 2, -1, -1):
@@ -106,7 +115,8 @@ class NextGreater:
         while done < self.flooded.size:
             half = self.edges.first_half(self.flooded.items[done] >> 1, side)
             done += 1
-            while half:
+            while half and self.allowance >= 0:
+                self.allowance -= 1
                 vertex = self.edges.reached(half)
                 if (
                     self.ranks.rank[vertex] <= ceiling
@@ -125,7 +135,8 @@ class NextGreater:
     def _note_edges(self, vertex: int, side: int) -> None:
         """A < or != edge separates every stop before both its ends from every stop after both."""
         half = self.edges.first_half(vertex, side)
-        while half:
+        while half and self.allowance >= 0:
+            self.allowance -= 1
             end = self.edges.reached(half)
             if self.nearest[2 * end + LATER] and (side == APART or self.edges.label[half >> 1] == STRICT):
                 before = min(self.nearest[2 * vertex + EARLIER], self.nearest[2 * end + EARLIER])

@@ -2,7 +2,7 @@ cimport cython
 from tgd.timegraph.chains cimport Chains
 from tgd.timegraph.edges cimport Edges
 
-cdef int EARLIER, LATER
+cdef int APART, EARLIER, LATER, STRICT
 
 @cython.final
 cdef class Spans:
@@ -10,6 +10,6 @@ cdef class Spans:
     cdef Chains chains
 
     cpdef int next_busy(self, int vertex, int side) noexcept
-    cdef int _first_in(self, int vertex) noexcept
+    cdef int _first_in(self, int vertex, int side) noexcept
     cdef int _last_among(self, int vertex, int end) noexcept
     cdef bint _is_busy(self, int vertex, int side) noexcept

@@ -2,11 +2,13 @@
 
 The span of a vertex runs from it up to its `over`: itself, then the spans of its shorter children. A span
 that has been found quiet on one side stays so until `Chains.stir` says otherwise.
+
+The side APART looks forward like LATER, and also stops at anything that could make the order strict.
 """
 
 from tgd.timegraph.chains import Chains
 from tgd.timegraph.edges import Edges
-from tgd.timegraph.labels import EARLIER, LATER
+from tgd.timegraph.labels import APART, EARLIER, LATER, STRICT
 
 
 class Spans:
@@ -19,9 +21,9 @@ class Spans:
         if self._is_busy(vertex, side):
             return vertex
         found = 0
-        if side == LATER:
+        if side != EARLIER:
             while vertex and not found:
-                found = self._first_in(vertex)
+                found = self._first_in(vertex, side)
                 vertex = self.chains.over[vertex]
             return found
         while self.chains.up[vertex] and not found:
@@ -32,19 +34,19 @@ class Spans:
             vertex = parent
         return found
 
-    def _first_in(self, vertex: int) -> int:
+    def _first_in(self, vertex: int, side: int) -> int:
         """Recurses only as deep as a vertex is tall."""
-        if self.chains.quiet[2 * vertex + LATER]:
+        if self.chains.quiet[3 * vertex + side]:
             return 0
-        if self._is_busy(vertex, LATER):
+        if self._is_busy(vertex, side):
             return vertex
         child = self.chains.beside[2 * vertex + LATER]
         while child and child != self.chains.over[vertex]:
-            found = self._first_in(child)
+            found = self._first_in(child, side)
             if found:
                 return found
             child = self.chains.over[child]
-        self.chains.quiet[2 * vertex + LATER] = 1
+        self.chains.quiet[3 * vertex + side] = 1
         return 0
 
     def _last_among(self, vertex: int, end: int) -> int:
@@ -53,7 +55,7 @@ class Spans:
             last = 0
             sibling = vertex
             while sibling and sibling != end:
-                if not self.chains.quiet[2 * sibling + EARLIER]:
+                if not self.chains.quiet[3 * sibling + EARLIER]:
                     last = sibling
                 sibling = self.chains.over[sibling]
             if not last:
@@ -61,10 +63,15 @@ class Spans:
             found = self._last_among(self.chains.beside[2 * last + LATER], self.chains.over[last])
             if found or self._is_busy(last, EARLIER):
                 return found or last
-            self.chains.quiet[2 * last + EARLIER] = 1
+            self.chains.quiet[3 * last + EARLIER] = 1
             end = last
 
     def _is_busy(self, vertex: int, side: int) -> bool:
+        if side == APART:
+            link = self.chains.link[vertex]
+            if (link and self.edges.label[link] == STRICT) or self.edges.first_half(vertex, APART):
+                return True
+            side = LATER
         half = self.edges.first_half(vertex, side)
         if not half:
             return False

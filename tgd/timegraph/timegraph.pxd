@@ -14,7 +14,7 @@ from tgd.timegraph.ranks cimport Ranks
 from tgd.timegraph.rechaining cimport Rechainer
 from tgd.timegraph.reranking cimport Reranker
 
-cdef int EARLIER, LATER, STRICT, UNEQUAL, ANY_POINT, EQUAL, GREATER, LESS, _FAIR_TURNS, _SMALL_VERTEX
+cdef int EARLIER, LATER, STRICT, UNEQUAL, ANY_POINT, EQUAL, GREATER, LESS, _FAIR_TURNS
 
 @cython.final
 cdef class Timegraph:

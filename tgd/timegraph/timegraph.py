@@ -19,7 +19,6 @@ from tgd.timegraph.spine import Spine
 from tgd_protocol.relations import ANY_POINT, EQUAL, GREATER, LESS
 
 _FAIR_TURNS = 16  # a metagraph search that takes more counts towards rechaining
-_SMALL_VERTEX = 16  # splitting one with this many members costs less than searching for a detour
 
 
 class Timegraph:
@@ -34,8 +33,8 @@ class Timegraph:
         self.spine = Spine()
         self.mender = Mender(self.edges, self.chains)
         self.reranker = Reranker(self.edges, self.ranks, pace)
-        self.merger = Merger(self.edges, self.ranks, self.chains, self.mender, pace)
         self.paths = PathFinder(self.edges, self.ranks, pace)
+        self.merger = Merger(self.edges, self.ranks, self.chains, self.mender, self.paths, pace)
         self.nextgreater = NextGreater(self.edges, self.ranks, self.chains, self.reranker, pace)
         self.metagraph = Metagraph(self.edges, self.ranks, self.chains, pace)
         self.capacity = len(self.ranks.rank)
@@ -77,8 +76,10 @@ class Timegraph:
                 self.merger.merge(self.reranker.cycle, self.reranker.survivor)
         edge = self.edges.add(source, label, target)
         self._changed()
-        if label != UNEQUAL:
-            self.chains.stir(self.edges.vertex_of[source], LATER)
+        self.chains.stir(self.edges.vertex_of[source], LATER)
+        if label == UNEQUAL:
+            self.chains.stir(v, LATER)
+        else:
             self.chains.stir(self.edges.vertex_of[target], EARLIER)
             self.mender.offer(edge)
             self.metagraph.additions += self.chains.link[u] != edge
@@ -113,12 +114,9 @@ class Timegraph:
             self.chains.cut(u)
             self.mender.bridge(u, LATER)
             self.mender.bridge(v, EARLIER)
-        elif (
-            u == v
-            and not self.merger.is_doubted(u)
-            and (self.edges.member_count[u] <= _SMALL_VERTEX or not self.paths.connects(source, target))
-        ):
-            self.merger.doubt(u)
+        elif u == v:
+            self.merger.loosen(source, target)
+            self.metagraph.additions += 1
 
     def put_last(self, point: int) -> None:
         """Give a point the latest rank. Points that are put in order before their edges come need no reranking.
