@@ -44,8 +44,8 @@ def test_the_signatures_are_those_of_the_local_graph(kind):
     [
         (tgd_client.Daemon, sync.Daemon),
         (tgd_client.Graph, sync.Graph),
-        (tgd_client.Plan, sync.BlockingPlan),
-        (tgd_client.Stream, sync.BlockingStream),
+        (tgd_client.Plan, sync.Plan),
+        (tgd_client.Stream, sync.Stream),
     ],
 )
 def test_the_blocking_client_mirrors_the_asyncio_one(first, second):

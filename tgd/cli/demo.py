@@ -18,7 +18,7 @@ from tgd.cli.watch import show_event
 from tgd_protocol import Unavailable, parse_fact
 
 if TYPE_CHECKING:
-    from tgd_client.sync import BlockingSubscription, Daemon, Graph
+    from tgd_client.sync import Daemon, Graph, Subscription
 
 _READY = "tgd listening on "
 
@@ -38,7 +38,7 @@ def demo() -> None:
     say("Next: `tgd serve`, then `tgd add day 'wake before breakfast'`; or `tgd check FILE`.")
 
 
-def _story(daemon: "Daemon", events: "BlockingSubscription") -> None:
+def _story(daemon: "Daemon", events: "Subscription") -> None:
     story = daemon.graph("story")
     _heading("A story, read one sentence at a time")
     _state(story, "s1", "wake before breakfast", "Alice woke, and later had breakfast.")
@@ -56,7 +56,7 @@ def _story(daemon: "Daemon", events: "BlockingSubscription") -> None:
     show_reasons(story, story.entails("breakfast before nap").because, parse_fact("breakfast before nap"))
 
 
-def _plan(daemon: "Daemon", events: "BlockingSubscription") -> None:
+def _plan(daemon: "Daemon", events: "Subscription") -> None:
     plan = daemon.graph("plan")
     _heading("A plan monitor")
     _state(plan, "p1", "load.end <= drive.start", "Load the truck, then drive.")
@@ -74,7 +74,7 @@ def _plan(daemon: "Daemon", events: "BlockingSubscription") -> None:
     say("  One order of events: ", ", ".join(" = ".join(group) for group in plan.scenario().order))
 
 
-def _deadline(daemon: "Daemon", events: "BlockingSubscription") -> None:
+def _deadline(daemon: "Daemon", events: "Subscription") -> None:
     plan = daemon.plan("ferry")
     _heading("A deadline on the wall clock: the ferry leaves in 3 seconds")
     ferry = datetime.now(UTC) + timedelta(seconds=3)
@@ -99,7 +99,7 @@ def _state(graph: "Graph", id: str, fact: str, meaning: str, priority: float = 0
     say(f"  + {id:5} {fact:26}", (meaning, "italic"))
 
 
-def _hear(daemon: "Daemon", events: "BlockingSubscription") -> None:
+def _hear(daemon: "Daemon", events: "Subscription") -> None:
     """Show what the subscriber hears, up to the change of status."""
     for event in events:
         show_event(daemon, event)

@@ -24,12 +24,13 @@ class Hello:
     protocol: int
     limits: Limits
     compiled: bool  # false if the daemon runs as plain Python, which is slow
+    store: str | None  # names the history: revision numbers mean nothing once it has changed
 
     @staticmethod
     def from_wire(reply: Wire) -> Hello:
         known = {field.name for field in dataclasses.fields(Limits)}
         limits = Limits(**{name: value for name, value in reply["limits"].items() if name in known})
-        return Hello(reply["version"], reply["protocol"], limits, reply["compiled"])
+        return Hello(reply["version"], reply["protocol"], limits, reply["compiled"], reply.get("store"))
 
 
 @dataclass(slots=True)

@@ -160,7 +160,8 @@ class Connection:
                 failures.append(error)
                 rota.move_on()
             else:
-                self.limits, self.store = Hello.from_wire(hello).limits, hello.get("store")
+                about = Hello.from_wire(hello)
+                self.limits, self.store = about.limits, about.store
                 rota.connected()
                 return socket
         raise Unavailable("; ".join(error.message for error in failures)) from failures[-1].__cause__

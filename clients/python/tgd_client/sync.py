@@ -1,4 +1,4 @@
-"""The blocking client: the verbs of the asyncio one, without `await`."""
+"""The blocking client: the names and verbs of the asyncio one, without `await`."""
 
 from __future__ import annotations
 
@@ -10,16 +10,17 @@ from tgd_client.address import Urls
 from tgd_client.calls import GraphSummary, Hello, Mode, OnConflict, listed, request
 from tgd_client.frames import Fields
 from tgd_client.pages import read_pages_blocking
-from tgd_client.plans.blocking import BlockingPlan
+from tgd_client.plans.blocking import BlockingPlan as Plan
 from tgd_client.portal import Portal
 from tgd_client.settings import DEFAULT_MAX_UNREAD, File, read_settings
-from tgd_client.stream import BlockingStream
-from tgd_client.subscription import BlockingSubscription, Watches, subscribing
+from tgd_client.stream import BlockingStream as Stream
+from tgd_client.subscription import BlockingSubscription as Subscription
+from tgd_client.subscription import Watches, subscribing
 from tgd_protocol.changes import Change, FactLike
 from tgd_protocol.limits import DEFAULT_BUDGET
 from tgd_protocol.results import Answers, Bounds, Entailment, LiveFact, Result, Scenario, Status
 
-__all__ = ["BlockingPlan", "BlockingStream", "BlockingSubscription", "Daemon", "Graph", "connect"]
+__all__ = ["Daemon", "Graph", "Plan", "Stream", "Subscription", "connect"]
 
 
 def connect(
@@ -56,9 +57,9 @@ class Daemon:
         """A handle on a graph, which comes into being with its first write."""
         return Graph(self._portal, name)
 
-    def plan(self, name: str) -> BlockingPlan:
+    def plan(self, name: str) -> Plan:
         """A handle on the plan in the graph `name`, be it new or under way."""
-        return BlockingPlan(self.graph(name))
+        return Plan(self.graph(name))
 
     def hello(self) -> Hello:
         return Hello.from_wire(self._portal.call(request("hello")))
@@ -76,9 +77,9 @@ class Daemon:
         facts: bool = False,
         after: int | None = None,
         cursor: str | None = None,
-    ) -> BlockingSubscription:
+    ) -> Subscription:
         """The events of one graph, or of all under a prefix that ends in `*`."""
-        return BlockingSubscription(self._portal, subscribing(graph, watch, facts, after, cursor))
+        return Subscription(self._portal, subscribing(graph, watch, facts, after, cursor))
 
 
 class Graph:
@@ -209,13 +210,13 @@ class Graph:
 
     def subscribe(
         self, *, watch: Watches | None = None, facts: bool = False, after: int | None = None
-    ) -> BlockingSubscription:
+    ) -> Subscription:
         """This graph's events: `watch` adds the relations of named pairs, and `facts` every change."""
-        return BlockingSubscription(self._portal, subscribing(self.name, watch, facts, after, None))
+        return Subscription(self._portal, subscribing(self.name, watch, facts, after, None))
 
-    def stream(self, *, budget: float = DEFAULT_BUDGET) -> BlockingStream:
+    def stream(self, *, budget: float = DEFAULT_BUDGET) -> Stream:
         """Buffered writes, for loops. `budget` is for each frame."""
-        return BlockingStream(self._portal, self.name, budget)
+        return Stream(self._portal, self.name, budget)
 
     def _call(self, op: str, budget: float = DEFAULT_BUDGET, **fields: Any) -> Fields:
         return self._portal.call(request(op, budget, graph=self.name, **fields))

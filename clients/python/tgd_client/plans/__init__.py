@@ -1,1 +1,1 @@
-"""The plan helper: `terms` has a plan's facts, `scripts` its logic, and `plan` and `blocking` its I/O."""
+"""Plans: `terms` has a plan's facts, `scripts` its logic, and `plan` and `blocking` its I/O."""

@@ -5,7 +5,14 @@ from dataclasses import dataclass
 from datetime import UTC, datetime, timedelta
 from typing import Literal, TypeAlias
 
-from tgd_client.events import AssertedEvent, Event, ResolvedEvent, RetractedEvent, ViolationEvent
+from tgd_client.events import (
+    AssertedEvent,
+    DroppedEvent,
+    Event,
+    ResolvedEvent,
+    RetractedEvent,
+    ViolationEvent,
+)
 from tgd_client.plans.terms import noted
 from tgd_protocol.limits import DEFAULT_LIMITS
 from tgd_protocol.results import LiveFact, Violation
@@ -85,7 +92,7 @@ class Narrator:
                 self._told.pop(event.fact, None)
             case ViolationEvent():
                 return self._tell(event.fact, event.conflict, event.revision, event.now)
-            case _ if event.type == "dropped":
+            case DroppedEvent():
                 self.begin([], [], event.revision, None)
         return []
 

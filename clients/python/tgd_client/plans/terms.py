@@ -1,4 +1,4 @@
-"""The facts that make up a plan. Their ids are sentences, and their notes hold all that the helper knows."""
+"""The facts that make up a plan. Their ids are sentences, and their notes hold all that a `Plan` knows."""
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
