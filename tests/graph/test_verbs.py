@@ -11,6 +11,7 @@ from tgd_protocol import (
     KindMismatch,
     Limits,
     StaleRevision,
+    TgdError,
     TooLarge,
     UnknownFact,
 )  # fmt: skip
@@ -134,3 +135,30 @@ def test_an_interrupted_graph_refuses_to_answer():
         engine.apply([["assert", str(i), [f"p{i}", "<", f"p{i + 1}"]] for i in range(5000)], interrupt)
     with pytest.raises(Internal):
         engine.relations([["p0", "p1"]], lambda: False)
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "a < b",
+        "A b B",
+        "A before|meets B",
+        "A.end <= b",
+        "and < or",
+        "é < e\u0301",
+        "a  <  b",
+        "x - y",
+        "a < b.end.end",
+    ],
+)
+def test_the_quick_way_to_read_a_fact_agrees_with_the_parser(text):
+    def outcome(change):
+        graph = tgd.Graph()
+        graph.add("é ? a", "A m B")
+        try:
+            graph.apply([change])
+        except TgdError as error:
+            return type(error)
+        return graph.facts(ids="f")
+
+    assert outcome(["assert", "f", text]) == outcome(["assert", "f", text, {}])

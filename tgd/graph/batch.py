@@ -25,6 +25,17 @@ _CACHED = 8192  # a table of fewer texts stays in the processor's cache
 _SHAPES = '["assert", id, fact], ["assert", id, fact, options], ["retract", id] or ["clock", time]'
 
 
+def _plain_words(text: str) -> list[str]:
+    """The words of a fact in text form, if they may be two simple names with a relation between."""
+    words = text.split(" ")
+    simple = (
+        len(words) == 3
+        and words[0].replace(".", "_").isidentifier()
+        and words[2].replace(".", "_").isidentifier()
+    )
+    return words if simple else []
+
+
 def _learn_code(text: str) -> int:
     """The code of an interval relation that is spelled as replies spell it, or 0."""
     try:
@@ -164,6 +175,8 @@ class Batch:
         id = parts[1]
         if parts[0] != "assert" or not self._is_plain(id) or self.ledger.ids.find(id):
             return False
+        if type(parts[2]) is str:
+            change = parts = [parts[0], id, _plain_words(parts[2])]
         if not self._read_plain_atom(parts[2]):
             form = self._plain_alternatives(parts[2])
             if form is None:

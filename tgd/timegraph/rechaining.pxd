@@ -7,7 +7,7 @@ from tgd.timegraph.compact cimport Compact
 from tgd.timegraph.metagraph cimport Scout
 from tgd.timegraph.spine cimport Spine
 
-cdef int EARLIER, LATER, _SHORTFALL
+cdef int EARLIER, LATER, _SAVING, _SHORTFALL
 
 @cython.final
 cdef class Rechainer:
@@ -29,3 +29,4 @@ cdef class Rechainer:
     cdef void _link(self, int place, int[::1] choices, Stack forced, int[::1] entry)
     cdef void _withdraw(self, int place, int[::1] choices, Stack forced)
     cdef int _strict_twin(self, int number, int chosen) noexcept
+    cdef int _chains(self, int[::1] entry) noexcept

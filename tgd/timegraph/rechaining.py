@@ -15,7 +15,8 @@ from tgd.timegraph.labels import EARLIER, LATER
 from tgd.timegraph.metagraph import Scout
 from tgd.timegraph.spine import Spine
 
-_SHORTFALL = 3  # the matching is kept if its longest chain is within this factor of the longest path
+# The matching is kept if it has far fewer chains, and its longest is not far short of the longest path.
+_SAVING, _SHORTFALL = 8, 3
 
 
 class Rechainer:
@@ -33,7 +34,9 @@ class Rechainer:
         entry = column("i", self.count + 1)  # number -> the position of its link from earlier, + 1
         matched = column("i", self.count + 1)
         longest = self._longest_paths(entry)
-        if self._match(matched) * _SHORTFALL >= longest:
+        if self._match(matched) * _SHORTFALL >= longest and _SAVING * self._chains(matched) <= self._chains(
+            entry
+        ):
             entry = matched
         for number in range(1, self.count + 1):
             vertex = self.graph.vertex[number]
@@ -80,6 +83,12 @@ class Rechainer:
                 spine.level[2 * point + side] = level
                 point = edges.next_member[point]
             self.pace.tick(8)
+
+    def _chains(self, entry: memoryview) -> int:
+        count = 0
+        for number in range(1, self.count + 1):
+            count += entry[number] == 0
+        return count
 
     def _longest_paths(self, entry: memoryview) -> int:
         """Walk back from each deepest free vertex through the deepest free predecessors."""
