@@ -7,10 +7,8 @@ import hashlib
 import json
 from contextlib import suppress
 
-import msgpack
-
 from tgd.server.requests import Fields
-from tgd.store.packing import Pause
+from tgd.store.packing import Pause, pack_at_once
 
 _CHANGES_A_STEP = 1000
 _NOT_MAP_MARKS = bytes(set(range(256)) - {*range(0x82, 0x90), 0xDE, 0xDF})  # of maps with two keys or more
@@ -34,7 +32,7 @@ def digest(op: str, fields: Fields, pause: Pause) -> bytes:
 
 def _canonical(values: list[object]) -> bytes:
     with suppress(ValueError, OverflowError):  # JSON has values that msgpack lacks
-        packed = msgpack.packb(values)
+        packed = pack_at_once(values)
         if not packed.translate(None, _NOT_MAP_MARKS):  # no keys to sort, and this is much the faster
             return packed
     try:

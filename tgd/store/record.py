@@ -4,8 +4,6 @@ from __future__ import annotations
 
 from typing import Any, NamedTuple
 
-import msgpack
-
 from tgd.graph.revision import Revision
 from tgd.graph.undo import Undo
 from tgd.store import packing
@@ -48,7 +46,7 @@ class Record(NamedTuple):
         return len(self.asserted) + len(self.undo.removed) + len(self.violations) + len(self.resolved)
 
     def pack(self, pause: packing.Pause = packing.no_pause) -> bytes:
-        return msgpack.packb(self) if self.weight <= packing.STEP_ITEMS else packing.pack(self, pause)
+        return packing.pack_at_once(self) if self.weight <= packing.STEP_ITEMS else packing.pack(self, pause)
 
     @staticmethod
     def unpack(packed: bytes, pause: packing.Pause = packing.no_pause) -> Record:
