@@ -188,6 +188,39 @@ def fairness():
         yield Row(measure, percentile(samples, 0.99) * 1e3, detail, 50, at_most=True, unit=" ms")
 
 
+async def watched_writes(daemon, graph, watches, writes):
+    """Seconds until a chain is written a link at a time, and every watch along it has been heard of."""
+    pairs = [["p0", f"p{writes - i * writes // watches}"] for i in range(watches)]
+    frames = [
+        frame("apply", graph=graph, changes=[["assert", f"f{i}", [f"p{i}", "<", f"p{i + 1}"]]])
+        for i in range(writes)
+    ]
+    async with connected(daemon, 2) as (writer, listener):
+        for first in range(0, watches, 1000):
+            watch = {f"w{i}": pairs[i] for i in range(first, first + 1000)}
+            await call(listener, "subscribe", graph=graph, watch=watch)
+        start, heard = time.perf_counter(), set()
+        writing = asyncio.create_task(pipeline(writer, frames))
+        while len(heard) < watches:
+            events = msgpack.unpackb(await listener.receive_bytes()).get("events", ())
+            heard.update(event["name"] for event in events if event["relation"] == "<")
+        await writing
+        return time.perf_counter() - start
+
+
+def many_watches():
+    sizes = ((1000, 2000), (10_000, 20_000), (0, 20_000))
+    with tgd_daemon("memory") as daemon:
+        small, large, unwatched = (
+            median(asyncio.run(watched_writes(daemon, f"{size}/{run}", *size)) for run in range(3))
+            for size in sizes
+        )
+    detail = f"1,000 watches and 2,000 writes {small:.2f} s; ten times both {large:.2f} s"
+    yield Row("10,000 watches on a busy graph, against a tenth", large / small, detail, 20, at_most=True)
+    detail = f"20,000 writes with no watches {unwatched:.2f} s"
+    yield Row("Writing under 10,000 watches, against none", large / unwatched, detail, at_most=True)
+
+
 def rows():
-    for part in (ingest_and_memory, latency, restart, fairness, flat_memory):
+    for part in (ingest_and_memory, latency, restart, fairness, many_watches, flat_memory):
         yield from part()

@@ -54,6 +54,29 @@ async def test_a_watch_follows_inference(peer, target):
     ]
 
 
+@pytest.mark.parametrize("target", ["g", "*"])
+@pytest.mark.parametrize("rest_factor", [0, 10**6])
+async def test_many_watches_may_coalesce_but_are_right_when_told(url, target, rest_factor, monkeypatch):
+    monkeypatch.setattr("tgd.server.lookout._REST_FACTOR", rest_factor)
+    async with peer_of(url) as listener, peer_of(url) as writer:
+        watch = {str(n): ["p0", f"p{n}"] for n in range(1, 201)}
+        await listener.ok("subscribe", graph=target, facts=True, watch=watch)
+        for n in range(50):
+            await writer.add("g", f"f{n}", f"p{n} < p{n + 1}")
+        await writer.ok("apply", graph="g", changes=[["retract", "f20"]])
+        known, looks = {}, 0
+        for revision in range(1, 52):
+            frame = await listener.frame()
+            assert frame["revision"] == revision
+            told = {event["name"]: event["relation"] for event in frame["events"] if event["type"] == "watch"}
+            known |= told
+            looks += bool(told)
+            if told or revision == 51:
+                before = {int(name) for name, relation in known.items() if relation == "<"}
+                assert before == set(range(1, 1 + (revision if revision <= 50 else 20)))
+        assert (looks < 51) == (target == "g" and rest_factor > 0)
+
+
 async def random_write(peer, generator, graph, live):
     """Make some write, given the set of live ids."""
     roll, id = generator.random(), f"f{generator.randrange(12)}"

@@ -1,4 +1,4 @@
-"""When each graph's clock next matters, and the one timer that waits for the earliest."""
+"""When each graph's clock or watches next need attention, and the one timer that waits for the earliest."""
 
 import asyncio
 import heapq

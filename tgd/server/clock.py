@@ -26,7 +26,7 @@ async def catch_up(host: Host, ahead: bool = False) -> bool:
 
 async def wake(host: Host) -> None:
     """Answer a graph's alarm, and set the next."""
-    await host.settle()
+    await host.look_again()
     if not await catch_up(host):  # a revision sets its own
         due = await host.call(lambda engine, overdue: engine.wake_at(overdue), _SEARCH_SECONDS)
         host.set_alarm(None if due is None else max(due, time.time() + _LEAST_SLEEP_SECONDS))

@@ -25,13 +25,24 @@ class Style(NamedTuple):
 class Announcement:
     """One revision's frames, each encoded once however many subscribers get it."""
 
-    __slots__ = ("_bodies", "_prepared", "cursor", "graph", "is_large", "position", "record", "revision")
+    __slots__ = (
+        "_bodies",
+        "_prepared",
+        "awaits_look",
+        "cursor",
+        "graph",
+        "is_large",
+        "position",
+        "record",
+        "revision",
+    )
 
     def __init__(self, graph: str, revision: int, record: Record) -> None:
         self.graph = graph
         self.revision = revision
         self.record = record
         self.is_large = record.weight > STEP_ITEMS  # worth a `prepare`
+        self.awaits_look = False  # the watches that can wait were not looked at
         self.position = 0
         self.cursor = ""
         self._bodies: dict[Style, bytes] = {}

@@ -1,4 +1,4 @@
-"""One graph in the daemon: its engine, its queue of work, and the way from a revision to the log."""
+"""One graph in the daemon: its engine, and the way from a revision to the log."""
 
 import asyncio
 import math
@@ -19,8 +19,9 @@ from tgd.server.cursors import to_cursor
 from tgd.server.events import Announcement
 from tgd.server.hub import Hub
 from tgd.server.loading import Loader, Tail, stored_snapshot
-from tgd.server.slices import SLICE_SECONDS, Interrupted, Overdue, sliced
-from tgd.server.watches import Relations, Watches
+from tgd.server.lookout import Lookout, Sights
+from tgd.server.slices import Interrupted, Overdue, sliced
+from tgd.server.turns import Turns
 from tgd.store import Head, Receipt, Record, Store
 from tgd_protocol.errors import Internal, TgdError, Unavailable
 from tgd_protocol.limits import DEFAULT_BUDGET, Limits
@@ -62,8 +63,8 @@ class Shared:
         return monotonic() >= self.stopped_at + self.write_grace_seconds
 
 
-class Host:
-    """Runs a graph's jobs in the order submitted. Its coroutines are for the job whose turn it is.
+class Host(Turns):
+    """A graph, as its jobs see it. Its coroutines are for the job whose turn it is.
 
     A job's turn ends when it returns, or when its `commit` starts to wait for the disk. So the engine may be
     *ahead* of the log, and pipelined writes share a sync. Nothing learnt from an engine that is ahead may be
@@ -71,15 +72,14 @@ class Host:
     """
 
     def __init__(self, name: str, shared: Shared) -> None:
+        super().__init__()
         self.name = name
         self.limits = shared.limits
         self.max_budget = shared.max_budget
         self.store = shared.store
         self.summary = shared.catalog.enter(name)
-        self.tasks: set[asyncio.Task[None]] = set()  # the worker, and jobs that wait for the disk
         self._shared = shared
-        self._jobs: deque[Job] = deque()
-        self._worker: asyncio.Task[None] | None = None  # has the turn
+        self._lookout = Lookout()
         self._engine: Engine | None = None
         self._tail = Tail()
         self._verdict: tuple[Verdict, list[str]] = ("consistent", [])  # the engine's status and undecided
@@ -107,11 +107,6 @@ class Host:
         return self.summary.now if self._engine is None else self._engine.now
 
     @property
-    def is_wanted(self) -> bool:
-        """Whether jobs wait for their turn."""
-        return bool(self._jobs)
-
-    @property
     def merits_snapshot(self) -> bool:
         return self._engine is not None and self._tail.merits_snapshot(self._engine.fact_count)
 
@@ -123,11 +118,6 @@ class Host:
         """Say when the clock next matters to the last revision, which must be durable."""
         self._shared.alarms.set(self.name, due)
         self._wake_at = to_wake_at(due, bool(self._verdict[1]))
-
-    def submit(self, job: Job) -> None:
-        self._jobs.append(job)
-        if self._worker is None:
-            self._start_worker()
 
     def admit(self) -> None:
         """Refuse, if a write would make one graph too many."""
@@ -164,8 +154,13 @@ class Host:
         """As `call`, for a write: it does not wait for the log."""
         return await self._call(work, budget, self._shared.writes_must_end)
 
-    async def look(self, watches: Watches) -> Relations:
-        return await self.call(lambda engine, overdue: engine.watched(watches.pairs, overdue))
+    async def look_again(self) -> None:
+        """Look at the watches that the last revision passed over, and let their subscribers have it."""
+        await self.settle()
+        if waiting := [each for each in self._shared.hub.following(self.name) if each.is_waiting]:
+            self._observe(await self.call(partial(self._lookout.look, waiting)))
+            for subscription in waiting:
+                subscription.stop_waiting()
 
     async def commit(self, revision: Revision, receipt: Receipt | None, keep_turn: bool = False) -> None:
         """Log a revision that the engine has just made, and only then let anyone know of it.
@@ -188,8 +183,7 @@ class Host:
             raise
         # No waiting from here on: summaries, watches and subscribers move together, in the log's order.
         self._shared.catalog.fold(self.summary, revision.number, record)
-        for watches, relations in seen:
-            watches.observe(self.name, revision.number, relations)
+        self._observe(seen)
         news.place(position, to_cursor(self.store, position))
         self._shared.hub.publish(news)
         self._shared.on_revision(self.name, bool(revision.undecided))
@@ -198,6 +192,8 @@ class Host:
             self._shared.alarms.set_by(self.name, time() + _MOMENT_SECONDS)
         else:
             self._shared.alarms.set(self.name, due)
+        if news.awaits_look:
+            self._shared.alarms.set_by(self.name, time() + self._lookout.rest_seconds)
 
     async def retire(self) -> None:
         """Leave memory, unless more work has come meanwhile."""
@@ -236,19 +232,22 @@ class Host:
         if self._lost:
             raise Unavailable("the store could not keep the write before this one")
 
+    def _observe(self, seen: Sights) -> None:
+        for watches, relations in seen:
+            watches.observe(self.name, self.summary.revision, relations)
+
     def _prepare(
         self, news: Announcement, engine: Engine, overdue: Overdue
-    ) -> tuple[bytes, list[tuple[Watches, Relations]], float | None, bool]:
+    ) -> tuple[bytes, Sights, float | None, bool]:
         """Do what takes time before a revision is logged, so that publishing it does not."""
-        seen = []
-        for subscription in self._shared.hub.following(self.name):
-            if not subscription.allowed(self.name):
-                continue
-            if news.is_large:
+        following = self._shared.hub.following(self.name)
+        if news.is_large:
+            for subscription in following:
                 news.prepare(subscription.style, overdue)
-            if watches := subscription.watches:
-                seen.append((watches, engine.watched(watches.pairs, overdue)))
-                overdue()
+        if self._lookout.rest_seconds:
+            news.awaits_look = True
+            following = [subscription for subscription in following if not subscription.can_wait]
+        seen = self._lookout.look(following, engine, overdue)
         return news.record.pack(overdue), seen, *self._next_due(engine, overdue)
 
     def _next_due(self, engine: Engine, overdue: Overdue) -> tuple[float | None, bool]:
@@ -263,18 +262,22 @@ class Host:
         key = receipt.key if receipt else None
         self._unsynced.append(key)
         if not keep_turn and self.store.pipelines(packed):
-            self._worker = None
-            if self._jobs or self._needs_snapshot():
-                self._start_worker()
+            self._pass_turn()
         try:
             return await self.store.append(head, packed, receipt)
         finally:
             self._unsynced.remove(key)
             self._synced.set()
 
-    def _needs_snapshot(self) -> bool:
+    def _has_chore(self) -> bool:
         engine = self._engine
         return engine is not None and self._tail.needs_snapshot(engine.fact_count, self.limits.history)
+
+    async def _do_chore(self) -> None:
+        await self._save_snapshot()
+
+    def _on_idle(self) -> None:
+        self._shared.on_idle(self)
 
     async def _save_snapshot(self) -> None:
         await self.settle()
@@ -289,28 +292,3 @@ class Host:
             log.warning("no snapshot was saved", graph=self.name, cause=error.message)
         except Exception:
             log.exception("no snapshot was saved", graph=self.name)
-
-    def _start_worker(self) -> None:
-        self._worker = asyncio.create_task(self._work())
-        self.tasks.add(self._worker)
-
-    async def _work(self) -> None:
-        task = self._worker
-        assert task is not None
-        slice_ends = monotonic() + SLICE_SECONDS
-        try:
-            while self._worker is task:
-                if self._needs_snapshot():
-                    await self._save_snapshot()
-                if not self._jobs:
-                    break
-                await self._jobs.popleft()(self)
-                if self._jobs and self._worker is task and monotonic() >= slice_ends:
-                    await asyncio.sleep(0)
-                    slice_ends = monotonic() + SLICE_SECONDS
-        finally:
-            self.tasks.remove(task)
-            if self._worker is task:
-                self._worker = None
-        if not self.tasks:
-            self._shared.on_idle(self)

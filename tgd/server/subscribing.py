@@ -133,7 +133,8 @@ def first_mark(fields: Fields, revision: int) -> int:
 
 
 async def _observe(watches: Watches, host: Host) -> None:
-    relations = await host.look(watches)  # first, as the revision may move while it waits for the log
+    # First, as the revision may move while this waits for the log.
+    relations = await host.call(lambda engine, overdue: engine.watched(watches.pairs, overdue))
     watches.observe(host.name, host.summary.revision, relations)
 
 

@@ -43,6 +43,8 @@ class Subscription:
         self.is_prefix = style.cursor
         self.name = target[:-1] if self.is_prefix else target  # of the graph, or the prefix without its *
         self.watches = watches
+        # Under a prefix, a revision that waited for its watches would hold up those of other graphs.
+        self.can_wait = watches is not None and not self.is_prefix
         self.allowed = allowed  # whether the subscriber may read a graph under its prefix
         self.state = State.STARTING
         self.style = style
@@ -50,8 +52,13 @@ class Subscription:
         self._outbox = outbox
         self._store = store
         self._published = 0  # the mark of the latest revision that it follows
+        self._held: Announcement | None = None  # the last revision, until its watches are looked at
         self._idle = True  # no frame since the last `report_progress`
         self._catching_up: asyncio.Task[None] | None = None
+
+    @property
+    def is_waiting(self) -> bool:
+        return self._held is not None
 
     async def read(self, after: int, limit: int) -> list[Entry]:
         read = self._store.read_prefix if self.is_prefix else self._store.read_graph
@@ -74,7 +81,30 @@ class Subscription:
             self._catching_up.cancel()
 
     def offer(self, news: Announcement) -> None:
-        """Take a revision as it is published. This never waits."""
+        """Take a revision as it is published. This never waits.
+
+        A revision has one frame, so the last is held back until its `watch` events are known. If another
+        comes first, it goes without them, and they coalesce.
+        """
+        if self._held is not None:
+            self.stop_waiting()
+        if news.awaits_look and self.can_wait:
+            self._held = news
+        else:
+            self._take(news)
+
+    def stop_waiting(self) -> None:
+        news, self._held = self._held, None
+        assert news is not None
+        self._take(news)
+
+    def report_progress(self, position: int) -> None:
+        """If it has been idle, tell it how far it is up to date. `position` is the end of the log."""
+        if self._idle and self.state is State.SYNCED and not self._outbox.full:
+            self._send({"progress": to_cursor(self._store, position) if self.is_prefix else self._published})
+        self._idle = True
+
+    def _take(self, news: Announcement) -> None:
         self._published = news.position if self.is_prefix else news.revision
         if self.state is not State.SYNCED:
             return
@@ -82,12 +112,6 @@ class Subscription:
             self._fall_behind(self._published - 1)
         else:
             self._send_events(news)
-
-    def report_progress(self, position: int) -> None:
-        """If it has been idle, tell it how far it is up to date. `position` is the end of the log."""
-        if self._idle and self.state is State.SYNCED and not self._outbox.full:
-            self._send({"progress": to_cursor(self._store, position) if self.is_prefix else self._published})
-        self._idle = True
 
     def _fall_behind(self, after: int) -> None:
         self.state = State.BEHIND
