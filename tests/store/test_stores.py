@@ -139,7 +139,8 @@ def test_a_record_survives_packing(count):
     changes = [["assert", f"x{n}", ["a", "<", "b"], {"note": {1: b"\0"}}] for n in range(count)]
     undo = Undo(7, [[3, change] for change in changes], [])
     held, resolved = [Violation("y", ["y"])], [["x", "retracted"]]
-    revision = Revision(2, True, "inconsistent", held, resolved, [], changes, undo, False, {"clock": 5}, 5)
+    revision = Revision(2, "inconsistent", changes, undo, 5)
+    revision.violations, revision.resolved, revision.carry = held, resolved, {"clock": 5}
     record = Record.of(revision, "consistent", [])
     assert Record.unpack(record.pack()) == record
     assert (Record.unpack(record.pack()).undo.mark, record.carry) == (7, {"clock": 5})
