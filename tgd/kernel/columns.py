@@ -4,6 +4,7 @@ import ctypes
 import mmap
 import struct
 import sys
+from array import array
 from contextlib import suppress
 from typing import Any
 
@@ -19,7 +20,7 @@ def column(code: Any, length: int = 4, used: int | None = None) -> Any:
     width = struct.calcsize(code)
     size = length * width
     if size < _HUGE_BYTES or sys.platform == "win32":
-        return memoryview(bytearray(size)).cast(code)
+        return array(code, (0,)) * length
     if sys.platform != "linux":
         return memoryview(mmap.mmap(-1, size, flags=mmap.MAP_PRIVATE)).cast(code)
     pages = mmap.mmap(-1, size + 2 * _HUGE_BYTES, flags=mmap.MAP_PRIVATE)
@@ -39,5 +40,5 @@ def grown(old: Any, length: int) -> Any:
     """A copy of the column `old`, extended with zeros to `length`."""
     view = memoryview(old)
     new = column(view.format, length, len(view))
-    new[: len(view)] = view
+    memoryview(new)[: len(view)] = view
     return new

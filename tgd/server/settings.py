@@ -35,7 +35,7 @@ class Settings:
     max_graphs: int = setting(1_000_000, "Graphs in the store.")
     max_connections: int = setting(10_000, "Open WebSockets.")
     max_subscriptions: int = setting(1024, "Subscriptions of one connection.")
-    max_watches: int = setting(1024, "Watched pairs of one subscription.")
+    max_watches: int = setting(10_000, "Watched pairs of one subscription.")
     max_pending: int = setting(1024, "Unanswered requests of one connection; then its next ones wait.")
     max_posts: int = setting(256, "POST requests under way.")
     max_budget: float = setting(60.0, "The longest that a request searches; a larger budget is cut to it.")
