@@ -153,3 +153,24 @@ def test_a_large_vertex_loses_its_edges_one_by_one(seed):
         for p, q in (rng.sample(points, 2) for _ in range(10)):
             assert POINT_SYMBOLS[timegraph.relation(p, q)] == truth.relation(p, q)
         verify(timegraph)
+
+
+def test_a_slow_query_heals_a_gap_that_takes_several_edges_to_cross():
+    timegraph = timegraph_of(1300)
+    for first in (1, 601):
+        for p in range(first, first + 299):
+            timegraph.add(p, STRICT, p + 1)
+        for p in range(first + 1, first + 298):  # cross-edges on both sides, so that no search can skip ahead
+            timegraph.add(p - 1, STRICT, p + 300)
+            timegraph.add(p + 300, STRICT, p + 2)
+    timegraph.rechain()
+    for arc in ((1250, STRICT, 1251), (290, STRICT, 1250), (1251, STRICT, 611)):
+        timegraph.add(*arc)
+    assert timegraph.chains.chain(100) != timegraph.chains.chain(800)
+    assert timegraph.relation(1, 899) == LESS
+    assert timegraph.chains.chain(100) == timegraph.chains.chain(1251) == timegraph.chains.chain(800)
+    assert [POINT_SYMBOLS[timegraph.relation(*pair)] for pair in [(295, 899), (1, 605), (289, 612)]] == [
+        "?",
+        "?",
+        "<",
+    ]

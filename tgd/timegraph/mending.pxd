@@ -14,6 +14,6 @@ cdef class Mender:
     cdef bint _splice(self, int edge, int near, int resume, int side) noexcept
     cdef bint _worth_relinking(self, int u, int v) noexcept
     cdef bint _outlasts(self, int rival, int stub, int side) noexcept
-    cdef void _relink(self, int edge) noexcept
+    cdef void relink(self, int edge) noexcept
     cdef int _edge_to(self, int vertex, int goal, int side) noexcept
     cdef int _beside(self, int vertex, int side) noexcept

@@ -31,7 +31,7 @@ class Mender:
         ):
             return
         elif self._worth_relinking(u, v):
-            self._relink(edge)
+            self.relink(edge)
 
     def bridge(self, vertex: int, side: int) -> None:
         """If the chain of `vertex` ends there on that side, try to carry it on from one of its last vertices."""
@@ -58,8 +58,8 @@ class Mender:
             if not self._beside(far, side):
                 back = self._edge_to(far, resume, side)
                 if back:
-                    self._relink(back)
-                    self._relink(edge)
+                    self.relink(back)
+                    self.relink(edge)
                 return back != 0
             far = self._beside(far, side)
         return False
@@ -80,7 +80,7 @@ class Mender:
             rival = self._beside(rival, side)
         return False
 
-    def _relink(self, edge: int) -> None:
+    def relink(self, edge: int) -> None:
         u = self.edges.reached(2 * edge + 1)
         v = self.edges.reached(2 * edge)
         self.chains.cut(u)

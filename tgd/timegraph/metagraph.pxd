@@ -37,5 +37,6 @@ cdef class Metagraph:
     cdef long long additions, turns
 
     cdef void reserve(self, int points)
-    cdef int meet(self, int x, int x_chain, int y, int y_chain) except -1
+    cdef void begin(self, int x, int x_chain, int y, int y_chain)
+    cdef int meet(self, long long patience) except -2
     cdef long long version(self) noexcept

@@ -147,16 +147,23 @@ class Metagraph:
         self.forward.reserve(points)
         self.backward.reserve(points)
 
-    def meet(self, x: int, x_chain: int, y: int, y_chain: int) -> int:
-        """A chain through which `x` reaches the higher `y`, or 0. The scouts then hold its two entries."""
+    def begin(self, x: int, x_chain: int, y: int, y_chain: int) -> None:
         self.forward.begin(x, x_chain, y, self.version())
         self.backward.begin(y, y_chain, x, self.version())
         self.turns = 0
+
+    def meet(self, patience: int) -> int:
+        """A chain through which `x` reaches the higher `y`; the scouts then hold its two entries.
+
+        Returns 0 if there is none, or -1 on reaching `patience` turns, after which it can be called again.
+        """
         while (
             self.forward.waiting.size
             and self.backward.waiting.size
             and self.forward.waiting.keys[1] + self.backward.waiting.keys[1] < 0
         ):
+            if self.turns == patience:
+                return -1
             self.turns += 1
             chain = (
                 self.forward.advance(self.backward) if self.turns & 1 else self.backward.advance(self.forward)

@@ -4,6 +4,7 @@ from tgd.timegraph.chains cimport Chains
 from tgd.timegraph.compact cimport Compact
 from tgd.timegraph.spine cimport Spine
 from tgd.timegraph.edges cimport Edges
+from tgd.timegraph.healing cimport Healer
 from tgd.timegraph.mending cimport Mender
 from tgd.timegraph.merges cimport Merger
 from tgd.timegraph.metagraph cimport Metagraph
@@ -14,7 +15,7 @@ from tgd.timegraph.ranks cimport Ranks
 from tgd.timegraph.rechaining cimport Rechainer
 from tgd.timegraph.reranking cimport Reranker
 
-cdef int EARLIER, LATER, STRICT, UNEQUAL, ANY_POINT, EQUAL, GREATER, LESS, _FAIR_TURNS
+cdef int EARLIER, LATER, STRICT, UNEQUAL, ANY_POINT, EQUAL, GREATER, LESS, _FAIR_TURNS, _PATIENT_TURNS
 
 @cython.final
 cdef class Timegraph:
@@ -25,6 +26,7 @@ cdef class Timegraph:
     cdef readonly NextGreater nextgreater
     cdef Parts parts
     cdef Spine spine
+    cdef Healer healer
     cdef Mender mender
     cdef Reranker reranker
     cdef Merger merger
@@ -52,3 +54,4 @@ cdef class Timegraph:
     cdef bint _rechaining_pays(self) noexcept
     cpdef void put_last(self, int point)
     cpdef long long rank(self, int point) noexcept
+    cdef bint _heal_before(self, int goal) except -1

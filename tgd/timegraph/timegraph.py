@@ -5,6 +5,7 @@ from tgd.kernel.pace import Pace
 from tgd.timegraph.chains import Chains
 from tgd.timegraph.compact import Compact
 from tgd.timegraph.edges import Edges
+from tgd.timegraph.healing import Healer
 from tgd.timegraph.labels import EARLIER, LATER, STRICT, UNEQUAL
 from tgd.timegraph.mending import Mender
 from tgd.timegraph.merges import Merger
@@ -18,7 +19,8 @@ from tgd.timegraph.reranking import Reranker
 from tgd.timegraph.spine import Spine
 from tgd_protocol.relations import ANY_POINT, EQUAL, GREATER, LESS
 
-_FAIR_TURNS = 16  # a metagraph search that takes more counts towards rechaining
+_FAIR_TURNS = 6  # a metagraph search that takes more counts towards rechaining
+_PATIENT_TURNS = 64  # and one that takes this many looks for a gap in its chain
 
 
 class Timegraph:
@@ -32,6 +34,7 @@ class Timegraph:
         self.parts = Parts()
         self.spine = Spine()
         self.mender = Mender(self.edges, self.chains)
+        self.healer = Healer(self.edges, self.chains, self.mender)
         self.reranker = Reranker(self.edges, self.ranks, pace)
         self.paths = PathFinder(self.edges, self.ranks, pace)
         self.merger = Merger(self.edges, self.ranks, self.chains, self.mender, self.paths, pace)
@@ -202,17 +205,22 @@ class Timegraph:
 
     def _order(self, x: int, y: int) -> int:
         """LESS, LESS | EQUAL, or 0 if no path leads from `x` to the higher `y`."""
-        if self.waste and self._rechaining_pays():
-            self.rechain()
-        x_chain = self.chains.chain(x)
-        y_chain = self.chains.chain(y)
-        if x_chain == y_chain:
-            return LESS if self.nextgreater.strict_on_chain(x, y) else LESS | EQUAL
-        if self.parts.separate(x, y):
-            return 0
-        chain = self.metagraph.meet(x, x_chain, y, y_chain)
-        if self.changes and self.metagraph.turns > _FAIR_TURNS:
-            self.waste += self.metagraph.turns
+        chain = -1
+        while chain < 0:
+            if self.waste and self._rechaining_pays():
+                self.rechain()
+            x_chain = self.chains.chain(x)
+            y_chain = self.chains.chain(y)
+            if x_chain == y_chain:
+                return LESS if self.nextgreater.strict_on_chain(x, y) else LESS | EQUAL
+            if self.parts.separate(x, y):
+                return 0
+            self.metagraph.begin(x, x_chain, y, y_chain)
+            chain = self.metagraph.meet(_PATIENT_TURNS)
+            if chain < 0 and not self._heal_before(y):
+                chain = self.metagraph.meet(-1)
+            if self.changes and self.metagraph.turns > _FAIR_TURNS:
+                self.waste += self.metagraph.turns
         if not chain:
             return 0
         if (self.metagraph.forward.entered[chain] | self.metagraph.backward.entered[chain]) & 1:
@@ -222,6 +230,15 @@ class Timegraph:
         if first != last and self.nextgreater.strict_on_chain(first, last):
             return LESS
         return LESS | EQUAL if self.reranker.search(y, x, False) else LESS  # could they be equal?
+
+    def _heal_before(self, goal: int) -> bool:
+        """Carry on a long chain that the forward search is walking, if it ends short of `goal`."""
+        waiting = self.metagraph.forward.waiting
+        for i in range(1, min(waiting.size, _FAIR_TURNS) + 1):
+            tail = self.healer.tail_if_long(waiting.items[i])
+            if tail:
+                return self.ranks.rank[tail] < self.ranks.rank[goal] and self.healer.heal(tail)
+        return False
 
     def _rechaining_pays(self) -> bool:
         """Soon after much has changed. After little, chains are about as good as they will get."""
