@@ -163,7 +163,6 @@ def test_a_slow_query_heals_a_gap_that_takes_several_edges_to_cross():
         for p in range(first + 1, first + 298):  # cross-edges on both sides, so that no search can skip ahead
             timegraph.add(p - 1, STRICT, p + 300)
             timegraph.add(p + 300, STRICT, p + 2)
-    timegraph.rechain()
     for arc in ((1250, STRICT, 1251), (290, STRICT, 1250), (1251, STRICT, 611)):
         timegraph.add(*arc)
     assert timegraph.chains.chain(100) != timegraph.chains.chain(800)
