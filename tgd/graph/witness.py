@@ -35,6 +35,7 @@ class Witness:
         self.rich: set[int] = set()  # the facts that need it
         self.open: set[int] = set()  # those of them that have alternatives
         self.unchosen: list[int] = []  # facts that have been entered, and may have a != to take a side of
+        self.margin = 0  # in microseconds: it creeps up to the length of the longer gaps
         self.clock = clock  # in microseconds
         self.network.reserve(NOW)
         self.clock_edge = self.network.add(ORIGIN, NOW, clock << TICK_BITS, 0, False)
@@ -69,6 +70,10 @@ class Witness:
 
     def admit(self, slot: int, formula: Formula) -> int:
         """As `Choices.admit`, for a fact whose points are covered."""
+        for p, _, q, offset in formula.constraints:
+            if offset and min(p, q) > NOW and abs(offset) > self.margin:
+                self.margin += (abs(offset) - self.margin + 15) // 16
+                self.network.leave_margin(self.margin << TICK_BITS)
         outcome = self.choices.admit(slot, formula)
         if outcome == FITS:
             self._register(slot, formula)

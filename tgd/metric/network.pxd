@@ -36,6 +36,7 @@ cdef class Walk:
     cdef void shift(self)
     @cython.locals(major=object)
     cdef distance_to(self, int point)
+    cdef bint is_under(self, long long major, long long minor) noexcept
     cdef void trace(self, Stack path)
     cdef void _follow(self, int half)
     cdef void _reach(self, int point, int half, long long major, long long minor)
@@ -49,7 +50,7 @@ cdef class Network:
     cdef int[::1] tag
     cdef Stack cycle
     cdef int capacity
-    cdef long long work
+    cdef long long work, margin_major, margin_minor
 
     cpdef void reserve(self, int point)
     @cython.locals(major=object)

@@ -88,11 +88,17 @@ class Walk:
                     self.cursor = self.edges.first[3 * point + self.side]
         return True
 
+    def is_under(self, major: int, minor: int) -> bool:
+        """Whether a distance is less than the limit."""
+        return major < self.major or (major == self.major and minor < self.minor)
+
     def shift(self) -> None:
         """Move each point reached by what its distance leaves of the limit."""
         sign = 1 if self.side == LATER else -1
         for i in range(self.reached.size):
             at = 2 * self.reached.items[i]
+            if not self.is_under(self.distance[at], self.distance[at + 1]):
+                continue
             minor = self.slack.value[at + 1] + sign * (self.minor - self.distance[at + 1])
             self.slack.value[at] += sign * (self.major - self.distance[at]) + (minor >> MINOR_BITS)
             self.slack.value[at + 1] = minor & MINOR_MASK
@@ -116,7 +122,7 @@ class Walk:
         minor = self.distance[at + 1] + self.slack.minor
         major = self.distance[at] + self.slack.major + (minor >> MINOR_BITS)
         minor &= MINOR_MASK
-        if major > self.major or (major == self.major and minor >= self.minor):
+        if not self.is_under(major, minor):
             return
         point = self.edges.far[half]
         known = self.distance[2 * point]
@@ -153,6 +159,7 @@ class Network:
         self.tag: memoryview = column("i")  # edge -> a number of the caller's
         self.cycle = Stack()  # after a refusal: the edges that contradict the bound
         self.capacity = 4
+        self.margin_major = self.margin_minor = 0
         self.work = 0  # steps of all repairs so far
 
     def reserve(self, point: int) -> None:
@@ -171,6 +178,11 @@ class Network:
         """Set a value. The caller sees to it that every edge holds by the next change."""
         self.slack.value[2 * point] = value >> MINOR_BITS
         self.slack.value[2 * point + 1] = value & MINOR_MASK
+
+    def leave_margin(self, ticks: Any) -> None:
+        """Have repairs move points this much further than they must. Slack keeps later repairs short."""
+        self.margin_major = ticks >> MINOR_BITS
+        self.margin_minor = ticks & MINOR_MASK
 
     def holds(self, p: int, q: int, major: int, minor: int) -> bool:
         self.slack.between(2 * p, 2 * q, major, minor)
@@ -225,17 +237,19 @@ class Network:
             self.pace.tick(_EDGES_A_TURN)
 
     def _repair(self, p: int, q: int) -> bool:
-        """Make up the shortfall that `holds` has just measured."""
+        """Make up the shortfall that `holds` has just measured, and as much of the margin as there is room for."""
         minor = -self.slack.minor
         major = -self.slack.major + (minor >> MINOR_BITS)
-        self.forward.begin(q, p, major, minor & MINOR_MASK)
-        self.backward.begin(p, q, major, minor & MINOR_MASK)
+        minor &= MINOR_MASK
+        wanted = minor + self.margin_minor
+        self.forward.begin(q, p, major + self.margin_major + (wanted >> MINOR_BITS), wanted & MINOR_MASK)
+        self.backward.begin(p, q, major + self.margin_major + (wanted >> MINOR_BITS), wanted & MINOR_MASK)
         walk = self.forward
         while True:
             more = walk.advance()
             self.work += _EDGES_A_TURN
             self.pace.tick(_EDGES_A_TURN)
-            if walk.via[walk.goal]:
+            if walk.major < major or (walk.major == major and walk.minor < minor):
                 walk.trace(self.cycle)
                 return False
             if not more:
