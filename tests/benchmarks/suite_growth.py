@@ -135,6 +135,6 @@ def cost(case, size):
 
 def rows():
     for case, size in CASES.items():
-        small, large = min(cost(case, size // 10) for _ in range(2)), cost(case, size)
-        detail = f"{figure(small)} s at {size // 10:,}; {figure(large)} s at {size:,}"
+        small, large = cost(case, size), cost(case, 10 * size)
+        detail = f"{figure(small)} s at {size:,}; {figure(large)} s at {10 * size:,}"
         yield Row(case.__doc__, large / small, detail, 25, 12, at_most=True)
