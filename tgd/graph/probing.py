@@ -4,7 +4,7 @@ from tgd.algebra.endpoints import relation_of
 from tgd.graph.codes import CLASHES, FITS
 from tgd.graph.reasoner import Reasoner
 from tgd.search.formulas import Formula, labelled, observed
-from tgd.search.solving import Solver, to_the_end, within_budget
+from tgd.search.solving import Solver, as_needed
 
 _PROBE = -1  # the key of the formula that is being tried
 
@@ -67,8 +67,7 @@ class Prober:
         items += self.reasoner.background(items)
         spans = self.reasoner.names.spans(part.points)
         steps = Solver(self.pace, self.explain).solve(items, spans, self.witness.model(part.points))
-        run = within_budget if any(item.has_alternatives() for item in items) else to_the_end
-        outcome = run(steps, self.pace)
+        outcome = as_needed(steps, items, self.pace)
         if outcome is None:
             return None
         if isinstance(outcome, dict):

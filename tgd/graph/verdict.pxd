@@ -7,6 +7,4 @@ cdef int CLASHES, COMPOUND
 
 @cython.locals(parts=Parts, point=int, formula=Formula)
 cdef list _parts(Engine engine)
-@cython.locals(item=Formula)
-cdef bint _has_alternatives(list items) except -1
 cdef _of_points(Engine engine, solver)

@@ -7,7 +7,7 @@ from tgd.graph.clock import WALL, reading
 from tgd.graph.codes import CLASHES, COMPOUND
 from tgd.graph.engine import Engine
 from tgd.search.formulas import Formula, Model
-from tgd.search.solving import Core, Solver, Steps, to_the_end, within_budget
+from tgd.search.solving import Core, Solver, Steps, as_needed
 from tgd.timegraph.parts import Parts
 from tgd_protocol.limits import Limits
 from tgd_protocol.results import Verdict
@@ -53,7 +53,7 @@ def _of_points(engine: Engine, solver: Solver) -> Verdict:
 
 
 def _run(steps: Steps[Model | Core], items: list[Formula], engine: Engine) -> Verdict:
-    outcome = (within_budget if _has_alternatives(items) else to_the_end)(steps, engine.pace)
+    outcome = as_needed(steps, items, engine.pace)
     return "unknown" if outcome is None else "inconsistent" if isinstance(outcome, list) else "consistent"
 
 
@@ -83,10 +83,3 @@ def _parts(engine: Engine) -> list[tuple[list[Formula], list[int]]]:
 
 def _size(part: tuple[list[Formula], list[int]]) -> int:
     return len(part[0])
-
-
-def _has_alternatives(items: list[Formula]) -> bool:
-    for item in items:
-        if item.has_alternatives():
-            return True
-    return False

@@ -161,3 +161,9 @@ def to_the_end(steps: Steps[T], pace: Pace) -> T | None:
     while outcome is None:
         outcome = within_budget(steps, pace)
     return outcome
+
+
+def as_needed(steps: Steps[T], items: Sequence[Formula], pace: Pace) -> T | None:
+    """Run a search of `items`. The budget binds only if one of them has alternatives."""
+    run = within_budget if any(item.has_alternatives() for item in items) else to_the_end
+    return run(steps, pace)
