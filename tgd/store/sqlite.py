@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import asyncio
 from collections import deque
-from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 from sqlite3 import Connection
@@ -13,6 +12,7 @@ from typing import NamedTuple
 from tgd.store import statements
 from tgd.store.base import Entry, Head, Receipt, in_runs, last_needless
 from tgd.store.database import Database
+from tgd.store.tidying import Tidier
 from tgd_protocol.errors import Unavailable
 
 # No transaction is much larger than this, so that none keeps the other graphs' commits waiting for long.
@@ -48,8 +48,7 @@ class SqliteStore:
         self._last_position = self.position  # given out, though perhaps to an append that failed
         self._waiting: deque[_Waiting] = deque()
         self._committing: asyncio.Task[None] | None = None
-        self._untidy: dict[str, None] = {}  # an ordered set of graphs with rows to delete
-        self._tidying: asyncio.Task[None] | None = None
+        self._tidier = Tidier(self._tidy)
 
     @staticmethod
     async def open(folder: Path, history: int) -> SqliteStore:
@@ -108,7 +107,7 @@ class SqliteStore:
             await self._database.write(statements.insert_parts, "snapshots", graph, revision, first, some)
         await self._database.write(statements.adopt_snapshot, graph, revision)
         marks.snapshot = revision
-        self._tidy_later(graph)
+        self._tidier.later(graph)
 
     async def read_snapshot(self, graph: str, first: int, limit: int) -> tuple[int, list[bytes]]:
         revision = self._marks[graph].snapshot if graph in self._marks else 0
@@ -121,8 +120,7 @@ class SqliteStore:
     async def close(self) -> None:
         if self._committing:
             await self._committing
-        if self._tidying:
-            await self._tidying
+        await self._tidier.finish()
         await self._database.close()
 
     def _enqueue(self, row: statements.Row, size: int, head: Head | None) -> asyncio.Future[None]:
@@ -158,7 +156,7 @@ class SqliteStore:
                 marks = self._marks[head.graph]
                 self.position, marks.durable = row[0], head.revision
                 if self._needless(marks) - marks.floor > self._kept // 10:  # enough to be worth a commit
-                    self._tidy_later(head.graph)
+                    self._tidier.later(head.graph)
             if not done.cancelled():
                 done.set_result(None)
 
@@ -173,22 +171,8 @@ class SqliteStore:
     def _needless(self, marks: _Marks) -> int:
         return last_needless(marks.durable, marks.snapshot, self._kept)
 
-    def _tidy_later(self, graph: str) -> None:
-        self._untidy[graph] = None
-        if self._tidying is None:
-            self._tidying = asyncio.create_task(self._tidy_all())
-
-    async def _tidy_all(self) -> None:
-        try:
-            while self._untidy:
-                graph = next(iter(self._untidy))
-                del self._untidy[graph]
-                with suppress(Unavailable):  # the graph's next snapshot brings another try
-                    await self._tidy(graph, self._marks[graph])
-        finally:
-            self._tidying = None
-
-    async def _tidy(self, graph: str, marks: _Marks) -> None:
+    async def _tidy(self, graph: str) -> None:
+        marks = self._marks[graph]
         needless = self._needless(marks)
         while marks.floor < needless:
             marks.floor = await self._database.write(statements.trim, graph, needless)

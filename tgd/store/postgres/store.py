@@ -15,6 +15,7 @@ from tgd.store.postgres.groups import GROUP_BYTES, Append, arguments_of, next_gr
 from tgd.store.postgres.leases import Leases
 from tgd.store.postgres.link import SECONDS, Link, seconds_for
 from tgd.store.postgres.reads import Reads
+from tgd.store.tidying import Tidier
 from tgd_protocol.errors import Unavailable
 
 _APPEND = "SELECT * FROM tgd.append($1, $2, $3, $4, $5, $6)"
@@ -32,8 +33,7 @@ class PostgresStore(Leases, Reads):
         self._appender, self._writer = Link(url), Link(url)
         self._waiting: deque[Append] = deque()
         self._committing: asyncio.Task[None] | None = None
-        self._untidy: dict[str, None] = {}  # an ordered set of graphs with rows to delete
-        self._tidying: asyncio.Task[None] | None = None
+        self._tidier = Tidier(self._tidy)
 
     @staticmethod
     async def open(url: str, history: int) -> PostgresStore:
@@ -71,15 +71,14 @@ class PostgresStore(Leases, Reads):
         for first, some in in_runs(parts, GROUP_BYTES, _RUN_PARTS):
             is_last = first + len(some) == len(parts)
             await self._write("save_parts", lease, graph.encode(), revision, first, some, is_last)
-        self._tidy_later(graph)
+        self._tidier.later(graph)
 
     async def close(self) -> None:
         try:
             if self._committing:
                 await self._committing
-            self._untidy.clear()
-            if self._tidying:
-                await self._tidying
+            self._tidier.clear()
+            await self._tidier.finish()
             with suppress(Unavailable):  # the leases run out by themselves
                 await self.leave()
         finally:
@@ -118,7 +117,7 @@ class PostgresStore(Leases, Reads):
             if not append.done.cancelled():
                 append.done.set_result(position)
         for name in untidy or ():
-            self._tidy_later(name.decode())
+            self._tidier.later(name.decode())
 
     def _refuse(self, graphs: set[str], appends: list[Append]) -> None:
         """Fail what waits for these graphs, and let the rest try again."""
@@ -126,23 +125,10 @@ class PostgresStore(Leases, Reads):
         _fail((append for append in appends if append.head.graph in graphs), error)
         self._waiting = deque(append for append in appends if append.head.graph not in graphs)
 
-    def _tidy_later(self, graph: str) -> None:
-        self._untidy[graph] = None
-        if self._tidying is None:
-            self._tidying = asyncio.create_task(self._tidy_all())
-
-    async def _tidy_all(self) -> None:
-        try:
-            while self._untidy:
-                graph = next(iter(self._untidy))
-                del self._untidy[graph]
-                with suppress(Unavailable):  # the graph's next snapshot brings another try
-                    query = "SELECT tgd.trim($1, $2, $3, $4)"
-                    arguments = *self._lease_on(graph), graph.encode(), self._kept
-                    while (await self._writer.fetch(query, *arguments))[0][0]:
-                        pass
-        finally:
-            self._tidying = None
+    async def _tidy(self, graph: str) -> None:
+        arguments = *self._lease_on(graph), graph.encode(), self._kept
+        while (await self._writer.fetch("SELECT tgd.trim($1, $2, $3, $4)", *arguments))[0][0]:
+            pass
 
 
 def _fail(appends: Iterable[Append], error: Exception) -> None:
