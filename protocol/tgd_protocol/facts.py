@@ -1,4 +1,7 @@
-"""The kinds of fact. Each answers for its own names, spellings and converse; `structured` and `text` parse them."""
+"""The kinds of fact about time. Each answers for its own names, spellings and converse.
+
+`structured` and `text` parse them, and the kinds in `resources`.
+"""
 
 from __future__ import annotations
 

@@ -1,4 +1,4 @@
-"""The rules for names of points and intervals, and for ids."""
+"""The rules for names of points, intervals and resources, and for ids."""
 
 import unicodedata
 
@@ -21,16 +21,18 @@ def interval_of(name: str) -> str | None:
 
 def parse_name(value: object, limits: Limits) -> str:
     """`value` as a name, in NFC."""
-    if not isinstance(value, str) or not value:
-        raise BadFact(f"a name is non-empty text, not {excerpt(value)}")
-    if value[0] == "@":
-        raise BadFact(f"a name cannot begin with @, as {excerpt(value)} does")
-    # NFC shortens text by a small factor at most, and is slow on very long runs of combining marks.
-    name = value if len(value) > 8 * limits.name_bytes else unicodedata.normalize("NFC", value)
+    name = _normal(value, limits)
     interval = interval_of(name)
     if interval is not None:
         require_interval_name(interval)
     _check_size(interval or name, "name", limits, BadFact)
+    return name
+
+
+def parse_resource_name(value: object, limits: Limits) -> str:
+    """As `parse_name`. A resource has no endpoints, so its name may end in anything."""
+    name = str.__str__(_normal(value, limits))
+    _check_size(name, "name", limits, BadFact)
     return name
 
 
@@ -49,6 +51,15 @@ def parse_id(value: object, limits: Limits, what: str = "fact id") -> str:
         raise BadRequest(f"a {what} is non-empty text, not {excerpt(value)}")
     _check_size(value, what, limits, BadRequest)
     return str.__str__(value)
+
+
+def _normal(value: object, limits: Limits) -> str:
+    if not isinstance(value, str) or not value:
+        raise BadFact(f"a name is non-empty text, not {excerpt(value)}")
+    if value[0] == "@":
+        raise BadFact(f"a name cannot begin with @, as {excerpt(value)} does")
+    # NFC shortens text by a small factor at most, and is slow on very long runs of combining marks.
+    return value if len(value) > 8 * limits.name_bytes else unicodedata.normalize("NFC", value)
 
 
 def _check_size(text: str, what: str, limits: Limits, malformed: type[TgdError]) -> None:

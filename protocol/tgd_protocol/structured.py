@@ -6,6 +6,7 @@ from typing import Any
 from tgd_protocol.errors import BadFact, TooLarge, excerpt
 from tgd_protocol.facts import AllOf, Atom, Fact, all_of, any_of, gap, relate
 from tgd_protocol.limits import DEFAULT_LIMITS, Limits
+from tgd_protocol.resources import NOT_COMBINED, ResourceFact, capacity, use
 from tgd_protocol.text import parse_text
 
 
@@ -17,6 +18,8 @@ def parse_fact(value: object, limits: Limits = DEFAULT_LIMITS) -> Fact:
     """
     if isinstance(value, str):
         return parse_text(value, limits)
+    if _is_about_a_resource(value):
+        return _resource_fact(value, limits)
     if not _has_only(value, "any"):
         return _conjunction(value, limits)
     alternatives, count = [], 0
@@ -32,19 +35,44 @@ def to_structured(fact: Fact) -> Any:
 
 
 def _gap(fields: dict[Any, Any], limits: Limits) -> Atom:
-    for key in fields:
-        if key not in ("gap", "min", "max"):
-            raise BadFact(f"a gap has the fields gap, min and max, not {excerpt(key)}")
+    _check_fields(fields, "gap", "min", "max")
     ends = fields["gap"]
     if not isinstance(ends, list | tuple) or len(ends) != 2:
         raise BadFact(f"a gap lies between two points, [a, b], not {excerpt(ends)}")
     return gap(ends[0], ends[1], fields.get("min"), fields.get("max"), limits)
 
 
+def _is_about_a_resource(value: object) -> bool:
+    return isinstance(value, dict) and ("use" in value or "capacity" in value)
+
+
+def _resource_fact(fields: Any, limits: Limits) -> ResourceFact:
+    if "use" not in fields:
+        _check_fields(fields, "capacity", "max")
+        if fields.get("max") is None:
+            raise BadFact('a capacity needs its max, as in {"capacity": "crane", "max": 3}')
+        return capacity(fields["capacity"], fields["max"], limits)
+    _check_fields(fields, "use", "amount")
+    names, amount = fields["use"], fields.get("amount")
+    if not isinstance(names, list | tuple) or len(names) != 2:
+        raise BadFact(f"a use names an interval and a resource, [a, resource], not {excerpt(names)}")
+    return use(names[0], names[1], 1 if amount is None else amount, limits)
+
+
+def _check_fields(fields: dict[Any, Any], *known: str) -> None:
+    for key in fields:
+        if key not in known:
+            raise BadFact(
+                f"a {known[0]} has the fields {', '.join(known[:-1])} and {known[-1]}, not {excerpt(key)}"
+            )
+
+
 def _conjunction(value: object, limits: Limits) -> Atom | AllOf:
     if _has_only(value, "all"):
         return all_of([_atom(member, limits) for member in _members(value, "all", limits)])
     fact = parse_text(value, limits) if isinstance(value, str) else _atom(value, limits)
+    if isinstance(fact, ResourceFact):
+        raise BadFact(NOT_COMBINED)
     if not isinstance(fact, Atom | AllOf):
         raise BadFact("an 'any' holds atoms and 'all's, not another 'any': list its alternatives instead")
     return fact
@@ -58,10 +86,13 @@ def _atom(value: object, limits: Limits) -> Atom:
     fact = parse_text(value, limits) if isinstance(value, str) else None
     if isinstance(fact, Atom):
         return fact
+    if isinstance(fact, ResourceFact) or _is_about_a_resource(value):
+        raise BadFact(NOT_COMBINED)
     if fact is not None or _has_only(value, "all") or _has_only(value, "any"):
         raise BadFact("an 'all' holds only atoms, and an 'any' only atoms and 'all's")
     raise BadFact(
-        f'a fact is text, [a, relation, b], {{"all": [...]}} or {{"any": [...]}}, not {excerpt(value)}'
+        "a fact is text, [a, relation, b], or a map with the key gap, use, capacity, all or any, "
+        f"not {excerpt(value)}"
     )
 
 

@@ -1,6 +1,6 @@
 """Parses the text form of facts.
 
-fact  = group {"or" group}
+fact  = group {"or" group} | name "uses" [number] name | name "has" "capacity" number
 group = atoms | "(" atoms ")"
 atoms = atom {"and" atom}
 atom  = term relation term | term "-" term limit
@@ -16,6 +16,7 @@ from tgd_protocol.errors import BadFact, TooLarge, excerpt
 from tgd_protocol.facts import AllOf, Atom, Fact, PointAtom, all_of, any_of, gap, relate
 from tgd_protocol.limits import DEFAULT_LIMITS, Limits
 from tgd_protocol.relations import GREATER, LESS, POINT_RELATIONS
+from tgd_protocol.resources import NOT_COMBINED, ResourceFact, capacity, use
 from tgd_protocol.terms import AMOUNT
 
 _BARE = r'[^\s"<>=!?≤≥≠|#(),\[\]]++'
@@ -30,6 +31,11 @@ _MINUS = re.compile(r"\s++[-\u2212](?=\s)")
 _IN = re.compile(r"\s*+in\s*+\[", re.IGNORECASE)
 _COMMA = re.compile(r"\s*+,")
 _BRACKET = re.compile(r"\s*+\]")
+_USES = re.compile(rf"\s*+uses(?!{_BARE})", re.IGNORECASE)
+_HAS = re.compile(rf"\s*+has(?!{_BARE})", re.IGNORECASE)
+_CAPACITY = re.compile(rf"\s*+capacity(?!{_BARE})", re.IGNORECASE)
+_NUMBER = re.compile(rf"\s*+([-+]?(?:[0-9]++(?:\.[0-9]*+)?|\.[0-9]++))(?!{_BARE})")
+_RESOURCE_FACT = re.compile(rf"(?:{_WORD.pattern}|{_QUOTED.pattern})\s*+(?i:uses|has)(?!{_BARE})")
 _COMPARISON = re.compile(r"\s*+(<=|≤|>=|≥|==|=)")
 
 
@@ -54,12 +60,39 @@ class _Parser:
         self.atom_count = 0
 
     def fact(self) -> Fact:
+        if _RESOURCE_FACT.match(self.text):
+            return self.resource_fact()
         alternatives = [self.group()]
         while self.take(_OR):
             alternatives.append(self.group())
         if self.text[self.position :].strip():
             self.fail("'and', 'or' or the end (a name with spaces goes in double quotes)")
         return any_of(alternatives)
+
+    def resource_fact(self) -> ResourceFact:
+        subject = self.name()
+        fact: ResourceFact
+        if self.take(_USES):
+            amount = self.number()
+            if not self.text[self.position :].strip():
+                self.fail("the name of a resource (one that reads as a number goes in double quotes)")
+            fact = use(subject, self.name(), 1 if amount is None else amount, self.limits)
+        else:
+            _ = (self.take(_HAS) and self.take(_CAPACITY)) or self.fail(
+                "'capacity', as in crane has capacity 3"
+            )
+            most = self.number()
+            fact = capacity(subject, self.fail("a whole number") if most is None else most, self.limits)
+        if self.take(_AND) or self.take(_OR):
+            raise BadFact(NOT_COMBINED)
+        if self.text[self.position :].strip():
+            self.fail("the end (a name with spaces goes in double quotes)")
+        return fact
+
+    def number(self) -> int | float | None:
+        if not (digits := self.take(_NUMBER)):
+            return None
+        return float(digits[1]) if "." in digits[1] or len(digits[1]) > 100 else int(digits[1])
 
     def group(self) -> Atom | AllOf:
         opened = self.take(_OPEN)
@@ -74,6 +107,8 @@ class _Parser:
         self.atom_count += 1
         if self.atom_count > self.limits.atoms:
             raise TooLarge(f"a fact may have {self.limits.atoms} atoms at most")
+        if _RESOURCE_FACT.match(self.text, self.position):
+            raise BadFact(NOT_COMBINED)
         a = self.name()
         if self.take(_MINUS):
             return gap(self.name(), a, *self.bounds(), limits=self.limits)
