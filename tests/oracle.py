@@ -46,13 +46,38 @@ def meaning(fact, value, every, some):
     return some([every(INTERVAL[name](*ends)) for name in relation.split("|")])
 
 
+def is_of_resource(fact):
+    return isinstance(fact, dict) and ("use" in fact or "capacity" in fact)
+
+
+def loads(facts, value, every, count_if):
+    """For each capacity, the load on its resource as each use starts, which is when a load can rise."""
+    for limit in (fact for fact in facts if is_of_resource(fact) and "capacity" in fact):
+        uses = [
+            (value(fact["use"][0] + ".start"), value(fact["use"][0] + ".end"), fact.get("amount", 1))
+            for fact in facts
+            if is_of_resource(fact) and "use" in fact and fact["use"][1] == limit["capacity"]
+        ]
+        for time, _, _ in uses:
+            yield sum(count_if(every([start <= time, time < end]), n) for start, end, n in uses), limit["max"]
+
+
+def all_hold(facts, times):
+    return all(holds(fact, times) for fact in facts if not is_of_resource(fact)) and all(
+        load <= most for load, most in loads(facts, times.__getitem__, all, operator.mul)
+    )
+
+
 def holds(fact, times):
     return meaning(fact, lambda term: times[term] if isinstance(term, str) else term, all, any)
 
 
 def points_of(fact):
     found = set()
-    meaning(fact, lambda name: found.add(name) or 0, list, list)
+    if not is_of_resource(fact):
+        meaning(fact, lambda name: found.add(name) or 0, list, list)
+    elif "use" in fact:
+        found.add(fact["use"][0] + ".start")
     found = {name for name in found if isinstance(name, str) and name != "@now"}
     intervals = {name.rpartition(".")[0] for name in found if name.endswith((".start", ".end"))}
     return found | {name + end for name in intervals for end in (".start", ".end")}
@@ -83,6 +108,19 @@ class Oracle:
             self.solver.add(z3.Implies(self.guards[key], formula if truth else z3.Not(formula)))
         return self.guards[key]
 
+    def guards_of(self, facts):
+        """Uses and capacities mean something only together, so each set of them has one guard."""
+        facts = list(facts)
+        guards = [self.guard(fact) for fact in facts if not is_of_resource(fact)]
+        if shared := sorted(filter(is_of_resource, facts), key=repr):
+            key = repr(shared)
+            if key not in self.guards:
+                self.guards[key] = z3.Bool(f"guard {len(self.guards)}")
+                for load, most in loads(shared, self.point, z3.And, lambda truth, n: z3.If(truth, n, 0)):
+                    self.solver.add(z3.Implies(self.guards[key], load <= most))
+            guards.append(self.guards[key])
+        return guards
+
     def check(self, guards):
         guards = [*guards, self.guard(["@now", "=", self.now])]
         # The checks of `Solver.check` on its arguments take longer than the solving.
@@ -94,10 +132,10 @@ class Oracle:
         return verdict == z3.Z3_L_TRUE
 
     def consistent(self, facts):
-        return self.check([self.guard(fact) for fact in facts])
+        return self.check(self.guards_of(facts))
 
     def entails(self, facts, claim):
-        return not self.check([*map(self.guard, facts), self.guard(claim, False)])
+        return not self.check([*self.guards_of(facts), self.guard(claim, False)])
 
     def active(self, ranked):
         """Of (id, fact) pairs, highest first, the ids that are active."""

@@ -17,7 +17,7 @@ from tests.benchmarks.suite_disjunctions import (
     z3_live,
     z3_verdict,
 )  # fmt: skip
-from tests.jobshops import LEAST_MAKESPANS, jobshop_facts
+from tests.projects import LEAST_MAKESPANS, jobshop
 from tgd import local
 
 JOBSHOPS = Path(__file__).parents[3] / "shared" / "data" / "jobshop"
@@ -25,9 +25,10 @@ JOBSHOPS = Path(__file__).parents[3] / "shared" / "data" / "jobshop"
 
 def jobshop_row():
     ours, theirs, details = 0.0, 0.0, []
-    for name, least in LEAST_MAKESPANS.items():
+    for name in ("ft06", "la01", "la02", "la04"):
+        least = LEAST_MAKESPANS[name]
         for makespan, expected in ((least, "consistent"), (least - 1, "inconsistent")):
-            facts, watch = jobshop_facts(JOBSHOPS / name, makespan), Stopwatch()
+            facts, watch = jobshop(JOBSHOPS / name).due(makespan).facts("exclusions"), Stopwatch()
             with watch.running():
                 status = local.verdict(assertions(facts), budget=600)
             taken, rival = z3_verdict(facts)

@@ -9,7 +9,7 @@ import pytest
 
 import tgd
 from tests.metric.invariants import live_bounds, verify_constraints
-from tests.oracle import INTERVAL, POINT, Oracle, holds, points_of
+from tests.oracle import INTERVAL, POINT, Oracle, all_hold, is_of_resource, points_of
 from tests.timegraph.invariants import verify
 from tgd.algebra.endpoints import is_pointisable
 from tgd.graph import COMPILED, Restorer
@@ -34,6 +34,7 @@ class History:
     """`live` is the model: id -> (priority, arrival, fact). Subclasses widen `fact`."""
 
     exacting = True  # whether every conflict has to be minimal
+    ids = 16  # of facts
 
     def __init__(self, seed):
         self.rng = rng = random.Random(seed)
@@ -61,10 +62,13 @@ class History:
     def fact(self):
         return {"all": [self.atom(), self.atom()]} if self.rng.random() < 0.15 else self.atom()
 
+    def claim(self):
+        return self.fact()
+
     def batch(self):
         rng, live, changes = self.rng, dict(self.live), []
         for _ in range(rng.choice([1, 1, 1, 2, 5])):
-            id = f"f{rng.randrange(16)}"
+            id = f"f{rng.randrange(self.ids)}"
             if id in live:
                 del live[id]
                 changes.append(["retract", id])
@@ -180,7 +184,7 @@ class History:
         self.check_relations(list(active.values()), known)
         self.check_scenario(list(active.values()), known)
         for _ in range(3):
-            self.check_entailment(active, self.fact())
+            self.check_entailment(active, self.claim())
         verify(self.graph._engine.timegraph)
         self.verify_witness()
 
@@ -222,7 +226,7 @@ class History:
         times = self.times_of(scenario)
         assert set(times) == known and sum(map(len, scenario.order)) == len(known)
         times["@now"] = self.oracle.now
-        assert all(holds(fact, times) for fact in facts)
+        assert all_hold(facts, times)
         assert all(
             times[name + ".start"] < times[name + ".end"] for name in self.intervals if name + ".end" in known
         )
@@ -325,12 +329,82 @@ class DatedHistory(TimedHistory):
         return History.fact(self)
 
 
+class ResourceHistory(TimedHistory):
+    """Up to five steps share two resources, one of which has the name of a step."""
+
+    ids = 26
+
+    def __init__(self, seed):
+        super().__init__(seed)
+        self.intervals, self.free = list("ABCDE"[: self.rng.choice([3, 4, 5])]), ["p"]
+        self.points = self.free + [name + end for name in self.intervals for end in (".start", ".end")]
+        self.has_times = self.rng.random() < 0.8
+
+    def atom(self):
+        return super().atom() if self.has_times else HistoryWithAlternatives.atom(self)
+
+    def claim(self):
+        return super().fact()
+
+    def fact(self):
+        rng, kind = self.rng, self.rng.random()
+        (a, b), resource = self.two(self.intervals), rng.choice(["dock", "dock", "dock", "A"])
+        if kind < 0.32:
+            return {"use": [a, resource], **rng.choice([{}, {}, {}, {"amount": 2}, {"amount": 3}])}
+        if kind < 0.44:
+            return {"capacity": resource, "max": rng.choice([0, 1, 1, 1, 1, 2, 2, 2, 3, 3, 4])}
+        if kind < 0.5:
+            return exclusion(rng, a, b)
+        if kind < 0.8 and self.has_times:
+            return step_fact(rng, a)
+        return super().fact()
+
+    def verify_witness(self):
+        super().verify_witness()
+        engine = self.graph._engine
+        if engine.constraints.is_metric and engine.constraints.network.graph.is_solved:
+            shared = [f.fact for f in self.graph.facts() if f.state == "active" and is_of_resource(f.fact)]
+            points = set().union(*map(points_of, shared))
+            value = engine.constraints.network.value
+            assert all_hold(shared, {point: value(engine.names.texts.find(point)) for point in points})
+
+
+def exclusion(rng, a, b):
+    """That two steps take turns, in one of its spellings."""
+    return rng.choice(
+        [
+            {"any": [[f"{a}.end", "<=", f"{b}.start"], [f"{b}.end", "<=", f"{a}.start"]]},
+            {"any": [[f"{b}.start", ">", f"{a}.end"], [f"{b}.end", "<=", f"{a}.start"]]},
+            {"any": [[a, "before|meets", b], [b, "before", a]]},
+            {"any": [{"gap": [f"{a}.end", f"{b}.start"], "min": 1}, [f"{b}.end", "<=", f"{a}.start"]]},
+            [a, "before|meets|met_by|after", b],
+            [a, "before|after", b],
+        ]
+    )
+
+
+def step_fact(rng, step):
+    """What plans say of one step."""
+    start, end, least = f"{step}.start", f"{step}.end", rng.randint(1, 3)
+    return rng.choice(
+        [
+            {"gap": [start, end], "min": least},
+            {"gap": [start, end], "min": least, "max": least},
+            [start, rng.choice([">=", ">=", ">"]), rng.randint(0, 2)],
+            ["@now", "<=", start],
+            [end, rng.choice(["<=", "<=", "<"]), rng.randint(4, 8)],
+            {"all": [[start, ">=", 0], [end, "<=", rng.randint(4, 6)], {"gap": [start, end], "min": least}]},
+        ]
+    )
+
+
 def leave_repairs_to_the_search(monkeypatch):
     """Small graphs seldom defeat the witness's repair, so have it give up on whatever it does not satisfy."""
     admit, probe = Witness.admit, Witness.probe
 
     def hesitant(self, slot, formula):
-        return admit(self, slot, formula) if formula.holds(self.model(formula.points([])).get) else UNSURE
+        holds = not formula.resource and formula.holds(self.model(formula.points([])).get)
+        return admit(self, slot, formula) if holds else UNSURE
 
     def hesitant_probe(self, formula):
         return probe(self, formula) if formula.holds(self.model(formula.points([])).get) else UNSURE

@@ -1,6 +1,7 @@
 """Undecided facts, and the searches that go on for them."""
 
 import random
+from itertools import product
 
 import pytest
 
@@ -8,6 +9,7 @@ import tgd
 from tests.graph.history import (
     PLENTY,
     HistoryWithAlternatives,
+    ResourceHistory,
     TimedHistory,
     leave_repairs_to_the_search,
     search_lazily,
@@ -67,8 +69,17 @@ class ImpatientTimedHistory(ImpatientHistory, TimedHistory):
         return super().batch()
 
 
-@pytest.mark.parametrize("kind", [ImpatientHistory, ImpatientTimedHistory])
-@pytest.mark.parametrize("seed", seeds(0, 12))
+class ImpatientResourceHistory(ImpatientTimedHistory, ResourceHistory):
+    pass
+
+
+@pytest.mark.parametrize(
+    ("seed", "kind"),
+    [
+        *product(seeds(0, 12), [ImpatientHistory, ImpatientTimedHistory]),
+        *product(seeds(0, 3), [ImpatientResourceHistory]),
+    ],
+)
 def test_histories_end_the_same_however_late_the_search_ends(seed, kind, monkeypatch):
     leave_repairs_to_the_search(monkeypatch)
     if seed % 3 == 0:

@@ -4,6 +4,7 @@ from tests.graph.history import (
     DatedHistory,
     History,
     HistoryWithAlternatives,
+    ResourceHistory,
     TimedHistory,
     leave_repairs_to_the_search,
     search_lazily,
@@ -36,6 +37,15 @@ def test_histories_with_times_gaps_and_a_clock_agree_with_z3(seed, monkeypatch):
     if seed % 6 == 0:
         search_lazily(monkeypatch)
     TimedHistory(seed).run(30)
+
+
+@pytest.mark.parametrize("seed", seeds(300, 312))
+def test_histories_with_resources_agree_with_z3(seed, monkeypatch):
+    if seed % 3 == 0:
+        leave_repairs_to_the_search(monkeypatch)
+    if seed % 6 == 0:
+        search_lazily(monkeypatch)
+    ResourceHistory(seed).run(30)
 
 
 @pytest.mark.parametrize("seed", seeds(200, 208))

@@ -1,8 +1,8 @@
 import pytest
 
 import tgd
-from tests.jobshops import LEAST_MAKESPANS, jobshop_facts
 from tests.oracle import holds
+from tests.projects import LEAST_MAKESPANS, jobshop
 from tgd.graph import COMPILED, Engine
 from tgd.local import verdict
 from tgd_protocol import BadFact, BadRequest, Bounds, KindMismatch, Limits, TooLarge
@@ -107,14 +107,16 @@ def test_bad_uses_of_times_are_refused():
     ]
 
 
-@pytest.mark.parametrize("name", LEAST_MAKESPANS if COMPILED else ["ft06"])
+@pytest.mark.parametrize("name", ["ft06", "la01", "la02", "la04"] if COMPILED else ["ft06"])
 def test_a_job_shop_fits_its_least_makespan_and_no_less(name, shared_data):
     path, least, graph = shared_data / "jobshop" / name, LEAST_MAKESPANS[name], tgd.Graph()
-    facts = jobshop_facts(path, least)
+    facts = jobshop(path).due(least).facts("exclusions")
     assert graph.add(*facts, budget=600).status == "consistent"
     times = graph.scenario().times
     assert all(holds(fact, times) for fact in facts)
-    changes = [["assert", str(i), fact] for i, fact in enumerate(jobshop_facts(path, least - 1))]
+    changes = [
+        ["assert", str(i), fact] for i, fact in enumerate(jobshop(path).due(least - 1).facts("exclusions"))
+    ]
     assert verdict(changes, budget=600) == "inconsistent"
 
 

@@ -8,7 +8,8 @@ from tgd.algebra.endpoints import relation_of
 from tgd.kernel.pace import Pace
 from tgd.search import solving
 from tgd.search.formulas import Formula, labelled
-from tgd.search.solving import CoreMinimiser, Solver, as_needed
+from tgd.search.minimising import CoreMinimiser
+from tgd.search.solving import Solver, as_needed
 from tgd.search.theories import Theory
 from tgd_protocol.relations import EQUAL, GREATER, LESS, POINT_SYMBOLS, spell_interval_relation
 
@@ -44,7 +45,7 @@ def random_disjunctions(rng, points, count):
 @pytest.mark.parametrize("sparse", [False, True])
 def test_verdicts_models_and_cores_agree_with_z3(sparse, monkeypatch):
     if sparse:
-        monkeypatch.setattr("tgd.search.encoding.theory_for", Theory)
+        monkeypatch.setattr("tgd.search.solving.theory_for", Theory)
     verdicts, backtracks = set(), 0
     for seed in range(12):
         rng = random.Random(seed)

@@ -7,6 +7,7 @@ from tgd.graph.facts import listing
 from tgd.graph.facts.clock import WALL, reading
 from tgd.graph.history.carrying import read_choices
 from tgd.graph.history.snapshots import snapshot
+from tgd.graph.model.horizon import latest_horizon
 from tgd.graph.queries.bounds import BoundsQuery
 from tgd.graph.queries.closure import closure
 from tgd.graph.queries.entails import entailment
@@ -14,11 +15,12 @@ from tgd.graph.queries.scenario import scenario
 from tgd.graph.queries.timeline import timeline
 from tgd.graph.writer import Writer
 from tgd_protocol.errors import (
+    BadFact,
     BadRequest,
     TgdError,
     excerpt,
 )
-from tgd_protocol.names import parse_id
+from tgd_protocol.names import parse_id, parse_resource_name
 from tgd_protocol.results import Violation
 from tgd_protocol.structured import parse_fact
 from tgd_protocol.times import SECOND
@@ -28,9 +30,15 @@ class Engine(Writer):
     """A `Writer` that also answers. A query leaves the facts and the revision as they are."""
 
     def wake_at(self, overdue: Callable[[], bool]) -> float | None:
-        """When `advance` may next make a revision. With alternatives it may turn out to be too early."""
-        self.pace.begin(overdue)
-        last = self.constraints.horizon() if self.follows_wall else None
+        """When `advance` may next make a revision. With alternatives it may turn out to be too early.
+
+        Once it has been, the budget goes on finding the choices that last longest.
+        """
+        if not self.follows_wall:
+            return None
+        self._begin(overdue)
+        last = latest_horizon(self.reasoner) if self.placer.take_clock_clash() else self.constraints.horizon()
+        self.busy = False
         return None if last is None else (last + 1) / SECOND
 
     def snapshot(self, overdue: Callable[[], bool]) -> list[bytes]:
@@ -101,7 +109,7 @@ class Engine(Writer):
             ids = [parse_id(id, self.limits) for id in ids]
         if about is not None:
             self._check_list(about, "about")
-            about = [self.relation_query.lookup(name) for name in about]
+            about = [name for text in about for name in self._things_called(text)]
         slots = listing.select(self.ledger, ids, about, cursor, self.pace)
         return self._answer(lambda: listing.page(slots, self.ledger, limit, self.pace), overdue)
 
@@ -126,6 +134,16 @@ class Engine(Writer):
                 "chains": chains,
             },
         }
+
+    def _things_called(self, text: Any) -> list[int]:
+        """The point or interval of that name, and the resource. Either is 0 if there is none."""
+        if not self.names.resources:
+            return [self.relation_query.lookup(text)]
+        try:
+            resource = self.names.resources.get(parse_resource_name(text, self.limits), 0)
+        except BadFact as error:
+            raise BadRequest(error.message) from None
+        return [self.relation_query.lookup(text), resource]
 
     def _present(self) -> Any:
         """What @now stands for in a query."""

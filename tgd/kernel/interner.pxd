@@ -17,8 +17,9 @@ cdef class Interner:
     cdef dict spare_cells
 
     cpdef int find(self, str text) except -1
-    @cython.locals(encoded=bytes)
     cpdef int add(self, str text) except -1
+    @cython.locals(encoded=bytes)
+    cdef int store(self, str text) except -1
     @cython.locals(at=cython.longlong, encoded=bytearray)
     cpdef str text(self, int number)
     @cython.locals(entry=cython.longlong)

@@ -65,6 +65,12 @@ class Interner:
 
     def add(self, text: str) -> int:
         """Store and list `text`, which is not listed."""
+        number = self.store(text)
+        self.enlist(number)
+        return number
+
+    def store(self, text: str) -> int:
+        """A number for `text` that `find` does not give."""
         number = self.spare_numbers.pop() if self.spare_numbers.size else self._new_number()
         self.hashed[number] = hash(text) & _HASH_MASK
         if not self._store_ascii(number, text):
@@ -72,7 +78,6 @@ class Interner:
             at = self._allocate(number, len(encoded))
             for i in range(len(encoded)):
                 self.cells[at + i] = encoded[i]
-        self.enlist(number)
         return number
 
     def text(self, number: int) -> str:

@@ -9,6 +9,7 @@ cdef class Activity:
     cdef int size
     cdef double increment
 
+    cdef void reserve(self, int variables)
     cdef void insert(self, int variable) noexcept
     cdef void bump(self, int variable) noexcept
     cdef void decay(self) noexcept

@@ -1,6 +1,6 @@
 """Activity scores (VSIDS): variables in order of how often and how lately they took part in conflicts."""
 
-from tgd.kernel.columns import column
+from tgd.kernel.columns import column, grown
 
 _DECAY = 0.95
 _RESCALE = 1e100
@@ -15,6 +15,11 @@ class Activity:
         self.place: memoryview = column("i", variables + 1)  # variable -> where in the heap, or 0
         self.size = 0
         self.increment = 1.0
+
+    def reserve(self, variables: int) -> None:
+        self.score = grown(self.score, variables + 1)
+        self.heap = grown(self.heap, variables + 1)
+        self.place = grown(self.place, variables + 1)
 
     def insert(self, variable: int) -> None:
         if not self.place[variable]:

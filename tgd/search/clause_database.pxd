@@ -6,9 +6,11 @@ cdef int ORIGINAL, GLUE, NEXT_WATCHERS, LITERALS, REASON, SIZE, _PREMISE_WORDS, 
 @cython.final
 cdef class ClauseDatabase:
     cdef Stack arena
-    cdef int[::1] watcher, premises, unit_premises
+    cdef int[::1] watcher, premises, other_premises, unit_premises
     cdef int items, words, learned
 
+    cdef void reserve(self, int variables)
+    cdef void swap_premises(self) noexcept
     cdef void clear_premises(self) noexcept
     cdef void add_item_premise(self, int item) noexcept
     cdef void add_clause_premises(self, int clause) noexcept

@@ -4,7 +4,7 @@ Each clause has its premises: the items (facts, to the caller) from which it was
 are an unsatisfiable core, so no proof has to be kept and no selector variables slow the search.
 """
 
-from tgd.kernel.columns import column
+from tgd.kernel.columns import column, grown
 from tgd.kernel.stack import Stack
 from tgd.search.clause_layout import GLUE, LITERALS, NEXT_WATCHERS, ORIGINAL, REASON, SIZE
 
@@ -25,9 +25,18 @@ class ClauseDatabase:
         self.items = items
         self.words = min(_PREMISE_WORDS, (items + _PREMISE_BITS - 1) // _PREMISE_BITS)
         self.premises: memoryview = column("i", _PREMISE_WORDS)  # of the clause being made
+        self.other_premises: memoryview = column("i", _PREMISE_WORDS)  # of one that waits meanwhile
         # variable -> the premises of its literal, once that is true at level 0
         self.unit_premises: memoryview = column("i", (variables + 1) * self.words + 1)
         self.learned = 0
+
+    def reserve(self, variables: int) -> None:
+        self.watcher = grown(self.watcher, 2 * variables + 2)
+        self.unit_premises = grown(self.unit_premises, (variables + 1) * self.words + 1)
+
+    def swap_premises(self) -> None:
+        for word in range(self.words):
+            self.premises[word], self.other_premises[word] = self.other_premises[word], self.premises[word]
 
     def clear_premises(self) -> None:
         for word in range(self.words):

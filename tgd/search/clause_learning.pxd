@@ -15,14 +15,17 @@ cdef class ClauseLearner:
     cdef signed char[::1] truth
     cdef unsigned char[::1] seen
     cdef int[::1] level, reason, phase, first_arc, next_arc
-    cdef Stack trail, decisions, literals, marked, postponed
-    cdef int propagated, assumed, most_kept, next_reduction
+    cdef Stack trail, decisions, literals, lemma, marked, postponed
+    cdef int variables, linked, propagated, assumed, most_kept, next_reduction
     cdef bint is_lazy
     cdef readonly bint refuted, solved
     cdef readonly long long backtracks
     cdef long long restarts, next_restart
 
-    cdef void _decide(self)
+    cdef void _link_arcs(self) noexcept
+    cdef int _complete(self) except -1
+    cdef void _reserve(self, int variables)
+    cdef bint _decide(self) except -1
     cdef bint _recall_postponed(self) except -1
     cdef bint _is_satisfied(self, int variable) noexcept
     cdef bint _is_free(self, int literal) noexcept
@@ -31,6 +34,8 @@ cdef class ClauseLearner:
     cdef int _propagate(self, int failed) except -1
     cdef int _assume_all(self, int literal) except -1
     cdef int _assume(self, int arc) except -1
+    cdef int _follow_theory(self, bint is_consistent) except -1
+    cdef int _reason_of(self, int variable) except -1
     cdef int _theory_lemma(self, int arc) except -1
     cdef void _learn_and_backjump(self, int conflict)
     cdef void _analyse(self, int clause)

@@ -5,10 +5,11 @@ its first unique implication point (UIP), which gives a learned clause; the sear
 other decision in that clause, the paper's culprit. As in MiniSat, there are two watched literals a clause, decisions
 by activity with saved phases, and Luby restarts.
 
-Variable `v` has the literals `2v` and `2v + 1`. A true literal brings its arcs into the theory.
+Variable `v` has the literals `2v` and `2v + 1`. A true literal brings its arcs into the theory. The theory may make
+variables as the search goes, and explain what it concludes only when a conflict needs that (lazy clause generation).
 """
 
-from tgd.kernel.columns import column
+from tgd.kernel.columns import column, grown, roomy
 from tgd.kernel.stack import Stack
 from tgd.search.activity import Activity
 from tgd.search.clause_database import ClauseDatabase
@@ -29,22 +30,26 @@ class ClauseLearner:
         solution only if no clause is `require`d.
         """
         variables = len(phases) - 1
+        self.variables = variables
         self.theory = theory
         self.arcs = theory.arcs
         self.clauses = ClauseDatabase(variables, items)
         self.activity = Activity(variables)
         self.truth: memoryview = column("b", 2 * variables + 2)  # literal -> 1, -1, or 0 if open
         self.level: memoryview = column("i", variables + 1)  # variable -> how many decisions led to it
-        self.reason: memoryview = column("i", variables + 1)  # variable -> the clause that forced it, or 0
+        # Variable -> the clause that forced it, or 0; or minus an arc whose refutation is yet to be made a clause.
+        self.reason: memoryview = column("i", variables + 1)
         self.phase: memoryview = column("i", variables + 1)  # variable -> the literal that it had last
         self.seen: memoryview = column("B", variables + 2)  # scratch, by variable or by level
         self.first_arc: memoryview = column("i", 2 * variables + 2)  # by literal
         self.next_arc: memoryview = column("i", len(self.arcs.weights))
+        self.linked = 1  # arcs from this one on are not in those lists yet
         self.trail = Stack()  # the true literals, in order
         self.decisions = Stack()  # for each level: the sizes of this trail and of the theory's before it
         self.propagated = 0  # how much of the trail unit propagation has seen
         self.assumed = 0  # and how much the theory has
         self.literals = Stack()  # the clause being made
+        self.lemma = Stack()  # and one from the theory, which that may need
         self.marked = Stack()  # the variables that are set in `seen`
         self.is_lazy = is_lazy
         self.postponed = Stack()  # open variables that had such a literal when their turn came
@@ -58,9 +63,7 @@ class ClauseLearner:
         for variable in range(1, variables + 1):
             self.phase[variable] = phases[variable]
             self.activity.insert(variable)
-        for arc in range(len(self.arcs.weights) - 1, 0, -1):
-            self.next_arc[arc] = self.first_arc[self.arcs.literal.items[arc]]
-            self.first_arc[self.arcs.literal.items[arc]] = arc
+        self._link_arcs()
 
     def require(self, literals: list[int], item: int) -> None:
         """Add a clause of two or more literals, before the search begins."""
@@ -87,15 +90,51 @@ class ClauseLearner:
             elif self.assumed < self.trail.size:
                 self.assumed += 1
                 conflict = self._assume_all(self.trail.items[self.assumed - 1])
-            else:
+            elif not self.theory.is_settled:
+                conflict = self._follow_theory(self.theory.propagate())
+            elif self._decide():
                 conflict = 0
-                self._decide()
+            else:
+                conflict = self._complete()
             if conflict:
                 self._learn_and_backjump(conflict)
         return not self.solved and not self.refuted
 
-    def _decide(self) -> None:
-        """Take the most active open variable, in its saved phase unless only the other needs no repair."""
+    def _link_arcs(self) -> None:
+        for arc in range(self.arcs.literal.size - 1, self.linked - 1, -1):
+            self.next_arc[arc] = self.first_arc[self.arcs.literal.items[arc]]
+            self.first_arc[self.arcs.literal.items[arc]] = arc
+        self.linked = self.arcs.literal.size
+
+    def _complete(self) -> int:
+        """With no variable open, the search is over unless the theory has more. Returns a conflicting clause, or 0."""
+        if not self.theory.complete():
+            return self._theory_lemma(0)
+        self.solved = self.theory.new_phases.size == 0
+        self.variables += self.theory.new_phases.size
+        if self.variables >= len(self.phase):
+            self._reserve(roomy(self.variables))
+        if self.arcs.literal.size > len(self.next_arc):
+            self.next_arc = grown(self.next_arc, roomy(self.arcs.literal.size))
+        self._link_arcs()
+        while self.theory.new_phases.size:
+            literal = self.theory.new_phases.pop()
+            self.phase[literal >> 1] = literal
+            self.activity.insert(literal >> 1)
+        return self._follow_theory(True)
+
+    def _reserve(self, variables: int) -> None:
+        self.clauses.reserve(variables)
+        self.activity.reserve(variables)
+        self.truth = grown(self.truth, 2 * variables + 2)
+        self.level = grown(self.level, variables + 1)
+        self.reason = grown(self.reason, variables + 1)
+        self.phase = grown(self.phase, variables + 1)
+        self.seen = grown(self.seen, variables + 2)
+        self.first_arc = grown(self.first_arc, 2 * variables + 2)
+
+    def _decide(self) -> bool:
+        """Take the most active open variable, if any, in its saved phase unless only the other needs no repair."""
         wasteful = self.clauses.arena.size > self.next_reduction and self.backtracks > self.restarts
         if wasteful or self.backtracks >= self.next_restart:
             self._restart(wasteful)
@@ -109,8 +148,8 @@ class ClauseLearner:
                 self.decisions.push(self.trail.size)
                 self.decisions.push(self.theory.trail.size)
                 self._assign(literal, 0)
-                return
-        self.solved = True
+                return True
+        return False
 
     def _recall_postponed(self) -> bool:
         """Give another turn to those that the values no longer satisfy, and say whether there are any."""
@@ -146,7 +185,7 @@ class ClauseLearner:
         self.reason[literal >> 1] = reason
         self.trail.push(literal)
         if not self.decisions.size:
-            self._gather_premises(reason)
+            self._gather_premises(self._reason_of(literal >> 1))
             self.clauses.keep_unit_premises(literal >> 1)
 
     def _gather_premises(self, clause: int) -> None:
@@ -192,27 +231,50 @@ class ClauseLearner:
     def _assume(self, arc: int) -> int:
         if not self.theory.assume(arc):
             return self._theory_lemma(arc)
+        return self._follow_theory(True)
+
+    def _follow_theory(self, is_consistent: bool) -> int:
+        """Act on what the theory has just found. Returns a conflicting clause, or 0."""
+        if not is_consistent:
+            return self._theory_lemma(0)
         for i in range(self.theory.refuted.size):
-            other = self.theory.refuted.items[i]
-            if not self.truth[self.arcs.literal.items[other]]:
-                self.theory.explain(other)
-                self._assign(self.arcs.literal.items[other] ^ 1, self._theory_lemma(other))
+            arc = self.theory.refuted.items[i]
+            literal = self.arcs.literal.items[arc]
+            if not self.truth[literal]:
+                self.theory.note_refuted(arc)
+                self._assign(literal ^ 1, -arc)
+                if not self.theory.explains_late:
+                    self._reason_of(literal >> 1)
         return 0
 
+    def _reason_of(self, variable: int) -> int:
+        if self.reason[variable] < 0:
+            self.clauses.swap_premises()
+            self.theory.explain(-self.reason[variable])
+            self.reason[variable] = self._theory_lemma(-self.reason[variable])
+            self.clauses.swap_premises()
+        return self.reason[variable]
+
     def _theory_lemma(self, arc: int) -> int:
-        """The clause that forbids `arc` together with the theory's path."""
-        self.literals.size = 0
+        """The clause that forbids the theory's path, together with `arc` unless that is 0."""
+        self.lemma.size = 0
         self.clauses.clear_premises()
+        for i in range(self.theory.premises.size):
+            self.clauses.add_item_premise(self.theory.premises.items[i])
         self.theory.path.push(arc)
         for i in range(self.theory.path.size):
             member = self.theory.path.items[i]
             self.clauses.add_item_premise(self.arcs.item.items[member])
             if self.arcs.literal.items[member]:
-                self.literals.push(self.arcs.literal.items[member] ^ 1)
-        self.theory.work += self.theory.path.size
-        return self.clauses.add(self.literals, REASON)
+                self.lemma.push(self.arcs.literal.items[member] ^ 1)
+        self.theory.work += self.theory.path.size + self.theory.premises.size
+        return self.clauses.add(self.lemma, REASON)
 
     def _learn_and_backjump(self, conflict: int) -> None:
+        level = 0  # a theory may find a conflict some decisions late
+        for i in range(self.clauses.arena.items[conflict + SIZE]):
+            level = max(level, self.level[self.clauses.arena.items[conflict + LITERALS + i] >> 1])
+        self._backjump(level)
         if not self.decisions.size:
             self._gather_premises(conflict)
             self.refuted = True
@@ -254,7 +316,7 @@ class ClauseLearner:
             if not latest:
                 self.literals.items[0] = self.trail.items[place] ^ 1
                 return
-            clause = self.reason[self.trail.items[place] >> 1]
+            clause = self._reason_of(self.trail.items[place] >> 1)
 
     def _resolve_in(self, literal: int) -> bool:
         """Take a false literal into the resolvent. Returns whether it is a new one of the latest level."""
@@ -285,7 +347,7 @@ class ClauseLearner:
             self.seen[self.marked.pop()] = 0
 
     def _is_redundant(self, reason: int) -> bool:
-        if not reason:
+        if reason <= 0:
             return False
         first = reason + LITERALS
         for at in range(first, first + self.clauses.arena.items[reason + SIZE]):

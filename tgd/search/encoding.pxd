@@ -11,8 +11,9 @@ cdef class Encoder:
     cdef Pruner pruner
     cdef object value
     cdef Pace pace
-    cdef Arcs arcs
-    cdef list phases, clauses
+    cdef readonly Arcs arcs
+    cdef readonly list phases
+    cdef list clauses
 
     cdef void _constrain(self, tuple constraint, int guard, int item)
     @cython.locals(option=Formula, first=Formula, second=Formula)

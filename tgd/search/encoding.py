@@ -6,7 +6,7 @@ from tgd.kernel.pace import Pace
 from tgd.search.clause_learning import ClauseLearner
 from tgd.search.formulas import Constraint, Formula, Model, bounds, either_way
 from tgd.search.pruning import Pruner
-from tgd.search.theories import Arcs, theory_for
+from tgd.search.theories import Arcs, Theory
 from tgd.timegraph.labels import STRICT, UNEQUAL
 from tgd_protocol.relations import GREATER, LESS
 
@@ -22,14 +22,17 @@ class Encoder:
         self.phases = [0]
         self.clauses: list[tuple[list[int], int]] = []
 
-    def search(self, items: int) -> ClauseLearner:
+    def encode(self) -> list[int]:
+        """Fill `arcs`, and return a first guess for each of their points, as a theory takes it."""
         self._copy_timegraph()
         for item, constraint in self.pruner.gaps:
             self._constrain(constraint, 0, item)
         for item, clause in self.pruner.open:
             self._choose(clause, 0, item)
-        values = [0, *map(self.value, self.pruner.local)]
-        search = ClauseLearner(theory_for(self.arcs, values, self.pace), self.phases, items)
+        return [0, *map(self.value, self.pruner.local)]
+
+    def search(self, theory: Theory, items: int) -> ClauseLearner:
+        search = ClauseLearner(theory, self.phases, items)
         for literals, item in self.clauses:
             search.require(literals, item)
         return search

@@ -7,7 +7,9 @@ cdef list _NOTHING
 @cython.final
 cdef class Formula:
     cdef readonly list constraints, clauses
-    cdef readonly tuple label
+    cdef readonly tuple label, demand
+    cdef readonly object capacity
+    cdef readonly int resource
     cdef bint folded
 
     @cython.locals(ends=tuple, i=int, j=int)
@@ -25,6 +27,10 @@ cpdef Formula ordering(int p, int relation, int q)
 cpdef Formula either(Formula first, Formula second)
 @cython.locals(formula=Formula)
 cdef Formula _frozen(list constraints, list clauses)
+@cython.locals(formula=Formula)
+cpdef Formula using(int resource, int start, int end, amount)
+@cython.locals(formula=Formula)
+cpdef Formula limiting(int resource, capacity)
 cpdef bint is_timed(tuple constraint) except -1
 @cython.locals(relation=int)
 cpdef int observed(tuple constraint, value) except -1

@@ -5,6 +5,7 @@ from typing import Any, TypeAlias
 
 from tgd.algebra.clauses import clauses as clauses_of
 from tgd.algebra.endpoints import is_pointisable
+from tgd.metric.flow import Demand
 from tgd.metric.units import NOW, ORIGIN, TICK_BITS
 from tgd_protocol.relations import ANY_INTERVAL, ANY_POINT, EQUAL, GREATER, LESS
 
@@ -21,13 +22,19 @@ _NOTHING: list[Any] = []  # never changed
 
 
 class Formula:
-    """All of `constraints` hold, and so does one of the formulas in each of `clauses`."""
+    """All of `constraints` hold, and so does one of the formulas in each of `clauses`.
+
+    A use or a capacity has neither, but a `resource`. It means something only together with the others of that.
+    """
 
     def __init__(self, constraints: list[Constraint], clauses: list[Any]) -> None:
         self.constraints = constraints
         self.clauses = clauses
         self.label: Label | None = None  # if it is one interval relation
         self.folded = False  # whether only `label` is filled in so far
+        self.resource = 0  # the point that stands for it
+        self.demand: Demand | None = None  # of a use
+        self.capacity: int | None = None
 
     def unfold(self) -> "Formula":
         """Fill in what a label says of endpoints. A solver for interval networks never needs that."""
@@ -52,6 +59,10 @@ class Formula:
         if self.label is not None:
             found += (self.label[0], self.label[1], self.label[3], self.label[4])
             return found
+        if self.resource:
+            found.append(self.resource)
+            if self.demand is not None:
+                found += (self.demand[0], self.demand[1])
         for constraint in self.constraints:
             if constraint[0] > NOW:
                 found.append(constraint[0])
@@ -67,10 +78,12 @@ class Formula:
         for constraint in self.unfold().constraints:
             if is_timed(constraint):
                 return False
-        return not self.clauses
+        return not self.clauses and not self.resource
 
     def has_alternatives(self) -> bool:
-        return not is_pointisable(self.label[2]) if self.label is not None else len(self.clauses) > 0
+        if self.label is not None:
+            return not is_pointisable(self.label[2])
+        return len(self.clauses) > 0 or self.resource != 0
 
     def holds(self, value: Callable[[int], int]) -> bool:
         for constraint in self.unfold().constraints:
@@ -98,6 +111,19 @@ def _frozen(constraints: list[Constraint], clauses: list[Any]) -> Formula:
     """A formula that nothing will be conjoined to, so it can share a list. This spares the constructor's call."""
     formula = Formula.__new__(Formula)
     formula.constraints, formula.clauses, formula.label, formula.folded = constraints, clauses, None, False
+    formula.resource, formula.demand, formula.capacity = 0, None, None
+    return formula
+
+
+def using(resource: int, start: int, end: int, amount: int) -> Formula:
+    formula = _frozen(_NOTHING, _NOTHING)
+    formula.resource, formula.demand = resource, (start, end, amount)
+    return formula
+
+
+def limiting(resource: int, capacity: int) -> Formula:
+    formula = _frozen(_NOTHING, _NOTHING)
+    formula.resource, formula.capacity = resource, capacity
     return formula
 
 

@@ -84,6 +84,14 @@ class Pruner:
                 times[number] = time
         return {point: times[number] or -number * _SPACING for point, number in self.local.items()}
 
+    def vertices(self) -> list[int]:
+        """For each number here, one that is the same for the points that are forced to be equal."""
+        vertex = list(range(len(self.local) + 1))
+        for group in self.timegraph.groups():
+            for number in group:
+                vertex[number] = group[0]
+        return vertex
+
     def premises(self, items: list[int]) -> list[int]:
         """The items, and all that their pruning rests on."""
         found = dict.fromkeys(items)

@@ -1,4 +1,4 @@
-"""Decides a set of formulas by whichever method suits it, and minimises the core if they cannot all hold."""
+"""Decides a set of formulas by whichever method suits it."""
 
 from collections.abc import Callable, Generator, Sequence
 from typing import TypeAlias, TypeVar
@@ -11,7 +11,11 @@ from tgd.search.encoding import Encoder
 from tgd.search.formulas import Formula, Label, Model
 from tgd.search.labelling import labels_of, network_of
 from tgd.search.pruning import Pruner
+from tgd.search.scheduling.resources import Resource, resources_in
+from tgd.search.scheduling.scheduler import Scheduler
+from tgd.search.theories import theory_for
 from tgd.timegraph.timegraph import Timegraph
+from tgd_protocol.relations import EQUAL, LESS
 
 T = TypeVar("T")
 Steps: TypeAlias = Generator[None, None, T]  # yields about every millisecond, and returns a T
@@ -20,14 +24,19 @@ Core: TypeAlias = list[int]  # positions of formulas that cannot all hold
 SLICE = 4096  # what a yield counts for on the pace
 _DENSE = 2.5  # labels per interval, from which path consistency does better than the search on endpoints
 _CORE_BACKTRACKS = 2000  # how hard to look for a small core that path consistency cannot give
+_COMPLETIONS, _COMPLETION_BACKTRACKS = (
+    2,
+    100,
+)  # how many list schedules to complete with options, and how hard
 _SPACING = 1 << 20  # ticks
 
 
 class Solver:
-    def __init__(self, pace: Pace, explain: bool = True) -> None:
-        """Without `explain`, a core is only a sign of inconsistency."""
+    def __init__(self, pace: Pace, explain: bool = True, counts: bool = True) -> None:
+        """Without `explain`, a core is only a sign of inconsistency. Unless it `counts`, it sees no resources."""
         self.pace = pace
         self.explain = explain
+        self.counts = counts
         self.backtracks = 0
 
     def solve(
@@ -67,26 +76,40 @@ class Solver:
         max_backtracks: int | None,
         base: tuple[Timegraph, int] | None = None,
     ) -> Steps[Model | Core]:
-        """With `max_backtracks` the items are known to be inconsistent, and after so many backtracks all are blamed."""
-        pruner = Pruner(list(items), spans, self.explain, self.pace, base)
+        """With `max_backtracks` it gives up after so many, and blames all the items."""
+        resources, rest = resources_in(items, spans, self.pace) if self.counts else ([], list(items))
+        resources = [part for resource in resources for part in resource.strengthened()]
+        pruner = Pruner(rest, spans, self.explain, self.pace, base)
         while pruner.advance():
             yield
         if pruner.core is not None:
             return [item - 1 for item in pruner.core]
         pruner.number(ORIGIN)
         pruner.number(NOW)
-        for item in items:
+        for item in rest:
             if item.clauses:  # pruning may have dropped a clause without looking at all of its points
                 for point in item.points([]):
                     pruner.number(point)
                 self.pace.spend(8)
         model = pruner.ranked()
-        value = model.__getitem__
-        if not pruner.gaps and all(
-            any(option.holds(value) for option in clause) for _, clause in pruner.open
+        if resources:
+            scheduler = Scheduler(pruner, resources, guess or model, self.explain, self.pace)
+            schedule = yield from self._list_schedule(scheduler, resources, rest, spans)
+            if schedule is not None:
+                return schedule
+            if scheduler.core is not None:
+                return [item - 1 for item in pruner.premises(scheduler.core)]
+            search = scheduler.search(len(items) if self.explain else 0)
+        elif not pruner.gaps and all(
+            any(option.holds(model.__getitem__) for option in clause) for _, clause in pruner.open
         ):
             return model
-        search = Encoder(pruner, guess or model, self.pace).search(len(items) if self.explain else 0)
+        else:
+            encoder = Encoder(pruner, guess or model, self.pace)
+            values = encoder.encode()
+            search = encoder.search(
+                theory_for(encoder.arcs, values, self.pace), len(items) if self.explain else 0
+            )
         earlier = self.backtracks
         while search.advance():
             self.backtracks = earlier + search.backtracks
@@ -98,52 +121,26 @@ class Solver:
             return [item - 1 for item in pruner.premises(search.clauses.core())]
         return {point: search.theory.value(number) for point, number in pruner.local.items()}
 
-
-class CoreMinimiser:
-    """Finds a minimal core by deletion, in chunks that halve on failure and double on success.
-
-    `members` contradict `given`, and so does `kept` whenever the work pauses.
-    """
-
-    def __init__(
-        self, given: list[Formula], members: dict[int, Formula], spans: dict[int, int], pace: Pace
-    ) -> None:
-        self.given = given
-        self.members = members
-        self.spans = spans
-        self.pace = pace
-        self.needed: list[int] = []
-        self.untested = list(members)
-
-    @property
-    def kept(self) -> list[int]:
-        return self.untested + self.needed[::-1]
-
-    @property
-    def minimal(self) -> bool:
-        return not self.untested
-
-    def run(self) -> Steps[None]:
-        chunk = len(self.untested) // 2 if len(self.untested) > 16 else 1
-        while self.untested:
-            chunk = min(chunk, len(self.untested))
-            rest = self.untested[:-chunk]
-            items = [self.members[key] for key in rest + self.needed] + self.given
-            mentioned = {point for item in items for point in item.points([])}
-            spans = {
-                start: end for start, end in self.spans.items() if start in mentioned or end in mentioned
-            }
-            outcome = yield from Solver(self.pace).solve(items, spans)
-            if isinstance(outcome, list):
-                self.untested = [rest[position] for position in sorted(outcome) if position < len(rest)]
-                chunk *= 2
-            elif chunk == 1:
-                self.needed.append(self.untested.pop())
-            else:
-                chunk //= 2
-            self.pace.spend(400 + 16 * len(items))
-            if self.untested:
+    def _list_schedule(
+        self, scheduler: Scheduler, resources: list[Resource], rest: list[Formula], spans: dict[int, int]
+    ) -> Steps[Model | None]:
+        """A list schedule takes no thought for clauses. A short search looks for their options within its orders."""
+        tries = _COMPLETIONS
+        for schedule in scheduler.schedules():
+            if schedule is None:
                 yield
+            elif not scheduler.has_variables:
+                return schedule
+            elif tries:
+                tries -= 1
+                waits = [bound for resource in resources for bound in resource.waits(schedule)]
+                orders = Formula([(p, LESS if gap else LESS | EQUAL, q, 0) for p, q, gap in waits], [])
+                items = [orders, *[item for item in rest if not item.resource]]
+                solver = Solver(self.pace, explain=False, counts=False)
+                outcome = yield from solver._on_endpoints(items, spans, schedule, _COMPLETION_BACKTRACKS)
+                if isinstance(outcome, dict):
+                    return outcome
+        return None
 
 
 def within_budget(steps: Steps[T], pace: Pace) -> T | None:

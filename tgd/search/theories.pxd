@@ -17,7 +17,8 @@ cdef class Arcs:
 cdef class Theory:
     cdef readonly Arcs arcs
     cdef int points
-    cdef Stack path, refuted, trail
+    cdef Stack path, refuted, trail, premises, new_phases
+    cdef bint is_settled, explains_late
     cdef long long work
     cdef Network network
     cdef WideColumn weights
@@ -25,6 +26,9 @@ cdef class Theory:
     cdef void prepare(self, list values, Pace pace)
     cdef bint assume(self, int arc) except -1
     cdef void explain(self, int arc)
+    cdef void note_refuted(self, int arc) noexcept
+    cdef bint propagate(self) except -1
+    cdef bint complete(self) except -1
     cdef void undo(self, int mark)
     cdef bint is_free(self, int arc) noexcept
     cpdef value(self, int point)

@@ -43,6 +43,15 @@ class Theory:
         self.refuted = Stack()  # after `assume`: other arcs that are now ruled out
         self.trail = Stack()  # what `undo` takes back
         self.work = 0
+        # For a theory that knows more than its arcs say:
+        self.premises = Stack()  # with `path`: further items on which the refusal rests
+        self.is_settled = True  # false while `propagate` has something to do
+        self.explains_late = (
+            False  # whether a refuted arc can be explained until it is undone, given `note_refuted`
+        )
+        self.new_phases = (
+            Stack()
+        )  # after `complete`: for each variable that it has made, the literal to try first
         self.prepare(values, pace)
 
     def prepare(self, values: list[Any], pace: Pace) -> None:
@@ -72,6 +81,17 @@ class Theory:
 
     def explain(self, arc: int) -> None:
         raise NotImplementedError("this theory rules nothing out ahead of time")
+
+    def note_refuted(self, arc: int) -> None:
+        """The search has acted on the refutation of an arc."""
+
+    def propagate(self) -> bool:
+        """Draw further conclusions. As `assume`, it may refute arcs or find that those in `path` cannot all hold."""
+        return True
+
+    def complete(self) -> bool:
+        """With every variable decided: make new ones unless the values are a model; or refuse, as `propagate`."""
+        return True
 
     def undo(self, mark: int) -> None:
         while self.trail.size > mark:

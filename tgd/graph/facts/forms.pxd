@@ -1,6 +1,6 @@
 cimport cython
 from tgd.graph.facts.names cimport Names
-from tgd.search.formulas cimport Formula, either, ordering
+from tgd.search.formulas cimport Formula, either, limiting, ordering, using
 
 cdef int COMPOUND, DATE, GAP, HAS_MAX, HAS_MIN, INTERVAL, ANY_POINT, NOW, ORIGIN
 
@@ -9,6 +9,7 @@ cdef class Form:
     cpdef list mentions(self, list found)
     cpdef Formula formula(self, Names names)
     cpdef fact(self, Names names)
+    cpdef int resource(self) except -1
     cpdef bint is_timed(self) except -1
     cpdef bint mentions_now(self) except -1
     @cython.locals(use=int)
@@ -69,6 +70,26 @@ cdef class Disjunction(Combination):
 cdef class EitherOrder(Form):
     cdef int a, first, b, c, second, d
 
+    cpdef list mentions(self, list found)
+    cpdef Formula formula(self, Names names)
+    cpdef fact(self, Names names)
+
+cdef class OfResource(Form):
+    cdef int name
+    cdef object units
+
+    cpdef int resource(self) except -1
+    cpdef void claim_names(self, Names names)
+    cpdef void count_names(self, Names names, int change)
+
+cdef class UseForm(OfResource):
+    cdef int interval
+
+    cpdef list mentions(self, list found)
+    cpdef Formula formula(self, Names names)
+    cpdef fact(self, Names names)
+
+cdef class CapacityForm(OfResource):
     cpdef list mentions(self, list found)
     cpdef Formula formula(self, Names names)
     cpdef fact(self, Names names)

@@ -3,10 +3,11 @@
 from tgd.graph.facts.codes import COMPOUND, DATE, GAP, HAS_MAX, HAS_MIN, INTERVAL
 from tgd.graph.facts.names import Names
 from tgd.metric.units import NOW, ORIGIN
-from tgd.search.formulas import Formula, either, labelled, ordering
+from tgd.search.formulas import Formula, either, labelled, limiting, ordering, using
 from tgd_protocol.errors import KindMismatch
 from tgd_protocol.facts import AllOf, AnyOf, Fact, GapAtom, IntervalAtom, PointAtom
 from tgd_protocol.relations import ANY_POINT, EQUAL, GREATER, LESS
+from tgd_protocol.resources import Capacity, Use
 from tgd_protocol.terms import NOW as CLOCK
 from tgd_protocol.terms import Term, Time
 
@@ -27,6 +28,10 @@ class Form:
 
     def fact(self, names: Names) -> Fact:
         raise NotImplementedError
+
+    def resource(self) -> int:
+        """The name of the resource that it is about, or 0."""
+        return 0
 
     def is_timed(self) -> bool:
         """Whether it has a time or a gap."""
@@ -231,6 +236,54 @@ class EitherOrder(Form):
         ).fact(names)
 
 
+class OfResource(Form):
+    """A use or a capacity."""
+
+    def __init__(self, name: int, units: int) -> None:
+        self.name = name
+        self.units = units
+
+    def resource(self) -> int:
+        return self.name
+
+    def claim_names(self, names: Names) -> None:
+        Form.claim_names(self, names)
+        names.count_resource(self.name, 1)
+
+    def count_names(self, names: Names, change: int) -> None:
+        Form.count_names(self, names, change)
+        names.count_resource(self.name, change)
+
+
+class UseForm(OfResource):
+    def __init__(self, interval: int, name: int, units: int) -> None:
+        OfResource.__init__(self, name, units)
+        self.interval = interval
+
+    def mentions(self, found: list[int]) -> list[int]:
+        found.append(2 * self.interval + 1)
+        return found
+
+    def formula(self, names: Names) -> Formula:
+        return using(
+            self.name, names.endpoint[2 * self.interval], names.endpoint[2 * self.interval + 1], self.units
+        )
+
+    def fact(self, names: Names) -> Fact:
+        return Use(names.texts.text(self.interval), names.texts.text(self.name), self.units)
+
+
+class CapacityForm(OfResource):
+    def mentions(self, found: list[int]) -> list[int]:
+        return found
+
+    def formula(self, names: Names) -> Formula:
+        return limiting(self.name, self.units)
+
+    def fact(self, names: Names) -> Fact:
+        return Capacity(names.texts.text(self.name), self.units)
+
+
 def form_of(fact: Fact, names: Names) -> Form:
     """The form of a fact. Its names get numbers, which last only if the form then claims them."""
     if isinstance(fact, IntervalAtom):
@@ -241,6 +294,10 @@ def form_of(fact: Fact, names: Names) -> Form:
         return Date(*_place(fact.a, names), *_place(fact.b, names), fact.relation)
     if isinstance(fact, GapAtom):
         return Gap(*_place(fact.a, names), *_place(fact.b, names), fact.min, fact.max)
+    if isinstance(fact, Use):
+        return UseForm(names.number(fact.interval), names.resource(fact.resource), fact.amount)
+    if isinstance(fact, Capacity):
+        return CapacityForm(names.resource(fact.resource), fact.max)
     if isinstance(fact, AllOf):
         return Conjunction([form_of(member, names) for member in fact.members])
     assert isinstance(fact, AnyOf)

@@ -138,7 +138,7 @@ class Ledger:
         for use in self.form(slot).mentions([]):
             if wanted[use >> 1]:
                 return True
-        return False
+        return wanted[self.form(slot).resource()] != 0
 
     def structured(self, slot: int) -> Any:
         code = self.code[slot]

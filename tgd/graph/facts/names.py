@@ -1,4 +1,4 @@
-"""The names that live facts mention, and whether each is a point or an interval."""
+"""The names that live facts mention, and whether each is a point, an interval or a resource."""
 
 from collections.abc import Iterable
 
@@ -14,6 +14,9 @@ from tgd_protocol.names import END, START, interval_of
 class Names:
     """A name's number is also its point in the timegraph. An interval has three: its own and its endpoints'.
 
+    A resource's name is apart from all others. Its number is a point with no edges, which its uses and capacities
+    mention, so that they fall in one component.
+
     A name outlives its last mention until `sweep`, so that a batch can be taken back.
     """
 
@@ -26,6 +29,8 @@ class Names:
         self.interval: memoryview = column("i")  # endpoint -> its interval
         self.duration: memoryview = column("i")  # interval -> the edge start < end
         self.stored: memoryview = column("B")  # name -> 1 while its number is in use
+        self.resources: dict[str, int] = {}  # text -> name
+        self.resource_uses: dict[int, int] = {}  # the name of a resource -> its mentions
         self.idle = Stack()  # names that may have no mention left
         self.point_count = 0
         self.interval_count = 0
@@ -43,6 +48,18 @@ class Names:
             return self._store(text)
         self._give_endpoints(self.number(interval))
         return self.texts.find(text)
+
+    def resource(self, text: str) -> int:
+        """As `number`, for a resource."""
+        if text not in self.resources:
+            name = self.resources[text] = self._take(self.texts.store(text))
+            self.resource_uses[name] = 0
+        return self.resources[text]
+
+    def count_resource(self, name: int, change: int) -> None:
+        self.resource_uses[name] += change
+        if not self.resource_uses[name]:
+            self.idle.push(name)
 
     def check_kind(self, name: int, as_interval: bool) -> None:
         """Raise `KindMismatch` unless a fact may mention the name in this way."""
@@ -77,7 +94,11 @@ class Names:
         """Forget the names that no fact mentions."""
         while self.idle.size:
             name = self.idle.pop()
-            if self.stored[name] and not self.interval_uses[name]:
+            if self.resource_uses and name in self.resource_uses:
+                if not self.resource_uses[name]:
+                    del self.resource_uses[name], self.resources[self.texts.text(name)]
+                    self._release(name)
+            elif self.stored[name] and not self.interval_uses[name]:
                 if self.endpoint[2 * name]:
                     self._take_endpoints(name)
                 if not self.point_uses[name]:
@@ -103,7 +124,9 @@ class Names:
             self.idle.push(name)
 
     def _store(self, text: str) -> int:
-        name = self.texts.add(text)
+        return self._take(self.texts.add(text))
+
+    def _take(self, name: int) -> int:
         if name >= len(self.stored):
             self.point_uses = grown(self.point_uses, roomy(name))
             self.interval_uses = grown(self.interval_uses, roomy(name))
@@ -117,8 +140,11 @@ class Names:
         return name
 
     def _forget(self, name: int) -> None:
-        self.constraints.forget(name)
         self.texts.unlist(name)
+        self._release(name)
+
+    def _release(self, name: int) -> None:
+        self.constraints.forget(name)
         self.texts.release(name)
         self.stored[name] = 0
 

@@ -1,4 +1,4 @@
-"""One chosen option for each clause, as bounds in the network.
+"""One chosen option for each clause, and for each use the uses that it waits for, as bounds in the network.
 
 A formula that does not fit is tried by local search, which takes back a few of the other choices.
 """
@@ -6,6 +6,7 @@ A formula that does not fit is tried by local search, which takes back a few of 
 from typing import Any
 
 from tgd.graph.facts.codes import CLASHES, FITS, UNSURE
+from tgd.graph.model.sharing import Sharing
 from tgd.metric.constraints import Constraints
 from tgd.metric.kinds import CHOSEN, TRIAL
 from tgd.search.formulas import Bound, Formula, bounds, either_way
@@ -13,6 +14,7 @@ from tgd_protocol.relations import GREATER, LESS
 
 _BACKTRACKS = 32  # among the clauses of one formula
 _DISPLACEMENTS = 32  # of other formulas' choices, before a repair gives up
+_LONGEST_QUEUE = 256
 
 
 class Choices:
@@ -29,6 +31,11 @@ class Choices:
         self.changed: set[int] = set()  # keys whose choice has changed since the owner last cleared this
         self.journal: dict[int, list[Bound]] = {}  # key -> its choice before the owner last cleared this
         self.blamed: dict[int, bool] = {}  # keys on the cycles of failed tries; true if by a chosen edge
+        self.nearest = (
+            0  # on the last of those cycles: the key of a chosen edge next to the refused one, or 0
+        )
+        self.displaced: dict[int, list[Bound]] = {}  # key -> its choice before the last `admit`
+        self.sharing = Sharing(self)
 
     def admit(self, key: int, formula: Formula) -> int:
         """Add a formula, changing a few other choices if need be. Unless it FITS, nothing changes.
@@ -36,31 +43,39 @@ class Choices:
         If it CLASHES, `blamed` has formulas that contradict it whatever is chosen.
         """
         self.enter(key, formula)
-        displaced: dict[int, list[Bound]] = {}  # key -> its former choice
-        outcome = self._repair(key, displaced)
+        self.displaced = {}
+        outcome = self._repair(key)
         if outcome != FITS:
             self.withdraw(key)
-            for other in displaced:
-                self.unchoose(other)
-            for other, choice in displaced.items():
-                self.impose(other, choice)
+            self.displaced.pop(key, None)
+            self._restore(self.displaced)
             self.blamed.pop(key, None)
+        self.displaced = {}
         return outcome
 
     def enter(self, key: int, formula: Formula) -> None:
         """Add a formula, and choose nothing yet."""
         self.constraints.start_network()
         self.formulas[key] = formula
+        if formula.resource:
+            self.sharing.enter(key, formula)
 
     def withdraw(self, key: int) -> None:
-        self.unchoose(key)
+        formula = self.formulas[key]
+        self._vacate(key, formula)
+        if formula.resource:
+            self.sharing.withdraw(key, formula)
         for edge in self.tried.pop(key, ()):
             self.constraints.network.remove(edge)
         del self.formulas[key]
 
     def choose(self, key: int) -> int:
         """Choose an option of each clause, leaving all other choices as they are."""
-        agenda = self._clauses(self.formulas[key])
+        formula = self.formulas[key]
+        if formula.resource:
+            outcome: int = self.sharing.choose(key, formula)
+            return outcome
+        agenda = self._clauses(formula)
         if not agenda:
             return FITS
         self.constraints.start_network()
@@ -94,9 +109,11 @@ class Choices:
         return [bound for _, bound in self.chosen.get(key, ())]
 
     def unchoose(self, key: int) -> None:
+        """For a use this leaves its resource unprotected, until the caller imposes choices that protect it."""
         if key in self.chosen:
-            self.journal.setdefault(key, self.choice(key))
+            self._note(key)
             self._truncate(self.chosen.pop(key), 0)
+            self._note_bypass(key)
 
     def impose(self, key: int, choice: list[Bound]) -> None:
         """Make a choice that is known to fit."""
@@ -107,19 +124,73 @@ class Choices:
             edge = self._add(key, bound, CHOSEN)
             assert edge
             edges.append((edge, bound))
+        self._note_bypass(key)
+
+    def open(self, key: int) -> None:
+        """Begin the choice of a use, which waits for nothing so far."""
+        self.changed.add(key)
+        self.chosen[key] = []
+
+    def close(self, key: int) -> None:
+        """End the choice of a use that waits for nothing."""
+        self._note(key)
+        del self.chosen[key]
+
+    def add_wait(self, key: int, bound: Bound) -> bool:
+        self._note(key)
+        self.changed.add(key)
+        edge = self._add(key, bound, CHOSEN)
+        if edge:
+            self.chosen[key].append((edge, bound))
+        return edge != 0
+
+    def remove_wait(self, key: int, bound: Bound) -> None:
+        self._note(key)
+        self.changed.add(key)
+        self.constraints.network.remove(self.chosen[key].pop(self.choice(key).index(bound))[0])
 
     def value(self, point: int) -> Any:
         return self.constraints.network.value(point)
 
-    def _repair(self, key: int, displaced: dict[int, list[Bound]]) -> int:
+    def _note(self, key: int) -> None:
+        """Before a choice changes."""
+        if key not in self.journal or key not in self.displaced:
+            choice = self.choice(key)
+            self.journal.setdefault(key, choice)
+            self.displaced.setdefault(key, choice)
+
+    def _note_bypass(self, key: int) -> None:
+        """After a choice has changed by other means than a resource's flow."""
+        formula = self.formulas[key]
+        if formula.resource:
+            self.sharing.forget_flow(formula.resource)
+
+    def _vacate(self, key: int, formula: Formula) -> None:
+        """Take back a choice, and leave all the other formulas satisfied."""
+        if formula.resource:
+            self.sharing.unchoose(key, formula)
+        else:
+            self.unchoose(key)
+
+    def _restore(self, former: dict[int, list[Bound]]) -> None:
+        stale = [key for key in former if key not in self.chosen or self.choice(key) != former[key]]
+        for key in stale:
+            self.unchoose(key)
+        for key in stale:
+            self.impose(key, former[key])
+
+    def _repair(self, key: int) -> int:
         queue: list[int] = []
         turns = {key: 0}  # key -> how often it has been displaced
+        effort = 0
         for bound in self._given_bounds(self.formulas[key]):
             self.blamed = {}
             while not self._give(key, bound):
-                if not self._displace(key, turns, displaced, queue):
+                # A step that jumps a queue has to pass each of those in it, however many they are.
+                effort += self.nearest == 0 or self.nearest in turns
+                if not self._displace(key, turns, queue):
                     return CLASHES
-                if len(queue) > _DISPLACEMENTS:
+                if effort > _DISPLACEMENTS or len(queue) > _LONGEST_QUEUE:
                     return UNSURE
         queue.append(key)
         effort = 0
@@ -128,28 +199,23 @@ class Choices:
             self.blamed = {chooser: False}
             outcome = self.choose(chooser)
             if outcome != FITS:
-                if not self._displace(chooser, turns, displaced, queue):
+                if not self._displace(chooser, turns, queue):
                     return outcome
                 queue.append(chooser)
                 effort += 1
                 if effort > _DISPLACEMENTS:
                     return UNSURE
-        displaced.pop(key, None)
         return FITS
 
-    def _displace(
-        self, chooser: int, turns: dict[int, int], displaced: dict[int, list[Bound]], queue: list[int]
-    ) -> bool:
+    def _displace(self, chooser: int, turns: dict[int, int], queue: list[int]) -> bool:
         """Take back the blamed choice that has been taken back least, if any choice is to blame."""
-        victim = 0
+        victim = self.nearest if self.nearest != chooser and self.blamed.get(self.nearest) else 0
         for other, by_choice in self.blamed.items():
             if by_choice and other != chooser and (not victim or turns.get(other, 0) < turns.get(victim, 0)):
                 victim = other
         if victim:
-            if victim not in turns:
-                displaced[victim] = self.choice(victim)
             turns[victim] = turns.get(victim, 0) + 1
-            self.unchoose(victim)
+            self._vacate(victim, self.formulas[victim])
             queue.append(victim)
             self.blamed = {}
         return victim != 0
@@ -172,12 +238,14 @@ class Choices:
         self.pace.spend(8)
         network = self.constraints.network
         edge = network.add(bound[0], bound[1], bound[2], key, kind)
+        self.nearest = 0
         for i in range(0 if edge else network.cycle.size):
             other = self.constraints.owner_of(network.cycle.items[i])
             if other:
-                self.blamed[other] = self.constraints.is_chosen(network.cycle.items[i]) or self.blamed.get(
-                    other, False
-                )
+                is_chosen = self.constraints.is_chosen(network.cycle.items[i])
+                self.blamed[other] = is_chosen or self.blamed.get(other, False)
+                if is_chosen and (i == 0 or i == network.cycle.size - 1):
+                    self.nearest = other
         return edge
 
     def _truncate(self, edges: list[tuple[int, Bound]], size: int) -> None:

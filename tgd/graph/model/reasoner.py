@@ -13,7 +13,9 @@ from tgd.graph.model.witness import Witness, indefinite_part
 from tgd.metric.constraints import Constraints
 from tgd.metric.units import ORIGIN
 from tgd.search.formulas import Bound, Constraint, Formula, Model, clock_at, is_timed
-from tgd.search.solving import CoreMinimiser, within_budget
+from tgd.search.minimising import CoreMinimiser
+from tgd.search.scheduling.resources import Waits
+from tgd.search.solving import within_budget
 from tgd_protocol.relations import GREATER, LESS
 
 
@@ -59,13 +61,13 @@ class Reasoner:
         matters = self.ledger.now_count and not all([formula.label for formula in formulas])  # noqa: C419
         return [clock_at(clock)] if matters else []
 
-    def enter(self, slot: int, formula: Formula, model: Model) -> None:
+    def enter(self, slot: int, formula: Formula, model: Model, waits: Waits) -> None:
         """Activate a fact that holds in a model whose choices the witness has adopted."""
         fits = self._impose(slot, formula)
         assert fits
         part = indefinite_part(formula)
         if part is not None:
-            self.witness.enter(slot, part, model)
+            self.witness.enter(slot, part, model, waits)
         self.pace.spend(16)
 
     def reinstate(self, slots: list[int], recorded: Mapping[int, list[Bound]], clock: int) -> None:
@@ -210,8 +212,10 @@ def _sandbox_for(formulas: list[Formula]) -> type[OrderSandbox | GapSandbox] | N
     if all([formula.is_qualitative() for formula in formulas]):  # noqa: C419
         return OrderSandbox
     for formula in formulas:
-        if formula.unfold().clauses or LESS | GREATER in [
-            constraint[1] for constraint in formula.constraints
-        ]:
+        if (
+            formula.resource
+            or formula.unfold().clauses
+            or LESS | GREATER in [constraint[1] for constraint in formula.constraints]
+        ):
             return None
     return GapSandbox

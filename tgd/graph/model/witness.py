@@ -1,27 +1,30 @@
 """The choices that prove that the active facts with alternatives can all hold.
 
-The network's solution is a model of every definite constraint. This adds to the network one option of each clause, so
-that the solution is a model of everything. Most changes leave the choices standing or need a few of them made again,
-and so need no search.
+The network's solution is a model of every definite constraint. This adds to the network one option of each clause, and
+enough orders among the uses of each resource, so that the solution is a model of everything. Most changes leave the
+choices standing or need a few of them made again, and so need no search.
 """
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping
 
 from tgd.graph.facts.codes import FITS
 from tgd.graph.model.choices import Choices
 from tgd.metric.constraints import Constraints
 from tgd.metric.units import NOW, ORIGIN
 from tgd.search.formulas import Bound, Formula, Model, implicant, is_timed
+from tgd.search.scheduling.resources import Waits
 from tgd_protocol.relations import GREATER, LESS
 
 _PROBE = -1  # the key of a formula that is only being tried
 
 
 def indefinite_part(formula: Formula) -> Formula | None:
-    """What a formula leaves to choose: its clauses, and each != that the timegraph cannot hold.
+    """What a formula leaves to choose: its clauses, and each != that the timegraph cannot hold; or who waits for whom.
 
     A formula with clauses has a side chosen for its other != too, since records of format 1 give those sides.
     """
+    if formula.resource:
+        return formula
     unequal = [
         constraint
         for constraint in formula.unfold().constraints
@@ -38,11 +41,14 @@ class Witness:
         self._constraints = constraints
         self._choices = Choices(constraints)
         self._facts_at: dict[int, set[int]] = {}  # by point
-        self._disjunctive: set[int] = set()  # the facts that have clauses
+        self._disjunctive: set[int] = set()  # the facts that have clauses, and the uses
         self._unchosen: list[int] = []  # facts that wait for `after_reinstating`
 
-    def facts_at(self, point: int) -> Iterable[int]:
+    def facts_at(self, point: int) -> Collection[int]:
         return self._facts_at.get(point, ())
+
+    def capacities_of(self, resource: int) -> Iterable[int]:
+        return self._choices.sharing.capacities.get(resource, ())
 
     def value(self, point: int) -> int:
         """The time of a point in the model, in ticks."""
@@ -88,25 +94,30 @@ class Witness:
                 if not self._facts_at[point]:
                     del self._facts_at[point]
 
-    def enter(self, slot: int, part: Formula, model: Model) -> None:
-        """Add the indefinite part of a fact, with the options that hold in a model that is known to fit."""
+    def enter(self, slot: int, part: Formula, model: Model, waits: Waits) -> None:
+        """Add the indefinite part of a fact, with the choice that it has in a model that is known to fit."""
         self._choices.enter(slot, part)
         self._register(slot, part)
-        self.impose({slot: implicant(part, model.__getitem__)})
+        if part.capacity is None:
+            self.impose(self.choices_in([slot], model, waits))
 
-    def unchoose_broken(self, slots: Iterable[int], model: Model) -> dict[int, list[Bound]]:
-        """Take back those of the facts' choices that do not hold in a model, and return them."""
+    def unchoose_broken(self, slots: Iterable[int], model: Model, waits: Waits) -> dict[int, list[Bound]]:
+        """Take back those of the facts' choices that a model does not keep, and return them."""
         broken = {}
         for slot in filter(self._choices.chosen.__contains__, slots):
             choice = self._choices.choice(slot)
-            if any(model[q] - model[p] < weight for p, q, weight in choice):
+            if choice != waits[slot] if slot in waits else any(model[q] - model[p] < w for p, q, w in choice):
                 self._choices.unchoose(slot)
                 broken[slot] = choice
             self._constraints.pace.spend(16)
         return broken
 
-    def choices_in(self, slots: Iterable[int], model: Model) -> dict[int, list[Bound]]:
-        return {slot: implicant(self._choices.formulas[slot], model.__getitem__) for slot in slots}
+    def choices_in(self, slots: Iterable[int], model: Model, waits: Waits) -> dict[int, list[Bound]]:
+        formulas = self._choices.formulas
+        return {
+            slot: waits[slot] if slot in waits else implicant(formulas[slot], model.__getitem__)
+            for slot in slots
+        }
 
     def impose(self, choices: Mapping[int, list[Bound]]) -> None:
         """Make choices that are known to fit, for facts that have none."""
@@ -126,7 +137,8 @@ class Witness:
     def reinstate(self, slot: int, part: Formula) -> None:
         self._choices.enter(slot, part)
         self._register(slot, part)
-        self._unchosen.append(slot)
+        if part.capacity is None:
+            self._unchosen.append(slot)
 
     def after_reinstating(self, recorded: Mapping[int, list[Bound]]) -> None:
         """The side of a != is not recorded, since one never fails for the sake of another."""
@@ -139,6 +151,7 @@ class Witness:
 
     def begin_batch(self) -> None:
         self._choices.journal.clear()
+        self._choices.sharing.effort = 0
         self.in_use = len(self._choices.formulas) > 0
 
     def choices_before_batch(self) -> dict[int, list[Bound]]:
@@ -157,5 +170,5 @@ class Witness:
         self.in_use = True
         for point in part.points([]):
             self._facts_at.setdefault(point, set()).add(slot)
-        if part.clauses:
+        if part.clauses or part.demand:
             self._disjunctive.add(slot)

@@ -16,7 +16,7 @@ cdef class Placer:
     cdef readonly bint searching, holds_touched
     cdef list queue
     cdef object undecided_before, clock_before
-    cdef bint clock_was_set
+    cdef bint clock_was_set, clock_clashed
 
     cpdef str status(self)
     cpdef void place(self, Batch batch, clock, bint background)

@@ -39,6 +39,11 @@ class Placer:
         self.undecided_before = _ALL_DECIDED
         self.clock_before = 0
         self.clock_was_set = False  # if so, conflicts with @now need another look
+        self.clock_clashed = False  # whether the clock has displaced a fact since `take_clock_clash`
+
+    def take_clock_clash(self) -> bool:
+        clashed, self.clock_clashed = self.clock_clashed, False
+        return clashed
 
     def status(self) -> Verdict:
         if self.holds.held or (self.searching and self.undecided.is_inconsistent()):
@@ -169,6 +174,7 @@ class Placer:
     def _move_clock(self, clock: Any) -> None:
         """The clock is never held: whatever is in its way has to find its place again."""
         while not self.reasoner.set_clock(clock):
+            self.clock_clashed = True
             lowest = self._lowest(self.reasoner.blamed[0], self.reasoner.blamed)
             if self.searching:
                 self._retry(self.undecided.cancel_touched(lowest))

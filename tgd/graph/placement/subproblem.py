@@ -7,7 +7,8 @@ from tgd.graph.model.components import Component
 from tgd.graph.model.problem import Problem
 from tgd.graph.model.reasoner import Reasoner
 from tgd.search.formulas import Model
-from tgd.search.solving import SLICE, CoreMinimiser, Steps
+from tgd.search.minimising import CoreMinimiser
+from tgd.search.solving import SLICE, Steps
 
 # A search runs in slices of about a millisecond. Once the status is known, a group that takes more than this many
 # gives way to a smaller one.
@@ -69,9 +70,9 @@ class Subproblem:
 
     def adopt(self) -> None:
         """Activate the group, once it is SATISFIED. The clock goes back to the time when the search began."""
-        self._problem.adopt(self.model)
+        waits = self._problem.adopt(self.model)
         for slot, formula in self.group.items():
-            self._reasoner.enter(slot, formula, self.model)
+            self._reasoner.enter(slot, formula, self.model, waits)
 
     def _search(self) -> Steps[None]:
         outcome = yield from self._problem.solve(explain=True)

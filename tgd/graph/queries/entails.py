@@ -6,11 +6,18 @@ from tgd.graph.facts.forms import form_of
 from tgd.graph.model.probing import Prober
 from tgd.graph.model.reasoner import Reasoner
 from tgd.search.formulas import Formula, denial, negation
+from tgd_protocol.errors import BadFact
 from tgd_protocol.facts import Fact
+from tgd_protocol.resources import ResourceFact
 from tgd_protocol.terms import Time
 
 
 def entailment(fact: Fact, reasoner: Reasoner, now: int) -> dict[str, Any]:
+    if isinstance(fact, ResourceFact):
+        raise BadFact(
+            "only facts about time can be entailed, not a use or a capacity: "
+            "to learn whether one would fit, assert it with dry_run"
+        )
     names = reasoner.names
     claimed = None
     try:

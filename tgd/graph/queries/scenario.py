@@ -41,7 +41,7 @@ def _from_network(reasoner: Reasoner, timed: bool) -> Model:
     network, component = reasoner.constraints.network, finder.new()
     far = memoryview(network.graph.bounds.far)[: 2 * network.graph.bounds.highest + 2]
     finder.extend(component, far.tolist(), {})
-    points = component.points.listed()
+    points = [point for point in component.points.listed() if point not in reasoner.names.resource_uses]
     return dict(
         zip(points, earliest_schedule(network, points) if timed else map(network.value, points), strict=True)
     )

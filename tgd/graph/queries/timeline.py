@@ -45,7 +45,7 @@ class _View:
         while done < len(self.points) < self.limit:
             frontier, done = list(self.points)[done:], len(self.points)
             for slot in (slot for point in frontier for slot in self._facts_at(point)):
-                for point in self.reasoner.ledger.formula(slot).points([]):
+                for point in self._points_of(slot):
                     if len(self.points) < self.limit:
                         self._take(point)
 
@@ -75,13 +75,17 @@ class _View:
                 chain = chains.setdefault(timegraph.chains.chain(vertex) if vertex else point, len(chains))
                 points.append({"name": self.names.texts.text(point), "place": place, "chain": chain})
         slots = {slot for point in self.points for slot in self._facts_at(point)}
+        for resource in {ledger.form(slot).resource() for slot in slots} - {0}:
+            slots.update(islice(self.reasoner.witness.capacities_of(resource), _EDGES_A_POINT))
         inside = (
-            s
-            for s in sorted(slots, key=ledger.precedence)
-            if self.points.keys() >= set(ledger.formula(s).points([]))
+            s for s in sorted(slots, key=ledger.precedence) if self.points.keys() >= set(self._points_of(s))
         )
         facts = page(inside, ledger, _FACTS_A_POINT * self.limit, self.reasoner.pace)["facts"]
         return {"points": points, "facts": facts, **self.cursors, "timed": ledger.timed_count > 0}
+
+    def _points_of(self, slot: int) -> list[int]:
+        points = self.reasoner.ledger.formula(slot).points([])
+        return [point for point in points if point not in self.names.resource_uses]
 
     def _take(self, point: int) -> None:
         self.points |= dict.fromkeys(self.names.span(point) or (point,))

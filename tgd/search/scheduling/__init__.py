@@ -1,0 +1,1 @@
+"""Shared resources in the search: reasoning that counts, and list schedules."""
