@@ -1,6 +1,7 @@
 """A real PostgreSQL in a temporary folder, on a free port of loopback."""
 
 import os
+import re
 import shutil
 import socket
 import subprocess
@@ -71,19 +72,41 @@ class Postgres:
         self._run("createdb", "-h", "127.0.0.1", "-p", str(self.port), "-U", "tgd", name)
         return f"postgresql://tgd@127.0.0.1:{self.port}/{name}"
 
-    def _run(self, program, *arguments):
+    def new_database_from(self, script):
+        """The URL of a database that holds what `dump` gave."""
+        url = self.new_database()
+        self._run(
+            "psql",
+            "--no-psqlrc",
+            "--single-transaction",
+            "-v",
+            "ON_ERROR_STOP=1",
+            "-f",
+            "-",
+            url,
+            input=script,
+        )
+        return url
+
+    def dump(self, url, *flags):
+        """The schema `tgd` as SQL, without pg_dump's comments and its random `\\restrict` key."""
+        script = self._run("pg_dump", "--schema", "tgd", "--no-owner", *flags, url)
+        return re.sub(r"^(--|\\(un)?restrict ).*\n+", "", script, flags=re.MULTILINE)
+
+    def _run(self, program, *arguments, input=""):
         done = subprocess.run(
             [self._programs / program, *arguments],
             cwd=self.folder,
             user=self._user,
             env={name: value for name, value in os.environ.items() if not name.startswith("PG")},
-            stdin=subprocess.DEVNULL,
+            input=input,
             capture_output=True,
             text=True,
         )
         if done.returncode:
             log = self.folder / "log"
             raise RuntimeError(f"{program} failed: {done.stderr}{log.read_text() if log.exists() else ''}")
+        return done.stdout
 
 
 @pytest.fixture(scope="session")

@@ -10,7 +10,9 @@ READY = "tgd listening on "
 
 
 class Server:
-    def __init__(self, folder, *flags, store=None):
+    def __init__(self, folder, *flags, store=None, checkout=None):
+        """`checkout` is a folder with another version of tgd, to run in place of this one."""
+        self._checkout = checkout
         self._flags = ["--store", store or str(folder / "store"), *map(str, flags)]
         self._log = folder / "daemon.log"
         self._process = None
@@ -38,9 +40,12 @@ class Server:
         """Start it, and do not wait until it is ready."""
         command = [sys.executable, "-m", "tgd", "serve", "--listen", self._address, *self._flags]
         environment = {name: value for name, value in os.environ.items() if not name.startswith("TGD_")}
+        if self._checkout:
+            folders = (self._checkout / name for name in ("", "protocol", "clients/python"))
+            environment["PYTHONPATH"] = os.pathsep.join(map(str, folders))
         with self._log.open("a") as log:
             self._process = await asyncio.create_subprocess_exec(
-                *command, stdout=asyncio.subprocess.PIPE, stderr=log, env=environment
+                *command, stdout=asyncio.subprocess.PIPE, stderr=log, env=environment, cwd=self._checkout
             )
 
     async def start(self):
@@ -48,6 +53,16 @@ class Server:
         line = (await self._process.stdout.readline()).decode()
         assert line.startswith(READY), self._last_words()
         self.url = line.removeprefix(READY).strip()
+
+    async def refusal(self):
+        """Start it, expecting that it will not run, and return what it said."""
+        await self.launch()
+        assert await self._process.stdout.readline() == b""
+        assert await self._process.wait() != 0
+        return self.logged()
+
+    def logged(self):
+        return " ".join(self._log.read_text().split())
 
     async def kill(self):
         assert self._process.returncode is None, self._last_words()

@@ -11,6 +11,7 @@ from typing import Any, TypeVar
 import structlog
 
 from tgd.store import files, schema, statements
+from tgd.store.upgrades import upgrade
 from tgd_protocol.errors import Unavailable
 
 log = structlog.get_logger()
@@ -38,7 +39,9 @@ class Database:
         self._connections = [files.claim(folder)]
         try:
             with files.explained(folder):
-                self._writer = self._connect(folder, _WRITER_SETTINGS + schema.UNCHANGED + schema.APPENDS)
+                self._writer = self._connect(folder, _WRITER_SETTINGS)
+                upgrade(self._writer, folder)
+                self._writer.executescript(schema.UNCHANGED + schema.APPENDS)
                 self._loop_reader = self._connect(folder, "PRAGMA query_only = ON")
                 self._readers: SimpleQueue[sqlite3.Connection] = SimpleQueue()
                 for _ in range(_READERS):

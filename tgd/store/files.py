@@ -9,6 +9,7 @@ from pathlib import Path
 from zlib import crc32
 
 from tgd.store import schema, wal
+from tgd.store.format import FORMAT
 from tgd_protocol.errors import BadRequest, Unavailable
 
 DATABASE = "tgd.sqlite"
@@ -52,7 +53,10 @@ def claim(folder: Path) -> sqlite3.Connection:
 
 
 def back_up(folder: Path, target: Path) -> int:
-    """Copy a store, in use or not, as of one moment, into the folder `target`. Returns its size in bytes."""
+    """Copy a store, in use or not, as of one moment, into the folder `target`. Returns its size in bytes.
+
+    The copy has the store's own format, so that the tgd that wrote the store can serve the copy.
+    """
     database, copy = folder / DATABASE, target / DATABASE
     with explained(folder):
         if not database.is_file():
@@ -80,17 +84,23 @@ def check(database: Path, thorough: bool) -> None:
         connection.execute("BEGIN")
         if connection.execute("PRAGMA application_id").fetchone()[0] != schema.APPLICATION_ID:
             raise Damage(f"{DATABASE} is empty, or is not a tgd database")
-        (version,) = connection.execute("PRAGMA user_version").fetchone()
-        if version > schema.FORMAT:
-            raise Unavailable(
-                f"the store in {database.parent} is of format {version}, newer than this tgd's format "
-                f"{schema.FORMAT}; upgrade tgd. The store was left untouched"
-            )
+        version = format_of(connection, database.parent)
         if version < 1 or connection.execute("SELECT count(*) FROM store").fetchone()[0] != 1:
             raise Damage("its version or identity is missing")
         connection.execute("SELECT max(position) FROM graphs").fetchone()
         if thorough:
             check_contents(connection)
+
+
+def format_of(connection: sqlite3.Connection, folder: Path) -> int:
+    """Refuses one that is newer than this tgd's."""
+    version: int = connection.execute("PRAGMA user_version").fetchone()[0]
+    if version > FORMAT:
+        raise Unavailable(
+            f"the store in {folder} is of format {version}, newer than this tgd's format "
+            f"{FORMAT}; upgrade tgd. The store was left untouched"
+        )
+    return version
 
 
 @contextmanager

@@ -1,7 +1,8 @@
 """The tables of a SQLite store. Graph names and keys are UTF-8 blobs, so that any text compares as it is."""
 
+from tgd.store.format import FORMAT
+
 APPLICATION_ID = int.from_bytes(b"tgdb")
-FORMAT = 1  # covers the tables, and the records, snapshots and digests in them
 
 TABLES = f"""
 PRAGMA application_id = {APPLICATION_ID};

@@ -1,11 +1,11 @@
 -- Every write is one call. It begins by taking the turn, and has it until its commit is visible. So positions
 -- appear in order, and no lease changes hands between a write's check and its commit.
 
-CREATE FUNCTION tgd.take_turn() RETURNS void LANGUAGE plpgsql AS $$ BEGIN
+CREATE OR REPLACE FUNCTION tgd.take_turn() RETURNS void LANGUAGE plpgsql AS $$ BEGIN
     PERFORM pg_advisory_xact_lock('tgd.store'::regclass::integer, 0);
 END $$;
 
-CREATE FUNCTION tgd.fence(_shard integer, _epoch bigint) RETURNS void LANGUAGE plpgsql AS $$ BEGIN
+CREATE OR REPLACE FUNCTION tgd.fence(_shard integer, _epoch bigint) RETURNS void LANGUAGE plpgsql AS $$ BEGIN
     PERFORM tgd.take_turn();
     PERFORM FROM tgd.leases WHERE shard = _shard AND epoch = _epoch AND expiry > clock_timestamp();
     IF NOT FOUND THEN
@@ -14,7 +14,7 @@ CREATE FUNCTION tgd.fence(_shard integer, _epoch bigint) RETURNS void LANGUAGE p
 END $$;
 
 -- If any graph is `refused`, nothing is written. `untidy` graphs have entries worth trimming.
-CREATE FUNCTION tgd.append(
+CREATE OR REPLACE FUNCTION tgd.append(
     _steps tgd.step[], _graphs bytea[], _revisions bigint[], _records bytea[], _receipts tgd.receipts[],
     _history bigint, OUT refused bytea[], OUT start bigint, OUT untidy bytea[]
 ) LANGUAGE plpgsql SET plan_cache_mode = force_generic_plan AS $$ BEGIN
@@ -25,8 +25,8 @@ CREATE FUNCTION tgd.append(
     IF refused IS NOT NULL THEN
         RETURN;
     END IF;
-    UPDATE tgd.store SET position = position + cardinality(_graphs)
-    RETURNING position - cardinality(_graphs) INTO start;
+    UPDATE tgd.store SET log_end = log_end + cardinality(_graphs)
+    RETURNING log_end - cardinality(_graphs) INTO start;
     INSERT INTO tgd.log SELECT start + e.number, e.graph, e.revision, e.data
     FROM unnest(_graphs, _revisions, _records) WITH ORDINALITY e (graph, revision, data, number);
     WITH written AS (
@@ -41,12 +41,12 @@ CREATE FUNCTION tgd.append(
     PERFORM pg_notify('tgd_log', '');
 END $$;
 
-CREATE FUNCTION tgd.put_receipts(_receipts tgd.receipts[]) RETURNS void LANGUAGE plpgsql AS $$ BEGIN
+CREATE OR REPLACE FUNCTION tgd.put_receipts(_receipts tgd.receipts[]) RETURNS void LANGUAGE plpgsql AS $$ BEGIN
     INSERT INTO tgd.receipts SELECT * FROM unnest(_receipts) ON CONFLICT (graph, key)
-    DO UPDATE SET revision = excluded.revision, digest = excluded.digest, data = excluded.data;
+    DO UPDATE SET revision = excluded.revision, digest = excluded.digest, reply = excluded.reply;
 END $$;
 
-CREATE FUNCTION tgd.keep_receipt(
+CREATE OR REPLACE FUNCTION tgd.keep_receipt(
     _shard integer, _epoch bigint, _receipt tgd.receipts, _pool bytea, _size bigint
 ) RETURNS void LANGUAGE plpgsql AS $$ DECLARE
     _number bigint;
@@ -61,14 +61,14 @@ BEGIN
     END LOOP;
 END $$;
 
-CREATE FUNCTION tgd.set_wake(_shard integer, _epoch bigint, _graph bytea, _wake_at double precision)
+CREATE OR REPLACE FUNCTION tgd.set_wake(_shard integer, _epoch bigint, _graph bytea, _wake_at double precision)
 RETURNS void LANGUAGE plpgsql AS $$ BEGIN
     PERFORM tgd.fence(_shard, _epoch);
     UPDATE tgd.graphs SET wake_at = _wake_at WHERE graph = _graph;
 END $$;
 
 -- Parts count for nothing until the call with the last of them.
-CREATE FUNCTION tgd.save_parts(
+CREATE OR REPLACE FUNCTION tgd.save_parts(
     _shard integer, _epoch bigint, _graph bytea, _revision bigint, _first integer, _parts bytea[], _last boolean
 ) RETURNS void LANGUAGE plpgsql AS $$ BEGIN
     PERFORM tgd.fence(_shard, _epoch);
@@ -87,7 +87,7 @@ CREATE FUNCTION tgd.save_parts(
 END $$;
 
 -- Deletes a few MB of what is needless, and says whether more may be left.
-CREATE FUNCTION tgd.trim(_shard integer, _epoch bigint, _graph bytea, _history bigint)
+CREATE OR REPLACE FUNCTION tgd.trim(_shard integer, _epoch bigint, _graph bytea, _history bigint)
 RETURNS boolean LANGUAGE plpgsql AS $$ DECLARE
     _head tgd.graphs;
     _floor bigint;
@@ -96,7 +96,7 @@ BEGIN
     PERFORM tgd.fence(_shard, _epoch);
     SELECT * INTO _head FROM tgd.graphs WHERE graph = _graph;
     SELECT max(revision), max(position) INTO _floor, _position FROM (
-        SELECT revision, position, sum(length(data)) OVER (ORDER BY revision) - length(data) AS earlier
+        SELECT revision, position, sum(length(record)) OVER (ORDER BY revision) - length(record) AS earlier
         FROM tgd.log WHERE graph = _graph AND revision > _head.floor
             AND revision <= least(_head.snapshot, _head.revision - _history, _head.floor + 1000)
     ) oldest WHERE earlier < 4000000;
@@ -112,10 +112,24 @@ BEGIN
     RETURN FOUND;
 END $$;
 
+-- Fails the heartbeat of a daemon of an earlier format. This is a trigger, because a heartbeat that was waiting
+-- for its turn during an upgrade goes on with the function's former body.
+CREATE OR REPLACE FUNCTION tgd.admit() RETURNS trigger LANGUAGE plpgsql AS $$ DECLARE
+    _format integer := (SELECT format FROM tgd.store);
+BEGIN
+    IF NEW.format < _format THEN
+        RAISE 'the store has format %, newer than this tgd''s format %; stop this daemon and upgrade tgd',
+            _format, NEW.format;
+    END IF;
+    RETURN NEW;
+END $$;
+DROP TRIGGER IF EXISTS admit ON tgd.members;
+CREATE TRIGGER admit BEFORE INSERT ON tgd.members FOR EACH ROW EXECUTE FUNCTION tgd.admit();
+
 -- `_epochs` has, by shard, the epoch that the member believes it holds. Any other lease of the member gets a
--- new epoch, which shuts out the writes that it has lost track of.
-CREATE FUNCTION tgd.heartbeat(
-    _id text, _address text, _seconds double precision, _epochs bigint[], _want integer,
+-- new epoch, which shuts out the writes that it has lost track of. A tgd of format 1 passes no `_format`.
+CREATE OR REPLACE FUNCTION tgd.heartbeat(
+    _id text, _address text, _seconds double precision, _epochs bigint[], _want integer, _format integer DEFAULT 1,
     OUT members text[], OUT owners text[], OUT epochs bigint[], OUT share integer
 ) LANGUAGE plpgsql AS $$ DECLARE
     _now timestamptz;
@@ -128,7 +142,8 @@ BEGIN
     _expiry := _now + make_interval(secs => _seconds);
     DELETE FROM tgd.members WHERE expiry <= _now;
     _changed := FOUND OR NOT EXISTS (SELECT FROM tgd.members WHERE id = _id);
-    INSERT INTO tgd.members VALUES (_id, _address, _expiry) ON CONFLICT (id) DO UPDATE SET expiry = _expiry;
+    INSERT INTO tgd.members VALUES (_id, _address, _expiry, _format)
+    ON CONFLICT (id) DO UPDATE SET expiry = _expiry;
     SELECT array_agg(address ORDER BY id),
         coalesce(_want, (cardinality(_epochs) + count(*) FILTER (WHERE id > _id)) / count(*))
     INTO members, share FROM tgd.members;
@@ -148,7 +163,7 @@ BEGIN
 END $$;
 
 -- By epoch, so that a call that arrives late cannot end a later lease. No epochs means leaving.
-CREATE FUNCTION tgd.release(_id text, _epochs bigint[]) RETURNS void LANGUAGE plpgsql AS $$ BEGIN
+CREATE OR REPLACE FUNCTION tgd.release(_id text, _epochs bigint[]) RETURNS void LANGUAGE plpgsql AS $$ BEGIN
     PERFORM tgd.take_turn();
     UPDATE tgd.leases SET owner = NULL, expiry = '-infinity'
     WHERE owner = _id AND (_epochs IS NULL OR epoch = _epochs[shard + 1]);

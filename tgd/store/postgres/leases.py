@@ -9,6 +9,7 @@ import asyncpg
 import structlog
 
 from tgd.store.cluster import SHARDS, View, shard_of
+from tgd.store.format import FORMAT
 from tgd.store.postgres.session import Connection, Session
 from tgd_protocol.errors import Unavailable
 
@@ -50,8 +51,8 @@ class Leases:
             self._forfeited.clear()
             sent = _clock()
             members, owners, epochs, share = await self._call(
-                "SELECT * FROM tgd.heartbeat($1, $2, $3, $4, $5)",
-                *(self._id, self._address, self._seconds, _by_shard(self._epochs), want),
+                "SELECT * FROM tgd.heartbeat($1, $2, $3, $4, $5, $6)",
+                *(self._id, self._address, self._seconds, _by_shard(self._epochs), want, FORMAT),
             )
             self._epochs = {
                 shard: epoch for shard, epoch in enumerate(epochs) if epoch and shard not in self._forfeited

@@ -19,7 +19,10 @@ _IN_USE = """SELECT EXISTS (SELECT FROM tgd.graphs) OR EXISTS (SELECT FROM tgd.r
 
 
 async def move_in(folder: Path, url: str) -> tuple[int, int]:
-    """Copy all or nothing, and return how many graphs and revisions that was. This blocks as it reads."""
+    """Copy all or nothing, and return how many graphs and revisions that was. This blocks as it reads.
+
+    The folder keeps its format, so that the tgd that wrote it can still serve it.
+    """
     database = folder / files.DATABASE
     if not database.is_file():
         raise BadRequest(f"there is no store in {folder}")
@@ -30,8 +33,7 @@ async def move_in(folder: Path, url: str) -> tuple[int, int]:
         closing(Session(url)) as session,
     ):
         files.check_contents(source)
-        async with session.use(None) as target, target.transaction():
-            await schema.prepare(target)
+        async with session.use(None) as target, schema.prepared(target, url):
             await _claim_empty(target, url)
             return await _copy(source, target)
 
@@ -62,7 +64,7 @@ async def _copy(source: sqlite3.Connection, target: Connection) -> tuple[int, in
     graphs, revisions, position = source.execute(
         "SELECT count(*), coalesce(sum(revision - floor), 0), coalesce(max(position), 0) FROM graphs"
     ).fetchone()
-    await target.execute("UPDATE tgd.store SET position = $1", position)
+    await target.execute("UPDATE tgd.store SET log_end = $1", position)
     return graphs, revisions
 
 

@@ -18,8 +18,8 @@ _TROUBLED = " AND status <> 'consistent'"
 
 def _first_read(condition: str, order: str) -> str:
     """As `take_one_read`, with the limit in $1. Taking a record's length does not fetch it."""
-    return f"""SELECT position, graph, revision, data FROM (
-        SELECT *, sum(length(data)) OVER (ORDER BY {order} ROWS UNBOUNDED PRECEDING) - length(data) AS earlier
+    return f"""SELECT position, graph, revision, record FROM (
+        SELECT *, sum(length(record)) OVER (ORDER BY {order} ROWS UNBOUNDED PRECEDING) - length(record) AS earlier
         FROM tgd.log WHERE {condition} ORDER BY {order} LIMIT $1
     ) entries WHERE earlier < {READ_BYTES}"""
 
@@ -35,7 +35,7 @@ _PREFIX = f"""SELECT e.*, lost FROM (
         ) AS lost
     ) g LEFT JOIN ({_first_read("graph >= $2 AND graph < $3 AND position > $4", "position")}) e ON true
     ORDER BY e.position"""
-_SNAPSHOT = """SELECT g.snapshot, s.data FROM tgd.graphs g LEFT JOIN tgd.snapshots s
+_SNAPSHOT = """SELECT g.snapshot, s.part FROM tgd.graphs g LEFT JOIN tgd.snapshots s
     ON s.graph = g.graph AND s.revision = g.snapshot AND s.number >= $2::bigint AND s.number < $2 + $3::bigint
     WHERE g.graph = $1 ORDER BY s.number"""
 
@@ -70,7 +70,7 @@ class Reads:
         return int((await self._read(query, *_bounds(prefix)))[0][0])
 
     async def find_receipt(self, graph: str, key: str) -> Receipt | None:
-        query = "SELECT digest, revision, data FROM tgd.receipts WHERE graph = $1 AND key = $2"
+        query = "SELECT digest, revision, reply FROM tgd.receipts WHERE graph = $1 AND key = $2"
         rows = await self._read(query, graph.encode(), key.encode())
         return Receipt(key, *rows[0]) if rows else None
 
@@ -95,10 +95,10 @@ class Reads:
 
     async def read_snapshot(self, graph: str, first: int, limit: int) -> tuple[int, list[bytes]]:
         rows = await self._read(_SNAPSHOT, graph.encode(), first, limit)
-        return rows[0]["snapshot"] if rows else 0, [row["data"] for row in rows if row["data"] is not None]
+        return rows[0]["snapshot"] if rows else 0, [row["part"] for row in rows if row["part"] is not None]
 
     async def end(self) -> int:
-        end: int = (await self._read("SELECT position FROM tgd.store"))[0][0]
+        end: int = (await self._read("SELECT log_end FROM tgd.store"))[0][0]
         self.position = max(self.position, end)
         return end
 

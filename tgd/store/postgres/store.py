@@ -39,13 +39,13 @@ class PostgresStore(Leases, Reads):
     async def open(url: str, history: int) -> PostgresStore:
         session = Session(url)
         try:
-            async with session.use(3 * SECONDS) as connection, connection.transaction():
-                found = await schema.prepare(connection)
+            async with session.use(3 * SECONDS) as connection, schema.prepared(connection, url) as found:
+                identity, secret, position = found["identity"], found["secret"], found["log_end"]
         except Unavailable as error:
             raise Unavailable(f"cannot open the store at {shown_store(url)}: {error.message}") from None
         finally:
             session.close()
-        return PostgresStore(url, history, found["identity"], found["secret"], found["position"])
+        return PostgresStore(url, history, identity, secret, position)
 
     async def append(self, head: Head, record: bytes, receipt: Receipt | None) -> int:
         done: asyncio.Future[int] = asyncio.get_running_loop().create_future()

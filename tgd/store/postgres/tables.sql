@@ -4,12 +4,13 @@ CREATE TABLE tgd.store (
     format integer NOT NULL,
     identity text NOT NULL,
     secret text NOT NULL,
-    position bigint NOT NULL  -- the last in the log; a sequence would leave gaps, and commit out of order
+    log_end bigint NOT NULL  -- the last position; a sequence would leave gaps, and commit out of order
 );
 CREATE TABLE tgd.members (
     id text PRIMARY KEY,
     address text NOT NULL,
-    expiry timestamptz NOT NULL
+    expiry timestamptz NOT NULL,
+    format integer NOT NULL DEFAULT 1  -- that of its tgd; one of format 1 does not say
 );
 CREATE TABLE tgd.leases (
     shard integer PRIMARY KEY,
@@ -36,14 +37,14 @@ CREATE TABLE tgd.log (
     position bigint PRIMARY KEY,
     graph bytea NOT NULL,
     revision bigint NOT NULL,
-    data bytea NOT NULL,
+    record bytea NOT NULL,
     UNIQUE (graph, revision)
 );
 CREATE TABLE tgd.snapshots (
     graph bytea,
     revision bigint,
     number integer,
-    data bytea NOT NULL,
+    part bytea NOT NULL,
     PRIMARY KEY (graph, revision, number)
 );
 CREATE TABLE tgd.receipts (
@@ -51,7 +52,7 @@ CREATE TABLE tgd.receipts (
     key bytea,
     revision bigint NOT NULL,
     digest bytea NOT NULL,
-    data bytea NOT NULL,  -- the reply
+    reply bytea NOT NULL,
     PRIMARY KEY (graph, key)
 );
 CREATE INDEX ON tgd.receipts (graph, revision);
@@ -65,8 +66,8 @@ CREATE TABLE tgd.unchanged (  -- the order of the receipts of writes that made n
 );
 
 -- Compressing a large value would take longer than writing it, while every other writer waits.
-ALTER TABLE tgd.log ALTER data SET STORAGE EXTERNAL;
-ALTER TABLE tgd.snapshots ALTER data SET STORAGE EXTERNAL;
+ALTER TABLE tgd.log ALTER record SET STORAGE EXTERNAL;
+ALTER TABLE tgd.snapshots ALTER part SET STORAGE EXTERNAL;
 
 -- What a group commit does to one graph.
 CREATE TYPE tgd.step AS (
