@@ -15,6 +15,7 @@ from tests.store.samples import copied_folder, restored_database
 from tests.store.test_moving import migrate
 from tests.store.test_sqlite import DAMAGES, Opened, contents
 from tgd.cli import main
+from tgd.server.runtime.logs import configure_logs_if_unset
 from tgd.store import SHARDS, files, open_store, upgrades
 from tgd.store.format import FORMAT, UPGRADED
 from tgd_protocol import Limits, Unavailable
@@ -50,6 +51,12 @@ def format_and_rows(folder):
     with closing(sqlite3.connect(folder / files.DATABASE)) as connection:
         rows = [line for line in connection.iterdump() if line.startswith("INSERT")]
         return files.format_of(connection, folder), rows
+
+
+@pytest.fixture(autouse=True)
+def _daemon_logs():
+    """`capture_logs` would leave structlog's defaults set for later tests, whose daemons would log to stdout."""
+    configure_logs_if_unset()
 
 
 @pytest.fixture
