@@ -4,6 +4,8 @@ import operator
 
 import z3
 
+from tests.solver import StackSolver
+
 POINT = {
     "<": operator.lt, "<=": operator.le, "=": operator.eq, "!=": operator.ne, ">=": operator.ge,
     ">": operator.gt, "?": lambda a, b: True,
@@ -60,9 +62,9 @@ def points_of(fact):
 
 class Oracle:
     def __init__(self):
-        self.solver = z3.SimpleSolver()
+        self.solver = StackSolver()
         self.points = {}
-        self.guards = {}
+        self.formulas = {}
         self.now = 0
 
     def point(self, name):
@@ -75,29 +77,21 @@ class Oracle:
                 self.solver.add(self.point(interval + ".start") < self.point(interval + ".end"))
         return self.points[name]
 
-    def guard(self, fact, truth=True):
+    def formula(self, fact, truth=True):
         key = repr(fact), truth
-        if key not in self.guards:
-            self.guards[key] = z3.Bool(f"guard {len(self.guards)}")
+        if key not in self.formulas:
             formula = meaning(fact, self.point, z3.And, z3.Or)
-            self.solver.add(z3.Implies(self.guards[key], formula if truth else z3.Not(formula)))
-        return self.guards[key]
+            self.formulas[key] = formula if truth else z3.Not(formula)
+        return self.formulas[key]
 
-    def check(self, guards):
-        guards = [*guards, self.guard(["@now", "=", self.now])]
-        # The checks of `Solver.check` on its arguments take longer than the solving.
-        assumptions = (z3.Ast * len(guards))(*(guard.ast for guard in guards))
-        verdict = z3.Z3_solver_check_assumptions(
-            self.solver.ctx.ref(), self.solver.solver, len(guards), assumptions
-        )
-        assert verdict != z3.Z3_L_UNDEF
-        return verdict == z3.Z3_L_TRUE
+    def check(self, formulas):
+        return self.solver.satisfiable([self.formula(["@now", "=", self.now]), *formulas])
 
     def consistent(self, facts):
-        return self.check([self.guard(fact) for fact in facts])
+        return self.check([self.formula(fact) for fact in facts])
 
     def entails(self, facts, claim):
-        return not self.check([*map(self.guard, facts), self.guard(claim, False)])
+        return not self.check([*map(self.formula, facts), self.formula(claim, False)])
 
     def active(self, ranked):
         """Of (id, fact) pairs, highest first, the ids that are active."""
