@@ -1,7 +1,8 @@
 """`python -m tests.lowest PYPROJECT ARGUMENT...` runs pytest on the lowest versions that PYPROJECT declares.
 
 They are installed in a folder that goes in front of the environment's own packages, by PYTHONPATH, so that the
-daemons that tests start get them too. pytest and the compiled modules are those of the environment.
+daemons that tests start get them too. pytest and the compiled modules are those of the environment. With no ARGUMENT
+they are only installed, for a later run.
 """
 
 import hashlib
@@ -86,6 +87,8 @@ def main(pyproject, *arguments):
     print(f"the lowest versions for {project['name']}:", *pins, flush=True)
     path = os.pathsep.join(filter(None, [str(install(pins)), os.environ.get("PYTHONPATH")]))
     environment = os.environ | {"PYTHONPATH": path, PINS_VARIABLE: " ".join(pins)}
+    if not arguments:
+        return 0
     plugins = ["-p", "tests.lowest", *(f"-pno:{name}" for name in plugins_of(pins))]
     return subprocess.call([sys.executable, "-m", "pytest", *plugins, *arguments], env=environment)
 
