@@ -1,0 +1,245 @@
+"""Shared resources: crowded plans against z3 and CP-SAT, and overloads that only counting can see."""
+
+import random
+from fractions import Fraction
+from itertools import combinations
+
+import pytest
+
+import tgd
+from tests.graph.history import PLENTY, ResourceHistory, exclusion, search_lazily, seeds
+from tests.oracle import Oracle, all_hold
+from tests.projects import LEAST_MAKESPANS, SPELLINGS, Project, jobshop, overfull, psplib_projects
+from tgd.graph import COMPILED
+from tgd.local import verdict
+from tgd.search import minimising
+from tgd.search.scheduling import scheduler
+from tgd.search.solving import Solver
+from tgd_protocol import BadFact, KindMismatch
+
+
+def numbered(facts):
+    return [["assert", str(i), fact] for i, fact in enumerate(facts)]
+
+
+def schedule_of(graph):
+    return {name: Fraction(str(time)) for name, time in graph.scenario().times.items()}
+
+
+def crowded_plan(rng, steps):
+    """Steps with about as much work as their resource has room for, between dates or between two events."""
+    facts, capacity, spelling = [], rng.choice([1, 1, 2, 3, 4]), rng.choice(SPELLINGS)
+    first, last = rng.choice([(0, None), (0, None), ("@now", None), ("p", "q")])
+    amounts = {step: rng.choice([1, 1, rng.randint(1, capacity)]) for step in steps}
+    durations = {step: rng.randint(1, 3) for step in steps}
+    capacity = capacity if spelling == "resources" else 1
+    due = sum(durations[step] * min(amounts[step], capacity) for step in steps) // capacity + rng.randint(0, 2)
+    for step, least in durations.items():
+        start, end = f"{step}.start", f"{step}.end"
+        facts.append({"gap": [start, end], "min": least} | rng.choice([{}, {"max": least}]))
+        facts.append({"gap": [first, start], "min": rng.choice([0, 0, 0, 1, 2])})
+        facts.append([end, rng.choice(["<=", "<=", "<=", "<"]), last or due - rng.choice([0, 0, 0, 1, 2])])
+    if last:
+        facts.append({"gap": [first, last], "max": due})
+    for _ in range(rng.randint(0, 2)):
+        a, b = rng.sample(steps, 2)
+        facts.append(rng.choice([[a, "before|meets", b], [a, "meets", b], [f"{a}.end", "!=", f"{b}.start"]]))
+    if spelling == "resources":
+        facts += [{"use": [step, "dock"], "amount": n} if n > 1 else {"use": [step, "dock"]} for step, n in amounts.items()]
+        facts.append({"capacity": "dock", "max": capacity})
+    elif label := rng.choice([None, "before|meets|met_by|after", "before|meets|met_by|after", "before|after"]):
+        facts += [[a, label, b] for a, b in combinations(steps, 2)]
+    else:
+        facts += [exclusion(rng, a, b) for a, b in combinations(steps, 2)]
+    rng.shuffle(facts)
+    return facts
+
+
+@pytest.fixture(params=["list schedules", "search alone"])
+def method(request, monkeypatch):
+    if request.param == "search alone":
+        monkeypatch.setattr(scheduler, "ListScheduler", lambda *_: type("Idle", (), {"attempt": lambda: False}))
+        monkeypatch.setattr(minimising, "_FEW", 2)
+
+
+@pytest.mark.parametrize("seed", seeds(0, 8))
+def test_crowded_plans_agree_with_z3_on_what_is_held_and_why(seed, method):
+    rng, statuses = random.Random(seed), []
+    for _ in range(6):
+        facts, graph, oracle = crowded_plan(rng, list("ABCDE"[: rng.randint(4, 5)])), tgd.Graph(), Oracle()
+        result = graph.apply([["clock", 0], *numbered(facts)], budget=PLENTY)
+        statuses.append(result.status)
+        assert verdict([["clock", 0], *numbered(facts)], budget=PLENTY) == result.status
+        held = {violation.fact for violation in result.violations}
+        active = [fact for i, fact in enumerate(facts) if str(i) not in held]
+        assert all_hold(active, schedule_of(graph) | {"@now": 0})
+        for violation in result.violations:
+            assert max(map(int, violation.conflict)) == int(violation.fact) and violation.minimal
+            assert held.isdisjoint(violation.conflict[1:])
+            members = [facts[int(id)] for id in violation.conflict]
+            assert not oracle.consistent(members)
+            assert all(oracle.consistent(rest) for rest in combinations(members, len(members) - 1))
+    assert "inconsistent" in statuses
+
+
+class CrowdedHistory(ResourceHistory):
+    """It begins with a crowded plan, and its writes take facts of that away and bring them back."""
+
+    def __init__(self, seed):
+        super().__init__(seed)
+        self.intervals, self.free, self.has_times = list("ABCD"), ["p", "q"], True
+        self.points = self.free + [name + end for name in self.intervals for end in (".start", ".end")]
+        self.plan = crowded_plan(self.rng, self.intervals)
+        self.ids = self.arrivals = len(self.plan)
+        live = {f"f{i}": (0, i + 1, fact) for i, fact in enumerate(self.plan)}
+        self.keep(self.graph.apply([["assert", id, live[id][2]] for id in live], budget=PLENTY), live)
+
+    def fact(self):
+        present = [fact for _, _, fact in self.live.values()]
+        missing = [fact for fact in self.plan if fact not in present]
+        return self.rng.choice(missing) if missing and self.rng.random() < 0.7 else super().fact()
+
+
+@pytest.mark.parametrize("seed", seeds(0, 8))
+def test_histories_of_crowded_plans_agree_with_z3(seed, monkeypatch):
+    if seed % 3 == 2:
+        search_lazily(monkeypatch)
+    CrowdedHistory(seed).run(12)
+
+
+def random_project(rng):
+    steps = [f"s{i}" for i in range(rng.randint(10, 16))]
+    project = Project({step: rng.randint(1, 9) for step in steps})
+    for a, b in sorted(rng.sample(list(combinations(steps, 2)), len(steps) // 2)):
+        project.lags.append((a, b, rng.choice([0, 0, 2]), rng.choice([None, None, None, 8])))
+    for resource in "xyz":
+        most = project.capacities[resource] = rng.choice([1, 1, 2, 5, 9])
+        project.uses += [(s, resource, rng.randint(1, most)) for s in rng.sample(steps, len(steps) // 2)]
+    return project
+
+
+@pytest.mark.parametrize("seed", seeds(0, 12))
+def test_a_project_fits_just_where_cp_sat_finds_a_schedule(seed, method):
+    project, too_short, enough = random_project(random.Random(seed)), 0, 200
+    while enough - too_short > 1:
+        makespan = (too_short + enough) // 2
+        due = project.due(makespan)
+        due.releases = dict.fromkeys(due.durations, 0)
+        expected = due.cp_sat()()
+        assert verdict(numbered(due.facts()), budget=PLENTY) == expected
+        if expected == "consistent":
+            enough, graph = makespan, tgd.Graph()
+            assert graph.add(*due.facts(), budget=PLENTY).status == expected
+            assert all_hold(due.facts(), schedule_of(graph))
+        else:
+            too_short = makespan
+
+
+@pytest.mark.skipif(not COMPILED, reason="too slow uncompiled")
+def test_real_projects_and_shops_fit_their_least_makespan_and_no_less(shared_data):
+    cases = [(project, least) for _, project, least in psplib_projects(shared_data / "projects")]
+    cases += [(jobshop(shared_data / "jobshop" / name), LEAST_MAKESPANS[name]) for name in ("la02", "la11")]
+    for project, least in cases:
+        graph, facts = tgd.Graph(), project.due(least).facts()
+        assert graph.add(*facts, budget=PLENTY).status == "consistent"
+        assert all_hold(facts, schedule_of(graph))
+        assert verdict(numbered(project.due(least - 1).facts()), budget=PLENTY) == "inconsistent"
+
+
+@pytest.fixture
+def searches(monkeypatch):
+    """One entry for each search so far."""
+    begun, solve = [], Solver.solve
+    monkeypatch.setattr(Solver, "solve", lambda *arguments: begun.append(1) or solve(*arguments))
+    return begun
+
+
+@pytest.mark.parametrize(("spelling", "capacity"), [("resources", 1), ("resources", 3), ("exclusions", 1)])
+def test_a_large_overload_is_explained_with_no_search_for_each_member(spelling, capacity, searches):
+    rng, size = random.Random(1), 91 if spelling == "resources" else 30
+    dock = overfull([600 if capacity > 1 else rng.randint(300, 900) for _ in range(size)], capacity)
+    dock.durations["idle"] = 5
+    facts = dock.facts(spelling)
+    (violation,) = tgd.Graph().apply(numbered(facts), budget=PLENTY).violations
+    assert violation.minimal and set(violation.conflict) == {str(i) for i in range(len(facts)) if i != size}
+    assert len(searches) < 25
+
+
+def steps_of(count, least, first="@0", last="@5400"):
+    for i in range(count):
+        yield from (f"s{i}.end - s{i}.start >= {least}", f"s{i}.start >= {first}", f"s{i}.end <= {last}")
+
+
+@pytest.mark.parametrize(
+    ("turns", "least", "status"),
+    [
+        ("{a}.end <= {b}.start or {b}.end <= {a}.start", 601, "inconsistent"),
+        ("{a} before|meets|met_by|after {b}", 601, "inconsistent"),
+        ("{a} before|meets|met_by|after {b}", 600, "consistent"),
+        ("{a} before|after {b}", 600, "inconsistent"),
+        ("{a} before|after {b}", 599.999999, "consistent"),
+    ],
+)
+def test_steps_that_take_turns_are_counted_exactly(turns, least, status):
+    for count in (9, 20):
+        pairs = [turns.format(a=f"s{a}", b=f"s{b}") for a, b in combinations(range(count), 2)]
+        facts = [*steps_of(count, least, last=f"@{600 * count}"), *pairs]
+        result = tgd.Graph().add(*facts, budget=PLENTY)
+        assert result.status == status
+        assert [len(v.conflict) for v in result.violations] in ([], [len(facts)])
+
+
+def uses(count, amount=1):
+    return [f"s{i} uses {amount} dock" for i in range(count)]
+
+
+@pytest.mark.parametrize(
+    "facts",
+    [
+        [*steps_of(28, 600, last="@5999"), *uses(28), "dock has capacity 3"],  # energy to spare, but no turn
+        [*steps_of(19, 600, last="@5999"), *uses(19, 2**60), f"dock has capacity {3 * 2**60 - 1}"],
+        [*steps_of(20, 600, "open", "close"), *uses(20), "dock has capacity 1", "close - open <= 11999"],
+        [*(f"s{i} contains noon" for i in range(40)), *uses(40), "dock has capacity 39"],
+    ],
+    ids=["whole turns", "huge amounts", "no dates", "no times"],
+)
+def test_overloads_that_no_search_could_prove_in_time(facts):
+    (violation,) = tgd.Graph().add(*facts, budget=PLENTY).violations
+    assert violation.minimal and len(violation.conflict) == len(facts)
+
+
+def test_a_step_of_no_stated_length_still_needs_a_moment():
+    graph = tgd.Graph()
+    graph.apply(numbered([*steps_of(10, 600), *uses(10), "dock has capacity 1"]), budget=PLENTY)
+    (violation,) = graph.status().violations
+    assert violation.minimal and len(violation.conflict) == 40  # all but one duration
+
+
+def test_uses_add_up_and_the_least_capacity_binds():
+    graph = tgd.Graph()
+    assert graph.add("lift uses 2 crane", "lift uses 2 crane", "crane during lift").status == "consistent"
+    assert graph.add("crane has capacity 4", "crane has capacity 9").status == "consistent"
+    held = graph.add("crane has capacity 3", id="tight").violations
+    assert [len(violation.conflict) for violation in held] == [3]
+    assert graph.add("haul uses crane").status == "inconsistent"
+    assert graph.relation("lift", "haul") == "before|meets|met_by|after"
+    assert len(graph.facts(about=["crane"])) == 7 and len(graph.facts(about=["haul"])) == 1
+    assert graph.status().counts["points"] == 6
+    with pytest.raises(BadFact, match="dry_run"):
+        graph.entails("crane has capacity 4")
+    with pytest.raises(KindMismatch):
+        graph.add("p < q", "p uses crane")
+    graph.drop()
+    assert graph._engine.names.resources == {}
+
+
+@pytest.mark.parametrize("spelling", SPELLINGS)
+def test_reports_out_of_turn_are_repaired_with_no_search(spelling, searches):
+    dock, graph = overfull([600] * 40).due(30_000), tgd.Graph()
+    graph.apply([["clock", 0], *numbered(dock.facts(spelling))], budget=PLENTY)
+    graph.apply([["assert", step, ["@now", "<=", f"{step}.start"]] for step in dock.durations])
+    searches.clear()
+    for turn, step in enumerate(random.Random(0).sample(list(dock.durations), 40)):
+        report = [["clock", 700 * turn], ["retract", step], ["assert", step, [f"{step}.start", "=", 700 * turn]]]
+        assert graph.apply(report, budget=PLENTY).status == "consistent"
+    assert not searches
