@@ -417,3 +417,5 @@ def search_lazily(monkeypatch):
     """Have even small components searched a few facts at a time, as large ones are."""
     monkeypatch.setattr(problem, "_SMALL_COMPONENT", -(10**9))
     monkeypatch.setattr(problem, "_ROUND", -3)
+    monkeypatch.setattr(problem, "_MOST_GATHERED", 2)
+    monkeypatch.setattr(problem, "_CROWDED", 3)

@@ -33,7 +33,9 @@ def crowded_plan(rng, steps):
     amounts = {step: rng.choice([1, 1, rng.randint(1, capacity)]) for step in steps}
     durations = {step: rng.randint(1, 3) for step in steps}
     capacity = capacity if spelling == "resources" else 1
-    due = sum(durations[step] * min(amounts[step], capacity) for step in steps) // capacity + rng.randint(0, 2)
+    due = sum(durations[step] * min(amounts[step], capacity) for step in steps) // capacity + rng.randint(
+        0, 2
+    )
     for step, least in durations.items():
         start, end = f"{step}.start", f"{step}.end"
         facts.append({"gap": [start, end], "min": least} | rng.choice([{}, {"max": least}]))
@@ -45,9 +47,14 @@ def crowded_plan(rng, steps):
         a, b = rng.sample(steps, 2)
         facts.append(rng.choice([[a, "before|meets", b], [a, "meets", b], [f"{a}.end", "!=", f"{b}.start"]]))
     if spelling == "resources":
-        facts += [{"use": [step, "dock"], "amount": n} if n > 1 else {"use": [step, "dock"]} for step, n in amounts.items()]
+        facts += [
+            {"use": [step, "dock"], "amount": n} if n > 1 else {"use": [step, "dock"]}
+            for step, n in amounts.items()
+        ]
         facts.append({"capacity": "dock", "max": capacity})
-    elif label := rng.choice([None, "before|meets|met_by|after", "before|meets|met_by|after", "before|after"]):
+    elif label := rng.choice(
+        [None, "before|meets|met_by|after", "before|meets|met_by|after", "before|after"]
+    ):
         facts += [[a, label, b] for a, b in combinations(steps, 2)]
     else:
         facts += [exclusion(rng, a, b) for a, b in combinations(steps, 2)]
@@ -55,10 +62,21 @@ def crowded_plan(rng, steps):
     return facts
 
 
+class IdleScheduler:
+    def __init__(self, *_):
+        pass
+
+    def read_windows(self):
+        pass
+
+    def attempt(self, _):
+        return False
+
+
 @pytest.fixture(params=["list schedules", "search alone"])
 def method(request, monkeypatch):
     if request.param == "search alone":
-        monkeypatch.setattr(scheduler, "ListScheduler", lambda *_: type("Idle", (), {"attempt": lambda: False}))
+        monkeypatch.setattr(scheduler, "ListScheduler", IdleScheduler)
         monkeypatch.setattr(minimising, "_FEW", 2)
 
 
@@ -240,6 +258,10 @@ def test_reports_out_of_turn_are_repaired_with_no_search(spelling, searches):
     graph.apply([["assert", step, ["@now", "<=", f"{step}.start"]] for step in dock.durations])
     searches.clear()
     for turn, step in enumerate(random.Random(0).sample(list(dock.durations), 40)):
-        report = [["clock", 700 * turn], ["retract", step], ["assert", step, [f"{step}.start", "=", 700 * turn]]]
+        report = [
+            ["clock", 700 * turn],
+            ["retract", step],
+            ["assert", step, [f"{step}.start", "=", 700 * turn]],
+        ]
         assert graph.apply(report, budget=PLENTY).status == "consistent"
     assert not searches

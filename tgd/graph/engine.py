@@ -18,6 +18,7 @@ from tgd_protocol.errors import (
     BadFact,
     BadRequest,
     TgdError,
+    TooLarge,
     excerpt,
 )
 from tgd_protocol.names import parse_id, parse_resource_name
@@ -137,13 +138,15 @@ class Engine(Writer):
 
     def _things_called(self, text: Any) -> list[int]:
         """The point or interval of that name, and the resource. Either is 0 if there is none."""
-        if not self.names.resources:
-            return [self.relation_query.lookup(text)]
         try:
-            resource = self.names.resources.get(parse_resource_name(text, self.limits), 0)
-        except BadFact as error:
-            raise BadRequest(error.message) from None
-        return [self.relation_query.lookup(text), resource]
+            name = parse_resource_name(text, self.limits) if self.names.resources else None
+        except (BadFact, TooLarge):
+            name = None  # the lookup says what is wrong with it
+        resource = self.names.resources.get(name or "", 0)
+        return [
+            self.names.texts.find(name) if name and resource else self.relation_query.lookup(text),
+            resource,
+        ]
 
     def _present(self) -> Any:
         """What @now stands for in a query."""

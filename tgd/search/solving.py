@@ -1,6 +1,7 @@
 """Decides a set of formulas by whichever method suits it."""
 
 from collections.abc import Callable, Generator, Sequence
+from functools import partial
 from typing import TypeAlias, TypeVar
 
 from tgd.algebra.clauses import is_ord_horn
@@ -24,10 +25,7 @@ Core: TypeAlias = list[int]  # positions of formulas that cannot all hold
 SLICE = 4096  # what a yield counts for on the pace
 _DENSE = 2.5  # labels per interval, from which path consistency does better than the search on endpoints
 _CORE_BACKTRACKS = 2000  # how hard to look for a small core that path consistency cannot give
-_COMPLETIONS, _COMPLETION_BACKTRACKS = (
-    2,
-    100,
-)  # how many list schedules to complete with options, and how hard
+_COMPLETION_BACKTRACKS = 100
 _SPACING = 1 << 20  # ticks
 
 
@@ -92,24 +90,22 @@ class Solver:
                     pruner.number(point)
                 self.pace.spend(8)
         model = pruner.ranked()
+        value = model.__getitem__
         if resources:
-            scheduler = Scheduler(pruner, resources, guess or model, self.explain, self.pace)
-            schedule = yield from self._list_schedule(scheduler, resources, rest, spans)
-            if schedule is not None:
-                return schedule
-            if scheduler.core is not None:
-                return [item - 1 for item in pruner.premises(scheduler.core)]
-            search = scheduler.search(len(items) if self.explain else 0)
-        elif not pruner.gaps and all(
-            any(option.holds(model.__getitem__) for option in clause) for _, clause in pruner.open
+            scheduler = Scheduler(
+                pruner, resources, guess or model, len(items) if self.explain else 0, self.pace
+            )
+            outcome = yield from scheduler.solve(partial(self._complete, resources, rest, spans))
+            return outcome if isinstance(outcome, dict) else [item - 1 for item in pruner.premises(outcome)]
+        if not pruner.gaps and all(
+            any(option.holds(value) for option in clause) for _, clause in pruner.open
         ):
             return model
-        else:
-            encoder = Encoder(pruner, guess or model, self.pace)
-            values = encoder.encode()
-            search = encoder.search(
-                theory_for(encoder.arcs, values, self.pace), len(items) if self.explain else 0
-            )
+        encoder = Encoder(pruner, guess or model, self.pace)
+        values = encoder.encode()
+        search = encoder.search(
+            theory_for(encoder.arcs, values, self.pace), len(items) if self.explain else 0
+        )
         earlier = self.backtracks
         while search.advance():
             self.backtracks = earlier + search.backtracks
@@ -121,26 +117,16 @@ class Solver:
             return [item - 1 for item in pruner.premises(search.clauses.core())]
         return {point: search.theory.value(number) for point, number in pruner.local.items()}
 
-    def _list_schedule(
-        self, scheduler: Scheduler, resources: list[Resource], rest: list[Formula], spans: dict[int, int]
+    def _complete(
+        self, resources: list[Resource], rest: list[Formula], spans: dict[int, int], schedule: Model
     ) -> Steps[Model | None]:
         """A list schedule takes no thought for clauses. A short search looks for their options within its orders."""
-        tries = _COMPLETIONS
-        for schedule in scheduler.schedules():
-            if schedule is None:
-                yield
-            elif not scheduler.has_variables:
-                return schedule
-            elif tries:
-                tries -= 1
-                waits = [bound for resource in resources for bound in resource.waits(schedule)]
-                orders = Formula([(p, LESS if gap else LESS | EQUAL, q, 0) for p, q, gap in waits], [])
-                items = [orders, *[item for item in rest if not item.resource]]
-                solver = Solver(self.pace, explain=False, counts=False)
-                outcome = yield from solver._on_endpoints(items, spans, schedule, _COMPLETION_BACKTRACKS)
-                if isinstance(outcome, dict):
-                    return outcome
-        return None
+        waits = [bound for resource in resources for bound in resource.waits(schedule)]
+        orders = Formula([(p, LESS if gap else LESS | EQUAL, q, 0) for p, q, gap in waits], [])
+        items = [orders, *[item for item in rest if not item.resource]]
+        solver = Solver(self.pace, explain=False, counts=False)
+        outcome = yield from solver._on_endpoints(items, spans, schedule, _COMPLETION_BACKTRACKS)
+        return outcome if isinstance(outcome, dict) else None
 
 
 def within_budget(steps: Steps[T], pace: Pace) -> T | None:

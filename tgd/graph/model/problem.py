@@ -16,6 +16,7 @@ from tgd.search.solving import Solver, Steps
 # A component with no more facts than the first of these, plus the second for each new formula, is taken whole.
 _SMALL_COMPONENT, _FACTS_A_NEWCOMER = 1000, 16
 _ROUND = 100  # what one more search costs, counted in facts
+_MOST_GATHERED = 1 / 8  # of a component's facts
 _CROWDED = 6  # alternatives at one point
 
 
@@ -102,6 +103,9 @@ class Problem:
         """Take all the facts of a resource with any one of them, and all the exclusions of what may be a clique."""
         reasoner = self._reasoner
         while pending:
+            if self._gathered and len(self.formulas) > _MOST_GATHERED * self._component.slots.size:
+                self._take_whole()  # their durations and dates would follow, and be most of the rest
+                return
             formula = pending.pop()
             for point in formula.points([]) if formula.has_alternatives() else ():
                 slots = reasoner.witness.facts_at(point)
@@ -119,7 +123,7 @@ class Problem:
         self._is_whole = True
         formulas = {}
         for slot in sorted(self._component.slots.listed()):
-            formulas[slot] = self._reasoner.ledger.formula(slot)
+            formulas[slot] = self.formulas.get(slot) or self._reasoner.ledger.formula(slot)
             self._reasoner.pace.spend(16)
         self._take(formulas)
 

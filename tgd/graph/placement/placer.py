@@ -243,7 +243,8 @@ class Placer:
     def _act_on(self, subproblem: Subproblem) -> None:
         """Use a subproblem's answer, and size the next group of its facts by galloping search.
 
-        The group doubles after a success. After a failure it ends just short of the core's last fact, or halves.
+        The group doubles after a success. After a failure it ends just short of the core's last fact; or halves,
+        if it had been cut short already and is all in the core.
         """
         pending = self.undecided.close(subproblem)
         for slot in pending:
@@ -260,8 +261,10 @@ class Placer:
             for slot in subproblem.core[subproblem.core.index(blamed[0]) + 1 :]:
                 self._displace(slot)
                 self.undecided.set_group_size(slot, size)  # or it would fit again before the new one's turn
+        elif not blamed or len(pending) > len(blamed) == size:
+            size //= 2
         else:
-            size = size // 2 if len(blamed) in (0, size) else pending.index(blamed[len(blamed) - 1])
+            size = pending.index(blamed[len(blamed) - 1])
         if subproblem.core:
             self.undecided.note_core(subproblem.core)
         for slot in pending:

@@ -13,6 +13,7 @@ from tgd.search.solving import SLICE, Steps
 # A search runs in slices of about a millisecond. Once the status is known, a group that takes more than this many
 # gives way to a smaller one.
 _GROUP_SLICES = 30
+_FORMULAS_A_SLICE = 250  # the slices that it takes to read them do not count
 _MINIMISING_SLICES = 5000  # in the background, a conflict is reported as it stands after so many
 
 
@@ -39,7 +40,9 @@ class Subproblem:
         self.minimiser: CoreMinimiser | None = None
         self._reasoner = reasoner
         self._problem = Problem(self.group, component, reasoner)
-        self._slices_left = _GROUP_SLICES if group_size is not None and len(self.group) > 1 else math.inf
+        can_give_way = group_size is not None and len(self.group) > 1
+        reading = len(self._problem.formulas) // _FORMULAS_A_SLICE
+        self._slices_left = _GROUP_SLICES + reading if can_give_way else math.inf
         self._minimising_slices = 0
         self._steps = self._search()
 

@@ -138,12 +138,20 @@ class BoundsQuery:
     def _over_choices(self, p: int, q: int, definite: Least) -> Least:
         """That of the present choices, for as long as no others allow less."""
         least = self.surveyed[p, q] if (p, q) in self.surveyed else self._as_chosen(p, q)
-        while least is not None and (definite is None or least > definite):
-            possible = self._can_be_below(p, q, least)
-            if not possible:
-                return least if possible is False else definite
-            least = self._as_chosen(p, q)
-        return definite
+        beyond = definite  # what is known not to be undercut
+        is_leap = definite is not None
+        while least is not None and (beyond is None or least > beyond):
+            # One question in two is whether the rest of the way can be gone at once, or else half of it.
+            target = least if not is_leap or beyond is None else min(least, _between(beyond, least, definite))
+            possible = self._can_be_below(p, q, target)
+            if possible is None:
+                return beyond
+            if possible:
+                least = self._as_chosen(p, q)
+            else:
+                beyond = target
+            is_leap = not is_leap
+        return beyond
 
     def _as_chosen(self, p: int, q: int) -> Least:
         if ORIGIN in (p, q):
@@ -165,6 +173,13 @@ def _least_of(weight: int) -> Least:
         return None
     microseconds, strict = split_ticks(weight)
     return microseconds, strict > 0
+
+
+def _between(low: tuple[int, bool], high: tuple[int, bool], definite: Least) -> tuple[int, bool]:
+    """A bound above `low`: the very next one at first, and otherwise about half way to `high`."""
+    if low == definite:
+        return (low[0] + 1, False) if low[1] else (low[0], True)
+    return (low[0] + high[0]) // 2 + 1, False
 
 
 def _allowed(least: Least, offset: int, before: int) -> int:

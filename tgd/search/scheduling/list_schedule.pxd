@@ -1,6 +1,7 @@
 cimport cython
 from tgd.kernel.stack cimport Stack
 from tgd.kernel.wide cimport WideColumn, WideHeap, wide
+from tgd.search.scheduling.root cimport Root
 from tgd.search.scheduling.tasks cimport Tasks
 from tgd.search.scheduling.theory cimport ResourceTheory
 from tgd.search.scheduling.windows cimport WindowTrail
@@ -12,26 +13,33 @@ cdef wide FAR
 
 @cython.final
 cdef class ListScheduler:
+    cdef Root root
     cdef ResourceTheory theory
+    cdef wide floor
     cdef Arcs arcs
     cdef WindowTrail windows
     cdef list resources, parked
     cdef Stack resource_of, freed, passed_over
-    cdef int reference, points, attempts, placed
+    cdef int side, arc_count, reference, points, attempts, placed
     cdef long long seed
-    cdef WideColumn weights, time, release, priority, ready_at, freed_at
-    cdef int[::1] first_starting, first_ending, predecessors, awaited, blocker, next_starting, next_ending, start, last
+    cdef WideColumn weights, bound, time, release, priority, ready_at, freed_at
+    cdef int[::1] first_starting, first_ending, predecessors, awaited, blocker, next_starting, next_ending, start, end, last
     cdef long long[::1] amount, free
     cdef unsigned char[::1] is_freed, is_forward
     cdef WideHeap events, candidates
 
-    cpdef bint attempt(self) except -1
+    cpdef void read_windows(self)
+    cpdef bint attempt(self, ListScheduler guide) except -1
     cpdef value(self, int point)
     @cython.locals(tasks=Tasks)
     cdef void _list_tasks(self)
     cdef void _direct_arcs(self, list vertex)
-    @cython.locals(tasks=Tasks, latest=wide)
-    cdef void _prioritise(self)
+    @cython.locals(tasks=Tasks, latest=wide, noise=wide)
+    cdef void _prioritise(self, ListScheduler guide)
+    cdef wide _earliest(self, int point) noexcept
+    cdef wide _latest(self, int point) noexcept
+    cdef int _source(self, int arc) noexcept
+    cdef int _target(self, int arc) noexcept
     @cython.locals(tasks=Tasks, now=wide)
     cdef void _pass(self)
     cdef WideHeap _parked(self, int resource)

@@ -4,6 +4,9 @@ It finds a schedule for an easy plan in O(n log n), with no search. It proves no
 
 The arcs that lead forward in time say when a point is ready. The others, such as a longest duration, are checked
 after a pass; one that is broken holds its target back in the next pass.
+
+A second scheduler works backwards from the deadlines. Each takes its priorities from the other's last pass, which
+tightens a schedule quickly (forward-backward improvement; Li and Willis).
 """
 
 from typing import Any
@@ -12,9 +15,9 @@ from tgd.kernel.columns import column
 from tgd.kernel.stack import Stack
 from tgd.kernel.wide import WideColumn, WideHeap
 from tgd.metric.units import FAR
-from tgd.search.scheduling.theory import ResourceTheory
+from tgd.search.scheduling.root import Root
 
-_PASSES = 6  # with one list of priorities, while each holds some point back
+_PASSES = 4  # with one list of priorities, while each holds some point back
 _LOOK_BACK = 64  # tasks before a late one, among which to look for one that should have waited
 _RETRIES = 32  # tasks that may find too few units, each time that some come free
 _MODULUS = (1 << 31) - 1  # of Park and Miller's generator
@@ -24,15 +27,18 @@ _MULTIPLIER = 48271
 class ListScheduler:
     """Tasks go by their numbers among those of all resources."""
 
-    def __init__(self, theory: ResourceTheory, reference: int, vertex: list[int]) -> None:
+    def __init__(self, root: Root, vertex: list[int], is_mirrored: bool) -> None:
         """`vertex` has a number for each point, that is the same for those that arcs of weight 0 hold together."""
-        self.theory = theory
+        self.root = root
+        self.theory = self.root.theory
+        self.side = 1 if is_mirrored else 0
+        self.floor = self.root.floor
         self.arcs = self.theory.arcs
         self.weights = self.theory.weights
         self.windows = self.theory.windows
         self.resources = self.theory.resources
         self.resource_of = self.theory.sources.resource_of
-        self.reference = reference
+        self.reference = self.root.reference
         self.points = points = self.theory.points
         count = self.resource_of.size
         self.attempts = 0
@@ -57,6 +63,7 @@ class ListScheduler:
         self.next_starting: memoryview = column("i", count + 1)
         self.next_ending: memoryview = column("i", count + 1)
         self.start: memoryview = column("i", count + 1)
+        self.end: memoryview = column("i", count + 1)
         self.amount: memoryview = column("q", count + 1)
         # By resource:
         self.free: memoryview = column("q", len(self.resources) + 1)
@@ -70,16 +77,25 @@ class ListScheduler:
         self.freed = Stack()  # resources with units that have come free now
         self.passed_over = Stack()
         self.placed = 0  # points
-        self.is_forward: memoryview = column("B", self.arcs.source.size + 1)
+        self.arc_count = self.arcs.source.size
+        self.is_forward: memoryview = column("B", self.arc_count + 1)
+        self.bound = WideColumn()  # as the windows have it at the root
+        self.bound.grow(2 * points + 4)
+        self.read_windows()
         self._list_tasks()
         self._direct_arcs(vertex)
 
-    def attempt(self) -> bool:
+    def read_windows(self) -> None:
+        """No choice may have been made. Attempts can go on while a search makes some."""
+        for side in range(2 * self.points):
+            self.bound.items[side] = self.windows.bound.items[side]
+
+    def attempt(self, guide: "ListScheduler | None") -> bool:
         """Try the next list of priorities, and say whether that gave a schedule."""
-        self._prioritise()
+        self._prioritise(guide)
         self.attempts += 1
         for point in range(1, self.points):
-            self.release.items[point] = self.windows.bound.items[2 * point]
+            self.release.items[point] = self._earliest(point)
         for _ in range(_PASSES):
             self._pass()
             if self.placed < self.points - 1:
@@ -91,42 +107,60 @@ class ListScheduler:
         return False
 
     def value(self, point: int) -> Any:
-        return self.time.items[point]
+        return -self.time.items[point] if self.side else self.time.items[point]
 
     def _list_tasks(self) -> None:
         for tasks in self.resources:
             for task in range(tasks.size):
                 number = tasks.first + task
-                self.start[number] = tasks.start[task]
+                start = self.start[number] = tasks.end[task] if self.side else tasks.start[task]
+                end = self.end[number] = tasks.start[task] if self.side else tasks.end[task]
                 self.amount[number] = tasks.amount[task]
-                self.next_starting[number] = self.first_starting[tasks.start[task]]
-                self.first_starting[tasks.start[task]] = 1 + number
-                self.next_ending[number] = self.first_ending[tasks.end[task]]
-                self.first_ending[tasks.end[task]] = 1 + number
+                self.next_starting[number] = self.first_starting[start]
+                self.first_starting[start] = 1 + number
+                self.next_ending[number] = self.first_ending[end]
+                self.first_ending[end] = 1 + number
 
     def _direct_arcs(self, vertex: list[int]) -> None:
         """Among simultaneous points, starts come last, so that the forward arcs have no cycle."""
-        for arc in range(1, self.arcs.source.size):
-            p = self.arcs.source.items[arc]
-            q = self.arcs.target.items[arc]
-            if self.windows.is_assumed.items[arc] and self.weights.items[arc] >= 0 and q != self.reference:
+        for arc in range(1, self.arc_count):
+            p = self._source(arc)
+            q = self._target(arc)
+            if not self.arcs.literal.items[arc] and self.weights.items[arc] >= 0 and q != self.reference:
                 is_tied = self.weights.items[arc] == 0 and vertex[p] == vertex[q]
                 if not is_tied or (self.first_starting[p] != 0, p) < (self.first_starting[q] != 0, q):
                     self.is_forward[arc] = 1
                     self.predecessors[q] += 1
 
-    def _prioritise(self) -> None:
-        """Earliest deadline first; then least latest start; then either, give or take part of a duration."""
+    def _prioritise(self, guide: "ListScheduler | None") -> None:
+        """By the other direction's last pass, give or take a little; or by deadline, and next time by latest start."""
         for tasks in self.resources:
             for task in range(tasks.size):
-                point = tasks.start[task] if self.attempts & 1 else tasks.end[task]
-                latest = -self.windows.bound.items[2 * point + 1]
-                if latest == FAR:
-                    latest = (FAR >> 1) + self.windows.bound.items[2 * tasks.start[task]]
-                elif self.attempts > 1:
+                start = self.start[tasks.first + task]
+                if guide is not None:
                     self.seed = self.seed * _MULTIPLIER % _MODULUS
-                    latest += (tasks.duration.items[self.seed % tasks.size] >> 8) * (self.seed >> 21)
-                self.priority.items[tasks.start[task]] = latest
+                    # Up to 2, 1, 1/2 or 1/4 times some task's duration, by turns.
+                    noise = (tasks.duration.items[self.seed % tasks.size] >> (9 + self.attempts % 4)) * (
+                        self.seed >> 21
+                    )
+                    latest = noise - guide.time.items[start]
+                else:
+                    latest = self._latest(start if self.attempts else self.end[tasks.first + task])
+                    if latest == FAR:
+                        latest = (FAR >> 1) + self._earliest(start)
+                self.priority.items[start] = latest
+
+    def _earliest(self, point: int) -> int:
+        return max(self.bound.items[2 * point + self.side], self.floor)
+
+    def _latest(self, point: int) -> int:
+        return -self.bound.items[2 * point + 1 - self.side]
+
+    def _source(self, arc: int) -> int:
+        return self.arcs.target.items[arc] if self.side else self.arcs.source.items[arc]
+
+    def _target(self, arc: int) -> int:
+        return self.arcs.source.items[arc] if self.side else self.arcs.target.items[arc]
 
     def _pass(self) -> None:
         self.placed = 0
@@ -229,15 +263,16 @@ class ListScheduler:
         if not self.last[resource] or self.freed_at.items[resource] < now:
             return now
         tasks = self.resources[resource]
-        return now + tasks.resource.gap(self.last[resource] - 1 - tasks.first, task - tasks.first)
+        earlier, later = self.last[resource] - 1 - tasks.first, task - tasks.first
+        return now + (tasks.resource.gap(later, earlier) if self.side else tasks.resource.gap(earlier, later))
 
     def _place(self, point: int) -> None:
         self.placed += 1
-        half = self.windows.first[2 * point]
+        half = self.windows.first[2 * point + self.side]
         while half:
             arc = half >> 1
-            if self.is_forward[arc]:
-                target = self.arcs.target.items[arc]
+            if arc < self.arc_count and self.is_forward[arc]:
+                target = self._target(arc)
                 self.time.items[target] = max(
                     self.time.items[target], self.time.items[point] + self.weights.items[arc]
                 )
@@ -247,24 +282,24 @@ class ListScheduler:
             half = self.windows.next.items[half]
 
     def _holds(self) -> bool:
-        for arc in range(1, self.arcs.source.size):
-            if self.windows.is_assumed.items[arc] and self._shortfall(arc) > 0:
+        for arc in range(1, self.arc_count):
+            if not self.arcs.literal.items[arc] and self._shortfall(arc) > 0:
                 return False
         return True
 
     def _shortfall(self, arc: int) -> int:
-        source = self.time.items[self.arcs.source.items[arc]]
-        return source + self.weights.items[arc] - self.time.items[self.arcs.target.items[arc]]
+        source = self.time.items[self._source(arc)]
+        return source + self.weights.items[arc] - self.time.items[self._target(arc)]
 
     def _hold_back(self) -> bool:
         """Delay the target of each broken arc, and each task that made a more urgent one late (Potts)."""
         has_changed = False
-        for arc in range(1, self.arcs.source.size):
-            target = self.arcs.target.items[arc]
-            if self.windows.is_assumed.items[arc] and self._shortfall(arc) > 0:
+        for arc in range(1, self.arc_count):
+            target = self._target(arc)
+            if not self.arcs.literal.items[arc] and self._shortfall(arc) > 0:
                 has_changed |= self._delay(target, self.time.items[target] + self._shortfall(arc))
         for point in range(1, self.points):
-            if self.blocker[point] and self.time.items[point] + self.windows.bound.items[2 * point + 1] > 0:
+            if self.blocker[point] and self.time.items[point] > self._latest(point):
                 has_changed |= self._delay_intruder(point)
         return has_changed
 
@@ -279,7 +314,7 @@ class ListScheduler:
         return False
 
     def _delay(self, point: int, time: int) -> bool:
-        if time <= self.release.items[point] or time + self.windows.bound.items[2 * point + 1] > 0:
+        if time <= self.release.items[point] or time > self._latest(point):
             return False
         self.release.items[point] = time
         return True

@@ -12,13 +12,10 @@ cdef class Propagator:
     cdef Tasks tasks
     cdef ThetaTree tree
     cdef Timetable timetable
-    cdef int rules
-    cdef bint is_due
+    cdef bint is_due, is_at_root
 
     cdef bint check(self) except -1
-    cdef bint check_thoroughly(self) except -1
+    cdef bint check_turns(self) except -1
     @cython.locals(fits=bint)
     cdef bint run(self) except -1
     cdef bint _check_energy(self) except -1
-    cdef bint _keep_clear(self) except -1
-    cdef bint _take_turns(self) except -1

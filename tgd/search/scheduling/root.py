@@ -70,7 +70,8 @@ class Root:
             self.pace.spend(theory.work)
             theory.work = 0
         for propagator in theory.propagators:
-            if not propagator.check_thoroughly():
+            propagator.is_at_root = False
+            if not propagator.check_turns():
                 return self._fail()
         if not theory.sources.is_wanted:
             self.windows.given = self.windows.side.size - 1

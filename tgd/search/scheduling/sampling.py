@@ -1,4 +1,4 @@
-"""Energy in whole turns, for capacities above 1. It is too slow for each step of a search, and runs before one.
+"""Energy in whole turns. It is too slow for each step of a search, and runs before one.
 
 Three cranes have the energy for ten lifts of 10 minutes in 35, but each has only three turns. To see that, sample a
 window at instants one *grain* apart, counting back from its end. A task inside it takes its amount at one instant for

@@ -1,10 +1,9 @@
-"""Decides pruned formulas that share resources, by the cheapest means first."""
+"""Decides pruned formulas that share resources: by counting, by list schedules, and only then by search."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Generator, Iterator
 
 from tgd.kernel.pace import Pace
 from tgd.metric.units import NOW, ORIGIN
-from tgd.search.clause_learning import ClauseLearner
 from tgd.search.encoding import Encoder
 from tgd.search.formulas import Model
 from tgd.search.pruning import Pruner
@@ -14,40 +13,63 @@ from tgd.search.scheduling.root import Root
 from tgd.search.scheduling.theory import ResourceTheory
 
 _PLAIN_ATTEMPTS = 2  # of the list schedule, before the rules have narrowed the windows
-_FURTHER_ATTEMPTS = 16  # and after
+_EARLY_ATTEMPTS = 24  # and after, before the search begins. Later ones take turns with it
+_POINTS_A_SLICE = 400  # an attempt on so many points takes a fraction of a slice of search
+_COMPLETIONS = 2  # list schedules for which options of the clauses are looked for
 
 
 class Scheduler:
-    """First `schedules`; then, unless one of those will do or there is a `core`, `search`."""
-
     def __init__(
-        self, pruner: Pruner, resources: list[Resource], guess: Model, explain: bool, pace: Pace
+        self, pruner: Pruner, resources: list[Resource], guess: Model, items: int, pace: Pace
     ) -> None:
-        self.core: list[int] | None = None  # items that cannot all hold
+        """`items` is how many there are, or 0 if nobody will ask what a refutation rests on."""
         self._pruner = pruner
+        self._items = items
         self._encoder = encoder = Encoder(pruner, guess, pace)
         values = encoder.encode()
-        self.has_variables = len(encoder.phases) > 1  # whether anything but the resources leaves a choice
+        self._has_clauses = len(encoder.phases) > 1
         self._theory = ResourceTheory(
-            encoder.arcs, values, pace, resources, pruner.local, len(encoder.phases) - 1, explain
+            encoder.arcs, values, pace, resources, pruner.local, len(encoder.phases) - 1, items > 0
         )
+        self._root = Root(self._theory, pruner.local[ORIGIN], pruner.local[NOW])
 
-    def schedules(self) -> Iterator[Model | None]:
-        """Models of all but the clauses, with None for each attempt that has failed."""
-        local = self._pruner.local
-        root = Root(self._theory, local[ORIGIN], local[NOW])
-        if not root.load():
-            self.core = root.core()
+    def solve(
+        self, complete: Callable[[Model], Generator[None, None, Model | None]]
+    ) -> Generator[None, None, Model | list[int]]:
+        """A model, or items that cannot all hold. `complete` tries to make a list schedule satisfy the clauses."""
+        search = None
+        completions = 0
+        for attempt, schedule in enumerate(self._schedules(), 1):
+            if schedule is not None and self._has_clauses:
+                completions += 1
+                schedule = (yield from complete(schedule)) if completions <= _COMPLETIONS else None
+            if schedule is not None:
+                return schedule
+            if attempt > _PLAIN_ATTEMPTS + _EARLY_ATTEMPTS:
+                search = search or self._encoder.search(self._theory, self._items)
+                for _ in range(1 + len(self._pruner.local) // _POINTS_A_SLICE):
+                    if not search.advance():
+                        return search.clauses.core() if search.refuted else self._model(self._theory.value)
+                    yield
+            elif attempt > _PLAIN_ATTEMPTS:
+                yield
+        return self._root.core()
+
+    def _schedules(self) -> Iterator[Model | None]:
+        """Models of all but the clauses, with None for each attempt that fails. It ends only at a refutation."""
+        if not self._root.load():
             return
-        scheduler = ListScheduler(self._theory, root.reference, self._pruner.vertices())
-        for attempt in range(_PLAIN_ATTEMPTS + _FURTHER_ATTEMPTS):
-            if attempt == _PLAIN_ATTEMPTS and not root.tighten():
-                self.core = root.core()
-                return
-            if scheduler.attempt():
-                yield {point: scheduler.value(number) for point, number in local.items()}
-            elif attempt >= _PLAIN_ATTEMPTS:
-                yield None
+        vertices = self._pruner.vertices()
+        scheduler = ListScheduler(self._root, vertices, False)
+        for _ in range(_PLAIN_ATTEMPTS):
+            yield self._model(scheduler.value) if scheduler.attempt(None) else None
+        if not self._root.tighten():
+            return
+        scheduler.read_windows()
+        guide = ListScheduler(self._root, vertices, True)
+        while True:
+            scheduler, guide = guide, scheduler
+            yield self._model(scheduler.value) if scheduler.attempt(guide) else None
 
-    def search(self, items: int) -> ClauseLearner:
-        return self._encoder.search(self._theory, items)
+    def _model(self, value: Callable[[int], int]) -> Model:
+        return {point: value(number) for point, number in self._pruner.local.items()}
