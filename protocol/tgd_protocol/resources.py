@@ -1,5 +1,6 @@
 """The two kinds of fact about shared resources. Neither may stand inside `all` or `any`."""
 
+import re
 from collections.abc import Hashable, Sequence
 from dataclasses import dataclass
 from numbers import Integral
@@ -15,6 +16,12 @@ MOST_UNITS = (1 << 63) - 1
 NOT_COMBINED = (
     "a use or a capacity is a fact of its own: it cannot stand inside 'all' or 'any' ('and' or 'or')"
 )
+TAKEN_FOR_RELATIONS = frozenset(("use", "uses", "capacity", "has capacity"))
+NOT_A_RELATION = (
+    "a use or a capacity is not a relation: write text such as 'lift uses 2 crane' or 'crane has capacity 3', "
+    "or a map with the key use or capacity"
+)
+_WHOLE = re.compile(r"([-+]?)(?=[0-9])0*+([0-9]*+)(?:\.0*+)?")
 
 
 class ResourceFact(Fact):
@@ -47,8 +54,11 @@ class Use(ResourceFact):
         return fields if self.amount == 1 else {**fields, "amount": self.amount}
 
     def text(self) -> str:
-        amount = "" if self.amount == 1 else f"{self.amount} "
-        return f"{quote(self.interval)} uses {amount}{quote(self.resource)}"
+        return f"{quote(self.interval)} uses {self.share()}"
+
+    def share(self) -> str:
+        """What it takes, as in "2 crane"."""
+        return ("" if self.amount == 1 else f"{self.amount} ") + quote(self.resource)
 
     def names(self) -> list[str]:
         return [self.interval]
@@ -79,6 +89,17 @@ def use(interval: object, resource: object, amount: object, limits: Limits) -> U
 
 def capacity(resource: object, most: object, limits: Limits) -> Capacity:
     return Capacity(parse_resource_name(resource, limits), _units(most, 0, "a capacity"))
+
+
+def spelled_units(text: str) -> int | str:
+    """The whole number that `text` spells, or else the text, for `use` or `capacity` to refuse.
+
+    >>> spelled_units("2.0"), spelled_units("2.5")
+    (2, '2.5')
+    """
+    match = _WHOLE.fullmatch(text)
+    # Python refuses to read very many digits, and far fewer are already too many.
+    return int(f"{match[1]}0{match[2][:100]}") if match else text
 
 
 def _units(value: object, least: int, what: str) -> int:

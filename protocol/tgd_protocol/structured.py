@@ -6,7 +6,14 @@ from typing import Any
 from tgd_protocol.errors import BadFact, TooLarge, excerpt
 from tgd_protocol.facts import AllOf, Atom, Fact, all_of, any_of, gap, relate
 from tgd_protocol.limits import DEFAULT_LIMITS, Limits
-from tgd_protocol.resources import NOT_COMBINED, ResourceFact, capacity, use
+from tgd_protocol.resources import (
+    NOT_A_RELATION,
+    NOT_COMBINED,
+    TAKEN_FOR_RELATIONS,
+    ResourceFact,
+    capacity,
+    use,
+)
 from tgd_protocol.text import parse_text
 
 
@@ -80,6 +87,8 @@ def _conjunction(value: object, limits: Limits) -> Atom | AllOf:
 
 def _atom(value: object, limits: Limits) -> Atom:
     if isinstance(value, list | tuple) and len(value) == 3 and isinstance(value[1], str):
+        if value[1] in TAKEN_FOR_RELATIONS:
+            raise BadFact(NOT_A_RELATION)
         return relate(value[0], value[1], value[2], limits)
     if isinstance(value, dict) and "gap" in value:
         return _gap(value, limits)

@@ -16,7 +16,15 @@ from tgd_protocol.errors import BadFact, TooLarge, excerpt
 from tgd_protocol.facts import AllOf, Atom, Fact, PointAtom, all_of, any_of, gap, relate
 from tgd_protocol.limits import DEFAULT_LIMITS, Limits
 from tgd_protocol.relations import GREATER, LESS, POINT_RELATIONS
-from tgd_protocol.resources import NOT_COMBINED, ResourceFact, capacity, use
+from tgd_protocol.resources import (
+    NOT_A_RELATION,
+    NOT_COMBINED,
+    TAKEN_FOR_RELATIONS,
+    ResourceFact,
+    capacity,
+    spelled_units,
+    use,
+)
 from tgd_protocol.terms import AMOUNT
 
 _BARE = r'[^\s"<>=!?≤≥≠|#(),\[\]]++'
@@ -34,7 +42,7 @@ _BRACKET = re.compile(r"\s*+\]")
 _USES = re.compile(rf"\s*+uses(?!{_BARE})", re.IGNORECASE)
 _HAS = re.compile(rf"\s*+has(?!{_BARE})", re.IGNORECASE)
 _CAPACITY = re.compile(rf"\s*+capacity(?!{_BARE})", re.IGNORECASE)
-_NUMBER = re.compile(rf"\s*+([-+]?(?:[0-9]++(?:\.[0-9]*+)?|\.[0-9]++))(?!{_BARE})")
+_NUMBER = re.compile(rf"\s*+([-+]?\.?[0-9][0-9.,]*+)(?!{_BARE})")
 _RESOURCE_FACT = re.compile(rf"(?:{_WORD.pattern}|{_QUOTED.pattern})\s*+(?i:uses|has)(?!{_BARE})")
 _COMPARISON = re.compile(r"\s*+(<=|≤|>=|≥|==|=)")
 
@@ -89,10 +97,9 @@ class _Parser:
             self.fail("the end (a name with spaces goes in double quotes)")
         return fact
 
-    def number(self) -> int | float | None:
-        if not (digits := self.take(_NUMBER)):
-            return None
-        return float(digits[1]) if "." in digits[1] or len(digits[1]) > 100 else int(digits[1])
+    def number(self) -> int | str | None:
+        digits = self.take(_NUMBER)
+        return spelled_units(digits[1]) if digits else None
 
     def group(self) -> Atom | AllOf:
         opened = self.take(_OPEN)
@@ -113,6 +120,8 @@ class _Parser:
         if self.take(_MINUS):
             return gap(self.name(), a, *self.bounds(), limits=self.limits)
         relation = self.take(_RELATION) or self.fail("a relation, such as < or before")
+        if relation[1] in TAKEN_FOR_RELATIONS:
+            raise BadFact(NOT_A_RELATION)
         start = self.position
         atom = relate(a, relation[1], self.name(), self.limits)
         if (
