@@ -4,7 +4,7 @@ import sys
 from pathlib import Path
 from typing import Protocol
 
-from tgd.formats import corpora, gqr, jsonl, plan, table, tg, timeml
+from tgd.formats import corpora, gqr, jsonl, plan, table, tg, timeml, unlimited
 from tgd.formats.decoding import decode
 from tgd.formats.document import Document, Entry, FormatError, Options, Source
 
@@ -46,6 +46,7 @@ def read(path: str | Path, options: Options | None = None) -> list[Document]:
     for document in documents:
         document.format, document.source = format, text
         document.warnings[:0] = warnings
+        document.warnings += unlimited.warnings(document.entries)
         if not document.entries:
             document.warnings.append(
                 f"there are no facts in {document.graph if documents[1:] else 'the file'}"

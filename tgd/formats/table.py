@@ -2,10 +2,9 @@
 
 import math
 import re
-import unicodedata
 from functools import lru_cache
 
-from tgd.formats import labels, rows
+from tgd.formats import labels, lookalikes, resource_rows, rows
 from tgd.formats.document import Document, Entry, FormatError, Source
 from tgd.formats.rows import Row
 from tgd_protocol.errors import BadFact, BadRequest, TgdError, excerpt
@@ -13,6 +12,7 @@ from tgd_protocol.facts import Fact, PointAtom, relate
 from tgd_protocol.limits import DEFAULT_LIMITS
 from tgd_protocol.names import parse_id
 from tgd_protocol.relations import POINT_RELATIONS, parse_interval_relation
+from tgd_protocol.resources import ResourceFact
 from tgd_protocol.text import parse_text
 
 _HEADINGS = {
@@ -25,11 +25,12 @@ _HEADINGS = {
     "graph": ("graph", "document", "doc", "docid", "documentid"),
 }
 _COLUMNS = {heading: column for column, headings in _HEADINGS.items() for heading in headings}
+# Tables of other facts may have such a column for ends of their own, so it has no part in recognising a header.
+_AMOUNT = ("amount", "quantity", "qty")
 _TRIPLE = ("a", "relation", "b")
 _NUMBER = re.compile(r"[+-]?(?:[0-9]+[.,]?[0-9]*|[.,][0-9]+)(?:[eE][+-]?[0-9]+)?")
 _THOUSANDS = re.compile(r"[+-]?[1-9][0-9]{0,2},[0-9]{3}")
 _LIKE_A_TIME = re.compile(r"[0-9][0-9.,:/T Z+-]*")
-_TYPOGRAPHY = str.maketrans("‘’“”–—", "''\"\"--")
 _ADVICE = "a header names the columns a, relation and b, and any of id, priority and graph"
 
 
@@ -41,8 +42,8 @@ def recognises(source: Source) -> bool:
         return False
     # Facts in text form may be spaced with tabs, or have commas in a quoted name or a comment.
     lines = source.text.split("\n", found[1].line + 50)
-    others = (row for row in rows.sample(source, found[0]) if len(row.cells) != 3 or found[0] != "\t")
-    return not any(_is_fact_text(lines[row.line - 1]) for row in others if row.line <= len(lines))
+    sample = (row for row in rows.sample(source, found[0]) if row.line <= len(lines))
+    return not any(_is_only_text(lines[row.line - 1], row.cells, found[0]) for row in sample)
 
 
 def header(source: Source) -> tuple[str, Row] | None:
@@ -81,6 +82,7 @@ class _Table:
         self._delimiter = delimiter
         self._header = header
         self._headings = header.cells if header else list(_TRIPLE)
+        self._amounts: list[int] = []  # the places of columns that are read only for a use or a capacity
         self._places = self._place_columns(header.line if header else 1)
         self._spellings: dict[str, str] = {}  # a name without case or typography, to its first spelling
         self._first_lines: dict[bool, int] = {}  # of a row that names its graph, and of one that does not
@@ -91,6 +93,8 @@ class _Table:
         exact = {heading.lower() for heading in self._headings} & _HEADINGS.keys()
         for place, heading in enumerate(self._headings):
             name = column(heading)
+            if heading.lower() in _AMOUNT:
+                self._amounts.append(place)
             if name is None or (name in exact and heading.lower() != name):
                 if heading:
                     self.warnings[f"column {place}"] = (
@@ -134,7 +138,7 @@ class _Table:
             self.warnings.setdefault("graph", warning)
         graph = parse_id(cells.get("graph") or stem, DEFAULT_LIMITS, "graph name")
         id = parse_id(cells.get("id") or f"{stem}:{row.line}", DEFAULT_LIMITS)
-        fact, priority = self._fact(cells, row.line), self._priority(cells.get("priority") or "0")
+        fact, priority = self._fact(cells, row), self._priority(cells.get("priority") or "0")
         if (first := self._lines.setdefault((graph, id), row.line)) != row.line:
             raise BadRequest(f"line {first} has the id {excerpt(id)} too")
         if graph not in self.documents:
@@ -142,29 +146,45 @@ class _Table:
         if fact is not None:
             self.documents[graph].entries.append(Entry(id, fact, row.line, priority))
 
-    def _fact(self, cells: dict[str, str], line: int) -> Fact | None:
+    def _fact(self, cells: dict[str, str], row: Row) -> Fact | None:
         text = cells.get("fact")
         if text and not any(map(cells.get, _TRIPLE)):
-            return parse_text(text)
+            written = parse_text(text)
+            if isinstance(written, ResourceFact):
+                resource_rows.confirm(written, self._amounts_in(row))
+            return written
+        if (fact := self._triple(cells, row)) is None:
+            return None
+        if text and parse_text(text) != fact:
+            raise BadFact("the column fact differs from a, relation and b: empty what is out of date")
+        for name in fact.names():
+            self._warn_of_doubtful_name(name, isinstance(fact, PointAtom), row.line)
+        return fact
+
+    def _triple(self, cells: dict[str, str], row: Row) -> Fact | None:
+        if cells.get("a") and resource_rows.is_relation(cells.get("relation", "")):
+            return resource_rows.read(
+                cells["a"], cells["relation"], cells.get("b", ""), self._amounts_in(row)
+            )
         for name in _TRIPLE if "relation" in self._places else ("fact",):
             if not cells.get(name):
                 raise BadFact(f"the row has nothing in the column {name}")
         if (relation := _relation(cells["relation"])) is None:
             return None
-        fact = relate(_term(cells["a"]), relation, _term(cells["b"]), DEFAULT_LIMITS)
-        if text and parse_text(text) != fact:
-            raise BadFact("the column fact differs from a, relation and b: empty what is out of date")
-        for term in (fact.a, fact.b):
-            if isinstance(term, str):
-                self._warn_of_doubtful_name(term, isinstance(fact, PointAtom), line)
-        return fact
+        return relate(_term(cells["a"]), relation, _term(cells["b"]), DEFAULT_LIMITS)
+
+    def _amounts_in(self, row: Row) -> list[str]:
+        """The amounts that the row of a use or a capacity gives in columns of their own, which are thus read."""
+        for place in self._amounts:
+            self.warnings.pop(f"column {place}", None)
+        return [row.cells[place] for place in self._amounts if place < len(row.cells) and row.cells[place]]
 
     def _warn_of_doubtful_name(self, name: str, is_point: bool, line: int) -> None:
         """Names are never corrected, so warn of one that looks like a time, or like another name."""
         if is_point and _LIKE_A_TIME.fullmatch(name):
             warning = f"line {line}: {excerpt(name)} is read as a name; a time begins with @"
             self.warnings.setdefault("time", warning)
-        plain = " ".join(unicodedata.normalize("NFKC", name).translate(_TYPOGRAPHY).casefold().split())
+        plain = lookalikes.plain(name)
         if (first := self._spellings.setdefault(plain, name)) != name:
             warning = f"line {line}: {excerpt(name)} and {excerpt(first)} look alike, but are two names"
             self.warnings.setdefault(f"name {plain}", warning)
@@ -206,7 +226,7 @@ def _is_relation(cell: str) -> bool:
     try:
         _relation(cell)
     except TgdError:
-        return False
+        return resource_rows.is_relation(cell)
     return True
 
 
@@ -219,9 +239,15 @@ def _is_header(row: Row) -> bool:
     return columns.issuperset(_TRIPLE) or ("fact" in columns and len(columns - {None}) > 1)
 
 
-def _is_fact_text(line: str) -> bool:
+def _is_only_text(line: str, cells: list[str], delimiter: str) -> bool:
+    """Whether the line is a fact in text form, and not also a row of three cells between tabs."""
     try:
-        parse_text(line.partition(" #")[0])
+        fact = parse_text(line.partition(" #")[0])
     except TgdError:
         return False
-    return True
+    if len(cells) != 3 or delimiter != "\t":
+        return True
+    try:
+        return isinstance(fact, ResourceFact) and resource_rows.read(cells[0], cells[1], cells[2]) != fact
+    except TgdError:
+        return True
