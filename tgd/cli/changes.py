@@ -27,6 +27,7 @@ from tgd_protocol import (
 from tgd_protocol.changes import assertions
 from tgd_protocol.errors import excerpt
 from tgd_protocol.names import interval_of
+from tgd_protocol.resources import Capacity
 
 if TYPE_CHECKING:
     from tgd_client.sync import Graph
@@ -122,7 +123,7 @@ def find(graph: AnyGraph, wanted: str) -> list[LiveFact]:
         return graph.facts(ids=[wanted])
     if len(wanted.encode()) <= Limits().name_bytes and (found := graph.facts(ids=[wanted])):
         return found
-    names = fact.names()
+    names = [fact.resource] if isinstance(fact, Capacity) else fact.names()
     nearby = graph.facts(about={names[0], interval_of(names[0]) or names[0]} if names else None)
     meant = fact.unordered()
     return [live for live in nearby if parse_fact(live.fact).unordered() == meant]

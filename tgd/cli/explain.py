@@ -1,6 +1,6 @@
 """Conflicts and reasons as a person reads them: a fact a line, in order, with where it came from."""
 
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Protocol, TypeAlias
 
 from rich.cells import cell_len
@@ -8,7 +8,8 @@ from rich.cells import cell_len
 from tgd.algebra.endpoints import is_pointisable
 from tgd.cli import loops, origins
 from tgd.cli.terminal import Part, counted, say
-from tgd.formats.writers.wording import aside, printable, subject_of
+from tgd.formats.writers import contention
+from tgd.formats.writers.wording import Words, aside, printable, subject_of
 from tgd_protocol import LiveFact, Violation, parse_fact
 from tgd_protocol.facts import Fact, IntervalAtom
 from tgd_protocol.terms import quote
@@ -19,6 +20,10 @@ _IDS_PER_REQUEST = 1000
 _MAX_UNDECIDED_SHOWN = 10
 _WIDEST_COLUMN = 72
 _MAX_LOOP_NAMES = 12  # a longer `loop:` line is harder to read than the facts above it
+# A list with uses or capacities can run to thousands of facts. A long one is cut to its two ends.
+_MOST_UNCUT = 40
+_ENDS = (13, 8)
+_MOST_WITH_ENDS = 5  # conflicts that are cut; of later ones only the held fact is left
 
 
 class HasFacts(Protocol):
@@ -33,10 +38,21 @@ def look_up(graph: HasFacts, ids: Iterable[str]) -> Known:
     return {fact.id: fact for batch in batches for fact in graph.facts(ids=batch)}
 
 
-def show_violations(graph: HasFacts, violations: Sequence[Violation]) -> None:
+def show_violations(graph: HasFacts, violations: Sequence[Violation], whole: bool = False) -> None:
+    """With `whole`, no conflict is cut short."""
     known = look_up(graph, (id for violation in violations for id in violation.conflict))
+    parsed = _parsed(known)
+    cut = 0
     for violation in violations:
-        _show_conflict(violation, known)
+        facts = {id: parsed[id] for id in violation.conflict if id in parsed}
+        _show_heading(violation)
+        if contention.is_among(facts.values()):
+            is_cut = not whole and len(violation.conflict) > _MOST_UNCUT
+            cut += is_cut
+            ends = _ENDS if cut <= _MOST_WITH_ENDS else (0, 1)
+            _show_contention(violation, facts, known, ends if is_cut else None)
+        else:
+            _show_loop(violation, facts, known)
 
 
 def tally(violations: Sequence[Violation], undecided: Sequence[str]) -> str:
@@ -51,24 +67,50 @@ def show_undecided(ids: Sequence[str], outlook: str = "the daemon searches on") 
         say("  ", (f"{counted(len(ids), 'fact')} undecided", "yellow"), f" ({outlook}): {listed}")
 
 
-def show_reasons(graph: HasFacts, ids: Sequence[str], conclusion: Fact) -> None:
+def show_reasons(graph: HasFacts, ids: Sequence[str], conclusion: Fact, whole: bool = False) -> None:
     known = look_up(graph, ids)
-    _show_facts(ids, known, lambda facts: loops.towards(facts, conclusion))
+    facts = _parsed({id: known[id] for id in ids if id in known})
+    if contention.is_among(facts.values()):
+        order = [*contention.in_order(facts), *(id for id in ids if id not in facts)]
+        _show_facts(order, known, ends=None if whole or len(ids) <= _MOST_UNCUT else _ENDS)
+    else:
+        _show_facts(loops.towards(facts, conclusion).ids if len(facts) == len(ids) else ids, known)
 
 
-def _show_conflict(violation: Violation, known: Known) -> None:
+def _parsed(known: Known) -> dict[str, Fact]:
+    return {id: parse_fact(live.fact) for id, live in known.items()}
+
+
+def _words(ids: Iterable[str], known: Known) -> Words:
+    return {subject_of(name): text for name, text in origins.words(known[id].note for id in ids).items()}
+
+
+def _show_heading(violation: Violation) -> None:
     size = len(violation.conflict)
     reason = "it can never hold" if size == 1 else f"these {counted(size, 'fact')} cannot all hold"
     caveat = "" if violation.minimal else " (time ran out, so some may be spare)"
     say("  ", (violation.fact, "bold"), f" is held: {reason}{caveat}")
+
+
+def _show_contention(
+    violation: Violation, facts: Mapping[str, Fact], known: Known, ends: tuple[int, int] | None
+) -> None:
+    """Resources leave a choice of orders, as alternatives do, so there is no loop to follow."""
+    if summary := contention.summary(list(facts.values()), _words(facts, known)):
+        say(("    " + summary, "bold"))
+    order = [*contention.in_order(facts), *(id for id in violation.conflict if id not in facts)]
     held = violation.fact
-    names = _show_facts(violation.conflict, known, lambda facts: loops.around(facts, held), held)
-    facts = [parse_fact(known[id].fact) for id in violation.conflict if id in known]
-    if any(map(_has_alternatives, facts)):
+    _show_facts([*(id for id in order if id != held), held], known, held, ends)
+
+
+def _show_loop(violation: Violation, facts: Mapping[str, Fact], known: Known) -> None:
+    is_known = len(facts) == len(violation.conflict)
+    ids, names, _ = loops.around(facts, violation.fact) if is_known else loops.Walk(violation.conflict, [])
+    _show_facts(ids, known, violation.fact)
+    if any(map(_has_alternatives, facts.values())):
         say(("    every choice among the alternatives fails", "dim"))
-    elif 3 < len(names) <= _MAX_LOOP_NAMES and not any(fact.is_metric() for fact in facts):
-        noted = origins.words(known[id].note for id in violation.conflict if id in known)
-        words = {subject_of(name): text for name, text in noted.items()}
+    elif 3 < len(names) <= _MAX_LOOP_NAMES and not any(fact.is_metric() for fact in facts.values()):
+        words = _words(facts, known)
         say(("    loop: " + " -> ".join(quote(name) + aside(name, words) for name in names), "dim"))
 
 
@@ -80,17 +122,18 @@ def _has_alternatives(fact: Fact) -> bool:
 
 
 def _show_facts(
-    ids: Sequence[str], known: Known, order: Callable[[Mapping[str, Fact]], loops.Walk], held: str = ""
-) -> list[str]:
-    """Print the facts in `order`, and return the names along the way."""
-    facts = {id: parse_fact(known[id].fact) for id in ids if id in known}
-    walk = order(facts) if all(id in known for id in ids) else loops.Walk(list(ids), [])
+    ids: Sequence[str], known: Known, held: str = "", ends: tuple[int, int] | None = None
+) -> None:
+    """Print the facts, or with `ends` only so many of the first and of the last."""
+    shown = [*ids[: ends[0]], *ids[-ends[1] :]] if ends else ids
     texts = [
         printable(origins.text_of(known[id].fact, known[id].note)) if id in known else "(retracted since)"
-        for id in walk.ids
+        for id in shown
     ]
-    labels = [printable(id) for id in walk.ids]
-    for id, label, text in zip(walk.ids, _padded(labels), _padded(texts), strict=True):
+    labels = [printable(id) for id in shown]
+    for place, (id, label, text) in enumerate(zip(shown, _padded(labels), _padded(texts), strict=True)):
+        if ends and place == ends[0]:
+            say((f"    ... {counted(len(ids) - len(shown), 'more fact')}; tgd why --all lists them", "dim"))
         remarks = _remarks(known.get(id), id == held)
         say(
             ("    " + label, "dim"),
@@ -98,7 +141,6 @@ def _show_facts(
             (text if remarks else text.rstrip(), "bold" * (id == held)),
             *remarks,
         )
-    return walk.names
 
 
 def _remarks(fact: LiveFact | None, is_held: bool) -> list[Part]:

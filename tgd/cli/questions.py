@@ -15,10 +15,11 @@ from tgd.cli.spellings import spell_name, spell_now
 from tgd.cli.terminal import Exit, counted, exit_with, say, say_json, verdict
 from tgd.cli.times import show_bounds
 from tgd.formats.writers.wording import Words, aside, in_words
-from tgd_protocol import BadFact, Entailment, UnknownFact, parse_fact, to_structured
+from tgd_protocol import BadFact, Entailment, LiveFact, UnknownFact, parse_fact, to_structured
 from tgd_protocol.errors import excerpt
 from tgd_protocol.facts import Fact, RelationAtom
 from tgd_protocol.relations import ANY_INTERVAL, spell_interval_relation
+from tgd_protocol.resources import ResourceFact
 from tgd_protocol.terms import NOW
 
 if TYPE_CHECKING:
@@ -76,6 +77,7 @@ def ask(
 @click.command()
 @click.argument("graph", metavar="GRAPH|FILE")
 @click.argument("question", nargs=-1, required=True, metavar="FACT | A B | ID")
+@click.option("--all", "whole", is_flag=True, help="List every fact, where a long list would be cut.")
 @options.part
 @options.reading
 @options.as_json
@@ -84,6 +86,7 @@ def ask(
 def why(
     graph: str,
     question: tuple[str, ...],
+    whole: bool,
     part: str | None,
     reading: formats.Options,
     as_json: bool,
@@ -98,18 +101,20 @@ def why(
         if len(question) == 2:
             a, b = question
             relation = _known(handle, a, b, handle.relation(a, b, budget=budget))
-            _entails(handle, parse_fact([a, relation, b]), True, as_json, budget)
+            _entails(handle, parse_fact([a, relation, b]), True, as_json, budget, whole)
         text = " ".join(question)
         found = find(handle, text)
         if held := {fact.id for fact in found if fact.state == "held"}:
-            _why_held(handle, held, as_json)
+            _why_held(handle, held, as_json, whole)
         if found and all(fact.state == "undecided" for fact in found):
             _why_undecided(handle, [fact.id for fact in found], as_json)
         try:
             fact = parse_fact(found[0].fact if found else text)
         except BadFact as error:
             raise BadFact(f"no live fact of {graph} has this id, and as a fact: {error.message}") from None
-        _entails(handle, fact, True, as_json, budget)
+        if found and isinstance(fact, ResourceFact):
+            _why_active(handle, fact, [live for live in found if live.state == "active"], as_json)
+        _entails(handle, fact, True, as_json, budget, whole)
 
 
 @click.command()
@@ -167,6 +172,11 @@ def _unknown(graph: AnyGraph, names: list[str]) -> list[str]:
 
 
 def _not_mentioned(graph: AnyGraph, names: list[str]) -> str:
+    nearby = (parse_fact(live.fact) for live in graph.facts(about=names))
+    if resource := next(
+        (fact.resource for fact in nearby if isinstance(fact, ResourceFact) and fact.resource in names), None
+    ):
+        return f"{excerpt(resource)} is a resource of {graph.name}, and not a point or an interval"
     return f"no live fact of {graph.name} mentions {' or '.join(map(excerpt, names))}"
 
 
@@ -187,14 +197,14 @@ def _spelled(graph: AnyGraph, a: object, relation: str, b: object, exact: bool) 
     return f"{first} {relation} {second}"
 
 
-def _why_held(graph: AnyGraph, ids: set[str], as_json: bool) -> NoReturn:
+def _why_held(graph: AnyGraph, ids: set[str], as_json: bool, whole: bool) -> NoReturn:
     found = graph.status()
     violations = [violation for violation in found.violations if violation.fact in ids]
     if as_json:
         answer = {"entailed": False, "because": [], "violations": [each.to_wire() for each in violations]}
         say_json({"graph": graph.name, "revision": found.revision, **answer})
     else:
-        show_violations(graph, violations)
+        show_violations(graph, violations, whole)
     sys.exit(Exit.NO)
 
 
@@ -207,7 +217,21 @@ def _why_undecided(graph: AnyGraph, ids: list[str], as_json: bool) -> NoReturn:
     sys.exit(Exit.UNKNOWN)
 
 
-def _entails(graph: AnyGraph, fact: Fact, with_reasons: bool, as_json: bool, budget: float) -> NoReturn:
+def _why_active(graph: AnyGraph, fact: ResourceFact, found: list[LiveFact], as_json: bool) -> NoReturn:
+    """A use or a capacity never follows from other facts: it holds because it was asserted."""
+    ids = [live.id for live in found]
+    if as_json:
+        answer = Entailment(graph.status().revision, True, ids[:1])
+        say_json({"graph": graph.name, "fact": to_structured(fact), **asdict(answer)})
+    else:
+        say(_ANSWERS[True], f": {origins.text_of(found[0].fact, found[0].note)} is asserted, and active:")
+        show_reasons(graph, ids, fact)
+    sys.exit(Exit.YES)
+
+
+def _entails(
+    graph: AnyGraph, fact: Fact, with_reasons: bool, as_json: bool, budget: float, whole: bool = False
+) -> NoReturn:
     answer = graph.entails(to_structured(fact), budget=budget)
     if as_json:
         say_json({"graph": graph.name, "fact": to_structured(fact), **asdict(answer)})
@@ -215,7 +239,7 @@ def _entails(graph: AnyGraph, fact: Fact, with_reasons: bool, as_json: bool, bud
         text = in_words(fact, _words(graph, fact.names()))
         say(_ANSWERS[answer.entailed], f": {text} ", _comment(graph, fact, answer, with_reasons))
         if with_reasons and answer:
-            show_reasons(graph, answer.because, fact)
+            show_reasons(graph, answer.because, fact, whole)
     sys.exit(_EXITS[answer.entailed])
 
 

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from typing import Any
 from unicodedata import east_asian_width
 
+from tgd.formats.writers.usage import Usage
 from tgd.formats.writers.wording import Words, aside, printable, subject_of
 from tgd_protocol import LiveFact, Violation
 
@@ -40,6 +41,7 @@ class Shape:
     points: list[str]
     left: float
     right: float
+    uses: str = ""  # written after the label
     y: float = 0  # from the top of the first lane
 
 
@@ -47,8 +49,14 @@ def text_width(text: str) -> int:
     return _LETTER * sum(2 if east_asian_width(char) in "WF" else 1 for char in text)
 
 
+def _shortened(text: str) -> str:
+    label = printable(text)
+    return label if len(label) <= _LONGEST_LABEL else label[: _LONGEST_LABEL - 1] + "…"
+
+
 class Layout:
     def __init__(self, timeline: Timeline) -> None:
+        self.usage = Usage(timeline.facts)
         times = timeline.times or {}
         self.is_timed = bool(times) and all(point["name"] in times for point in timeline.points)
         self._values = {p["name"]: times[p["name"]] if self.is_timed else p["place"] for p in timeline.points}
@@ -76,9 +84,8 @@ class Layout:
         for point in timeline.points:
             name, x = subject_of(point["name"]), self.x(self._values[point["name"]])
             if name not in self.shapes:
-                label = printable(name + aside(point["name"], timeline.words))
-                label = label if len(label) <= _LONGEST_LABEL else label[: _LONGEST_LABEL - 1] + "…"
-                self.shapes[name] = Shape(name, label, [], x, x)
+                label = _shortened(name + aside(point["name"], timeline.words))
+                self.shapes[name] = Shape(name, label, [], x, x, _shortened(self.usage.of(name)))
                 chains[point["chain"]].append(self.shapes[name])
             shape = self.shapes[name]
             shape.points.append(point["name"])
@@ -90,7 +97,8 @@ class Layout:
         taken: list[float] = []  # for each row, up to where
         for shape in sorted(shapes, key=lambda shape: shape.left):
             row = next((row for row, end in enumerate(taken) if end <= shape.left), len(taken))
-            taken[row : row + 1] = [max(shape.right, shape.left + text_width(shape.label) + 8)]
+            written = f"{shape.label} {shape.uses}" if shape.uses else shape.label
+            taken[row : row + 1] = [max(shape.right, shape.left + text_width(written) + 8)]
             shape.y = self.height + row * ROW + 24
         self.lanes.append((self.height, len(taken) * ROW + 2))
         self.height += len(taken) * ROW + 2

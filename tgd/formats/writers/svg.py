@@ -1,18 +1,22 @@
 """An SVG timeline: the conflicts in words, and below them chains as lanes and intervals as bars."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from html import escape
 from itertools import count
 from math import ceil
 
+from tgd.formats.writers import contention
 from tgd.formats.writers.layout import MARGIN, Layout, Shape, Timeline, text_width
-from tgd.formats.writers.wording import in_words, printable, subject_of
+from tgd.formats.writers.usage import Usage
+from tgd.formats.writers.wording import Words, in_words, printable, subject_of
 from tgd_protocol import parse_fact
+from tgd_protocol.facts import Fact
 from tgd_protocol.times import SECOND, spell_time
 
 _LINE = 18
 _MOST_CONFLICTS = 10  # that are spelled out
 _MOST_MEMBERS = 12
+_MOST_CAPACITIES = 12
 _MOST_TICKS = 6
 _DAY = 86400
 _TICKS = (1, 2, 5, 10, 15, 30, 60, 120, 300, 600, 900, 1800, 3600, 7200, 10800, 21600, 43200, _DAY)
@@ -28,7 +32,8 @@ text { font: 12px 'DejaVu Sans', Verdana, sans-serif; fill: #1f2933 }
 
 
 def write(timeline: Timeline) -> str:
-    layout, lines = Layout(timeline), list(_caption(timeline))
+    layout = Layout(timeline)
+    lines = list(_caption(timeline, layout.usage))
     top = MARGIN + _LINE * len(lines) + (36 if layout.is_timed else 8)
     width = ceil(max(layout.width, *(text_width(text) + 3 * MARGIN for text, _, _ in lines)))
     height = ceil(top + layout.height + MARGIN)
@@ -51,7 +56,7 @@ def write(timeline: Timeline) -> str:
     return "\n".join(parts)
 
 
-def _caption(timeline: Timeline) -> Iterator[tuple[str, str, int]]:
+def _caption(timeline: Timeline, usage: Usage) -> Iterator[tuple[str, str, int]]:
     """Lines of text, each with its class and indentation."""
     facts = {fact.id: fact for fact in timeline.facts}
     yield f"{timeline.graph}: {timeline.status}", "heading", 0
@@ -67,18 +72,28 @@ def _caption(timeline: Timeline) -> Iterator[tuple[str, str, int]]:
         yield f"Only {len(timeline.points):,} of {timeline.total:,} points are drawn.", "quiet", 0
     if undecided := sum(fact.state == "undecided" for fact in timeline.facts):
         yield f"Facts left out, as they were not decided in time: {undecided:,}", "quiet", 0
+    capacities = list(usage.capacities())
+    yield from ((text, "held" if is_held else "", 0) for text, is_held in capacities[:_MOST_CAPACITIES])
+    if len(capacities) > _MOST_CAPACITIES:
+        yield f"and {len(capacities) - _MOST_CAPACITIES:,} more lines about resources", "quiet", 0
     for number, violation in enumerate(timeline.violations[:_MOST_CONFLICTS], 1):
-        others = [id for id in violation.conflict if id != violation.fact]
-        held, *rest = (
-            f"{id}: {in_words(parse_fact(facts[id].fact), timeline.words)}"
-            for id in (violation.fact, *others[:_MOST_MEMBERS])
-        )
-        yield f"{number}. Held: {held}. {'It clashes with:' if others else 'It can never hold.'}", "held", 0
-        yield from ((text, "conflict", 1) for text in rest)
-        if len(others) > _MOST_MEMBERS:
-            yield f"and {len(others) - _MOST_MEMBERS:,} more", "conflict", 1
+        members = {id: parse_fact(facts[id].fact) for id in violation.conflict}
+        yield from _conflict(number, violation.fact, members, timeline.words)
     if len(timeline.violations) > _MOST_CONFLICTS:
         yield f"and {len(timeline.violations) - _MOST_CONFLICTS:,} more held: tgd check lists them", "held", 0
+
+
+def _conflict(
+    number: int, held: str, members: Mapping[str, Fact], words: Words
+) -> Iterator[tuple[str, str, int]]:
+    others = [id for id in contention.in_order(members) if id != held]
+    first, *rest = (f"{id}: {in_words(members[id], words)}" for id in (held, *others[:_MOST_MEMBERS]))
+    summary = contention.summary(list(members.values()), words)
+    heading = f"{number}. {summary}." if summary else f"{number}."
+    yield f"{heading} Held: {first}. {'It clashes with:' if others else 'It can never hold.'}", "held", 0
+    yield from ((text, "conflict", 1) for text in rest)
+    if len(others) > _MOST_MEMBERS:
+        yield f"and {len(others) - _MOST_MEMBERS:,} more", "conflict", 1
 
 
 def _axis(layout: Layout, now: float | None) -> Iterator[str]:
@@ -133,7 +148,8 @@ def _shape(shape: Shape, kind: str) -> str:
     else:
         size = f'width="{max(3, shape.right - shape.left):.1f}" height="11" rx="3"'
         mark = f'<rect class="shape {kind}" x="{shape.left:.1f}" y="{shape.y - 5}" {size}/>'
-    return f"<g><title>{_escaped(shape.name)}</title>{mark}{_text(shape.left, shape.y - 9, shape.label, kind)}</g>"
+    label = _text(shape.left, shape.y - 9, shape.label, kind, shape.uses)
+    return f"<g><title>{_escaped(shape.name)}</title>{mark}{label}</g>"
 
 
 def _link(number: int, a: Shape, b: Shape) -> Iterator[str]:
@@ -148,8 +164,9 @@ def _line(left: float, top: float, right: float, bottom: float, kind: str) -> st
     return f'<line class="{kind}" x1="{left:.1f}" y1="{top}" x2="{right:.1f}" y2="{bottom}"/>'
 
 
-def _text(x: float, y: float, text: str, kind: str) -> str:
-    return f'<text class="{kind}" x="{x:.1f}" y="{y}">{_escaped(text)}</text>'
+def _text(x: float, y: float, text: str, kind: str, quiet: str = "") -> str:
+    after = f' <tspan class="quiet">{_escaped(quiet)}</tspan>' if quiet else ""
+    return f'<text class="{kind}" x="{x:.1f}" y="{y}">{_escaped(text)}{after}</text>'
 
 
 def _escaped(text: str) -> str:

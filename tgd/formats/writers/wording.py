@@ -3,9 +3,10 @@
 from collections.abc import Mapping
 from typing import TypeAlias
 
-from tgd_protocol import to_text
+from tgd_protocol import LiveFact, to_text
 from tgd_protocol.facts import Fact, RelationAtom
 from tgd_protocol.names import interval_of
+from tgd_protocol.resources import Use
 from tgd_protocol.terms import quote
 
 Words: TypeAlias = Mapping[str, str]  # name to the text that it stands for
@@ -32,6 +33,11 @@ def aside(name: str, words: Words) -> str:
     return f" ({text})" if (text := words_of(name, words)) else ""
 
 
+def state_of(live: LiveFact) -> str:
+    """The state in parentheses, to append to the fact, or nothing if it is active."""
+    return "" if live.state == "active" else f" ({live.state})"
+
+
 def in_words(fact: Fact, words: Words) -> str:
     """
     >>> from tgd_protocol import parse_fact
@@ -44,6 +50,9 @@ def in_words(fact: Fact, words: Words) -> str:
     if isinstance(fact, RelationAtom) and isinstance(fact.a, str) and isinstance(fact.b, str):
         a, b = quote(fact.a), quote(fact.b)
         return a + aside(fact.a, words) + text[len(a) : -len(b)] + b + aside(fact.b, words)
+    if isinstance(fact, Use):
+        interval = quote(fact.interval)
+        return interval + aside(fact.interval, words) + text[len(interval) :]
     known = {subject_of(name): found for name in fact.names() if (found := words_of(name, words))}
     return (
         f"{text} ({'; '.join(f'{quote(name)}: {found}' for name, found in known.items())})" if known else text
