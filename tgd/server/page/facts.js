@@ -11,12 +11,16 @@ export const isTime = (term) => typeof term === "number" || term.startsWith("@")
 /** The interval of an endpoint; any other name is its own owner. All times share the owner "@". */
 export const ownerOf = (term) => (isTime(term) ? "@" : term.replace(/(?<=.)\.(start|end)$/s, ""));
 
+/** The resource of a use or a capacity. No other fact has one. */
+export const resourceOf = (fact) => fact.use?.[1] ?? fact.capacity;
+
 export function atomsOf(fact) {
+  if (resourceOf(fact)) return [];
   const parts = fact.all ?? fact.any;
   return parts ? parts.flatMap(atomsOf) : [fact];
 }
 
-export const termsOf = (fact) => atomsOf(fact).flatMap((atom) => atom.gap ?? [atom[0], atom[2]]);
+export const termsOf = (fact) => (fact.use ? [fact.use[0]] : atomsOf(fact).flatMap((atom) => atom.gap ?? [atom[0], atom[2]]));
 
 export const namesOf = (fact) => termsOf(fact).filter((term) => !isTime(term)).map(ownerOf);
 

@@ -1,20 +1,30 @@
 // Decides where things go on the timeline: across by order or time, and down by chain.
 
 import { ownerOf } from "./facts.js";
+import { share } from "./words.js";
 
 export const ROW = 26;
 const LIT_ROW = 48;
 const LETTER = 7; // a generous width of one character, in pixels
 const LONGEST_LABEL = 40;
 
+const shortened = (text) => (text.length > LONGEST_LABEL ? `${text.slice(0, LONGEST_LABEL - 1)}…` : text);
+
+/** As in "uses 2 crane, dock (held)", or nothing. */
+function usesOf(name, uses) {
+  const shares = uses.filter(({ fact }) => fact.use[0] === name).map(({ fact, state }) => share(fact) + (state === "held" ? " (held)" : ""));
+  return shares.length ? `uses ${shares.join(", ")}` : "";
+}
+
 /** Gathers points into items: an interval has two, and a free point is both its own start and end. */
-function itemsOf(points, glossary) {
+function itemsOf(points, glossary, uses) {
   const items = new Map();
   for (const point of points) {
     const name = ownerOf(point.name);
-    const whole = glossary.label(name);
-    const label = whole.length > LONGEST_LABEL ? `${whole.slice(0, LONGEST_LABEL - 1)}…` : whole;
-    if (!items.has(name)) items.set(name, { name, label, start: point, end: point });
+    if (!items.has(name)) {
+      const allUses = usesOf(name, uses);
+      items.set(name, { name, label: shortened(glossary.label(name)), allUses, uses: shortened(allUses), start: point, end: point });
+    }
     items.get(name)[point.name === `${name}.start` ? "start" : "end"] = point;
   }
   return [...items.values()];
@@ -28,7 +38,7 @@ export function scaleOf(values, left, right) {
 
 /** A label goes inside its bar if it fits, and otherwise on the side that has room. */
 function placeLabel(item, width) {
-  const size = item.label.length * LETTER + 16;
+  const size = (item.label.length + item.uses.length) * LETTER + 16;
   if (item.right - item.left >= size) return { labelX: item.left + 8, anchor: "start", from: item.left, to: item.right };
   if (item.right + size <= width) return { labelX: item.right + 9, anchor: "start", from: item.left, to: item.right + size };
   return { labelX: item.left - 9, anchor: "end", from: item.left - size, to: item.right };
@@ -47,8 +57,8 @@ function pack(items, top) {
 }
 
 /** The lit names come first, a row each, and then a lane for each chain. */
-export function layOut({ points, glossary, lit, x, width, top }) {
-  const items = itemsOf(points, glossary);
+export function layOut({ points, glossary, uses, lit, x, width, top }) {
+  const items = itemsOf(points, glossary, uses);
   const chains = new Map();
   for (const item of items) {
     Object.assign(item, { left: x(item.start.at), right: x(item.end.at), lit: lit.includes(item.name) });

@@ -3,6 +3,7 @@
 import { Daemon } from "./daemon.js";
 import { byId, fill, notify, onSubmit, reporting } from "./dom.js";
 import { linkTo, linkedGraph, showGraphs } from "./graphs.js";
+import { idFor, withUsers } from "./queries.js";
 import { View } from "./view.js";
 
 // A new graph sends no event short of all its facts, so the list is polled.
@@ -51,7 +52,7 @@ onSubmit("open", ({ prefix }, form) => {
   if (prefix) location.hash = linkTo(prefix);
 });
 onSubmit("add", async ({ fact, label, priority }, form) => {
-  const id = label || fact.trim();
+  const id = label || await idFor(view.ask, fact.trim());
   const { violations } = await view.ask("apply", { changes: [["assert", id, fact, { priority: Number(priority) }]] });
   form.reset();
   if (violations.length) view.choose(violations[0].fact);
@@ -59,7 +60,7 @@ onSubmit("add", async ({ fact, label, priority }, form) => {
 });
 onSubmit("retract", ({ label }) => view.retract(label));
 onSubmit("ask", ({ a, b }) => view.relate(a.trim(), b.trim()));
-onSubmit("find", ({ around }) => view.look(around.trim() ? { around: [around.trim()] } : {}));
+onSubmit("find", async ({ around }) => view.look(around.trim() ? { around: await withUsers(view.ask, around.trim()) } : {}));
 byId("whole").addEventListener("click", () => view.look({}));
 for (const side of ["earlier", "later"]) {
   byId(side).addEventListener("click", () => view.look({ cursor: view.picture[side] }));

@@ -2,7 +2,7 @@
 
 import { byId, fill, html } from "./dom.js";
 import { termsOf } from "./facts.js";
-import { moment, origin, sentence } from "./words.js";
+import { misfit, moment, origin, sentence } from "./words.js";
 
 export const MOST_VIOLATIONS = 50;
 const MOST_EVENTS = 100;
@@ -31,12 +31,13 @@ export function showViolations(view, entries) {
 
 export function showConflict(view, conflict, now) {
   if (!conflict) return fill("conflict", html("p", { class: "quiet" }, "Choose a violation to see why it cannot hold."));
-  const { held, steps, size } = conflict;
+  const { held, steps, rivals, size } = conflict;
   const headline = size > 1 ? `These ${size} facts cannot all be true` : "This fact cannot be true";
   const clocked = [held, ...steps].some(({ fact }) => termsOf(fact).includes("@now"));
   const unseen = size - 1 - steps.length;
   return fill("conflict",
     html("h2", { class: "bad" }, typeof held.note?.if_held === "string" ? held.note.if_held : headline),
+    rivals?.steps.length > 0 && html("p", { id: "misfit" }, misfit(rivals, view.glossary)),
     steps.length > 0 && html("p", { class: "quiet" }, clocked ? `It is now ${moment(now)}, and:` : "Given that:"),
     html("ol", { class: "facts scroll" }, steps.map((step, index) => factRow(step, view, index + 1))),
     unseen > 0 && html("p", { class: "quiet" }, `and ${unseen} more facts,`),

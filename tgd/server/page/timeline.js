@@ -1,9 +1,9 @@
 // Draws the timeline: lanes, bars, windows, the clock, and the links of a conflict.
 
-import { byId, fill, svg } from "./dom.js";
+import { byId, fill, html, svg } from "./dom.js";
 import { atomsOf, isTime, namesOf, ownerOf, secondsOf, termsOf } from "./facts.js";
 import { layOut, scaleOf } from "./layout.js";
-import { moment } from "./words.js";
+import { moment, sentence } from "./words.js";
 
 const GUTTER = 84;
 const AXIS = 38; // room above the lanes for the labels of markers
@@ -33,12 +33,12 @@ function drawItem(item, view, dimmed) {
   const limits = (point) => point.window.map((time) => (time === null ? "no limit" : moment(time))).join(" to ");
   const windows = [...new Set([start, end])].filter((point) => point.window).map((point) => `${point.name}: ${limits(point)}`);
   return svg("g", { class: `item ${item.lit ? "lit" : dimmed ? "dim" : ""}`, click: () => view.look({ around: [item.name] }) },
-    svg("title", {}, [view.glossary.label(item.name), ...windows].join("\n")),
+    svg("title", {}, [view.glossary.label(item.name), item.allUses, ...windows].filter(Boolean).join("\n")),
     item.reach > right && svg("line", { class: "window", x1: left, x2: item.reach, y1: y + 11, y2: y + 11 }),
     start === end
       ? svg("circle", { cx: left, cy: y, r: 5 })
       : svg("rect", { x: left, y: y - 10, width: Math.max(right - left, 3), height: 20, rx: 4 }),
-    svg("text", { x: item.labelX, y, "text-anchor": item.anchor }, item.label));
+    svg("text", { x: item.labelX, y, "text-anchor": item.anchor }, item.label, item.uses && svg("tspan", { class: "uses" }, ` ${item.uses}`)));
 }
 
 /** Where a fact's link touches one of its terms: the end that it speaks of, or the middle of the bar. */
@@ -50,8 +50,19 @@ function anchorOf(term, side, items, timeX) {
   return { x: { start: item.left, end: item.right }[end] ?? (item.left + item.right) / 2, y: item.y };
 }
 
+const badge = (x, y, label, held) => [svg("circle", { cx: x, cy: y, r: 9 }), svg("text", { x, y }, held ? "✕" : label)];
+
+/** A use joins nothing, so its number stands under the start of its bar. Those of one bar stand in a row. */
+function drawUse(entry, label, items, members) {
+  const item = items.find(({ name }) => name === entry.fact.use[0]);
+  const place = members.filter(({ fact }) => fact.use?.[0] === entry.fact.use[0]).indexOf(entry);
+  const held = entry.state === "held";
+  return item && svg("g", { class: held ? "link held" : "link" }, badge(item.left + 9 + 20 * place, item.y + 20, label, held));
+}
+
 function drawLink(entry, label, items, timeX) {
   const [atom] = atomsOf(entry.fact);
+  if (!atom) return null;
   const [forward, backward] = [["end", "start"], ["start", "end"]];
   const sides = { before: forward, meets: forward, after: backward, met_by: backward }[atom[1]] ?? [];
   const [a, b] = termsOf(atom).map((term, index) => anchorOf(term, sides[index], items, timeX));
@@ -64,22 +75,34 @@ function drawLink(entry, label, items, timeX) {
   const bend = `${2 * middleX - (a.x + b.x) / 2} ${2 * middleY - (y1 + y2) / 2}`;
   return svg("g", { class: held ? "link held" : "link" },
     svg("path", { d: `M${a.x} ${y1}Q${bend} ${b.x} ${y2}` }),
-    svg("circle", { cx: middleX, cy: middleY, r: 9 }), svg("text", { x: middleX, y: middleY }, held ? "✕" : label));
+    badge(middleX, middleY, label, held));
 }
 
-function caption({ points, axis }, conflict) {
+function showCapacities(entries, glossary) {
+  fill("capacities", entries.map(({ fact, state }) => html("li", { class: state === "held" ? "held" : "" },
+    html("span", {}, sentence(fact, glossary)), state === "held" && html("span", { class: "pill inconsistent" }, "held"))));
+}
+
+function caption({ points, axis }, conflict, hasUses) {
   if (!points.length) return "Nothing to draw here.";
   const across = axis === "order"
     ? "One order that fits the active facts, earliest on the left. Lengths mean nothing."
     : `Each bar is at its earliest${axis === "clock" ? "" : `, counted from ${points[0].name}`}. Dots show how late it may run.`;
-  return conflict ? `${across} Numbers match the list; ✕ is the held fact.` : across;
+  return [
+    across,
+    hasUses && axis !== "order" && "Bars that share a resource may overlap here, though they cannot all run so early.",
+    conflict && "Numbers match the list; ✕ is the held fact.",
+  ].filter(Boolean).join(" ");
 }
 
 export function showTimeline(view, picture, conflict) {
   const { points, axis, now } = picture;
-  byId("caption").textContent = caption(picture, conflict);
-  if (!points.length) return fill("timeline");
   const members = conflict ? [...conflict.steps, conflict.held] : [];
+  const entries = [...new Map([...picture.facts, ...members].map((entry) => [entry.id, entry])).values()];
+  const uses = entries.filter(({ fact }) => fact.use);
+  showCapacities(entries.filter(({ fact }) => fact.capacity), view.glossary);
+  byId("caption").textContent = caption(picture, conflict, uses.length > 0);
+  if (!points.length) return fill("timeline");
   const lit = [...new Set(conflict ? members.flatMap(({ fact, reading }) => namesOf(reading ?? fact)) : view.scope.around?.map(ownerOf))];
   const timeOf = (term) => (term === "@now" ? now : secondsOf(term));
   const terms = axis === "clock" ? ["@now", ...members.flatMap(({ fact }) => termsOf(fact))] : [];
@@ -88,7 +111,7 @@ export function showTimeline(view, picture, conflict) {
   const width = Math.max(byId("timeline").clientWidth - 16, axis === "order" ? points.at(-1).place * 7 : 0, 480);
   const scale = scaleOf(values, GUTTER, width - 48);
   const top = axis === "order" ? 0 : AXIS;
-  const { items, lanes, height } = layOut({ points, glossary: view.glossary, lit, x: scale.x, width, top });
+  const { items, lanes, height } = layOut({ points, glossary: view.glossary, uses, lit, x: scale.x, width, top });
   const timeX = axis === "clock" && ((term) => scale.x(timeOf(term)));
   const mark = (term) => {
     const kind = term === "@now" ? "now" : termsOf(conflict.held.fact).includes(term) ? "held" : "";
@@ -101,5 +124,7 @@ export function showTimeline(view, picture, conflict) {
     axis !== "order" && ticks(scale, width, height),
     items.map((item) => drawItem(item, view, Boolean(conflict))),
     marked.map(mark),
-    members.map((entry, index) => drawLink(entry, String(index + 1), items, timeX))));
+    members.map((entry, index) => (entry.fact.use
+      ? drawUse(entry, String(index + 1), items, members)
+      : drawLink(entry, String(index + 1), items, timeX)))));
 }

@@ -13,6 +13,7 @@ const VERBS = {
   after: "is after",
 };
 const UNITS = [["d", 86400], ["h", 3600], ["m", 60]];
+const MOST_NAMED = 4; // steps, or resources, in one sentence
 const CALENDAR_FROM = 1e8; // times nearer to 0 are taken to count from an origin of the user's own
 
 /** The annotated words of names, gathered from the notes of facts. */
@@ -68,11 +69,30 @@ function gap({ gap: [a, b], min, max }, glossary) {
   return [term(b, glossary), " is ", length, " after ", term(a, glossary)];
 }
 
+/** What a use takes, as in "2 crane". */
+export const share = ({ use: [, resource], amount = 1 }) => (amount === 1 ? resource : `${amount} ${resource}`);
+
+function listed(items, plural, partial) {
+  const shown = items.length > MOST_NAMED
+    ? [...items.slice(0, MOST_NAMED - 1), `${partial ? "at least " : ""}${items.length - MOST_NAMED + 1} more ${plural}`]
+    : items;
+  return shown.map((item, index) => [index > 0 && (index < shown.length - 1 ? ", " : " and "), html("bdi", {}, item)]);
+}
+
+/** What does not fit where, as nodes and strings. */
+export const misfit = ({ steps, resources, partial }, glossary) => [
+  listed(steps.map((step) => glossary.label(step)), "steps", partial),
+  steps.length > 1 ? " do not fit on " : " does not fit on ",
+  listed(resources.map(({ name, max }) => `${name} (capacity ${max})`), "resources", partial),
+];
+
 /** A fact as nodes and strings. */
 export function sentence(fact, glossary) {
   const parts = fact.all ?? fact.any;
   if (parts) return parts.map((part, index) => [index > 0 && (fact.all ? " and " : ", or "), sentence(part, glossary)]);
   if (fact.gap) return gap(fact, glossary);
+  if (fact.use) return [term(fact.use[0], glossary), " uses ", html("b", {}, share(fact))];
+  if (fact.capacity) return [html("b", {}, fact.capacity), " has capacity ", html("b", {}, String(fact.max))];
   const [a, relation, b] = fact;
   if (a === "@now" && relation === "<=") return [term(b, glossary), " is still to come"];
   const verbs = relation.split("|").map((each) => VERBS[each]);
