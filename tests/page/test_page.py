@@ -111,3 +111,28 @@ async def test_a_missed_deadline_is_drawn_against_the_clock(page, url, peer):
     await expect(page.locator("#timeline .window")).to_have_count(2)
     await peer.ok("apply", graph="g", changes=[["clock", 6000]])
     await expect(page.locator("#timeline .marker")).to_have_text(["now 1h 40m", "held: 2h"])
+
+
+async def test_steps_that_do_not_fit_on_a_resource(page, url, peer):
+    crane = "<i>crane</i>"
+    facts = [{"capacity": crane, "max": 3}, "lift overlaps pour", {"use": ["lift", crane], "amount": 2}]
+    await peer.ok("apply", graph="g", changes=[["assert", f"f{n}", fact] for n, fact in enumerate(facts)])
+    await page.goto(url + "/#graph=g")
+    await expect(page.locator("#capacities")).to_have_text(f"{crane} has capacity 3")
+    for added in (f'pour uses "{crane}":', f'pour uses "{crane}" (2):'):
+        await page.get_by_label("Fact", exact=True).fill(f'pour uses "{crane}"')
+        await page.keyboard.press("Enter")
+        await expect(page.locator("#feed")).to_contain_text(added)
+    await expect(page.locator("#misfit")).to_have_text(f"lift and pour do not fit on {crane} (capacity 3)")
+    await expect(page.locator("#timeline .lit text")).to_have_text(
+        [f"lift uses 2 {crane}", f"pour uses {crane}, {crane} (held)"]
+    )
+    await expect(page.locator("i")).to_have_count(0)
+
+    step = ("s{0} uses dock", "s{0}.end - s{0}.start >= 1", "s{0}.start >= @0", "s{0}.end <= @59")
+    facts = [fact.format(n) for n in range(60) for fact in step] + ["dock has capacity 1"]
+    await peer.ok("apply", graph="long", changes=[["assert", fact, fact] for fact in facts], budget=30)
+    await page.goto(url + "/#graph=long")
+    await expect(page.locator("#misfit")).to_contain_text("57 more steps do not fit on dock")
+    await expect(page.locator("#conflict li")).to_have_count(41)
+    await expect(page.locator("#capacities .held")).to_contain_text("dock has capacity 1")

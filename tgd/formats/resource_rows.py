@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Sequence
+from decimal import Decimal
 
 from tgd_protocol.errors import BadFact, excerpt
 from tgd_protocol.limits import DEFAULT_LIMITS
@@ -9,6 +10,7 @@ from tgd_protocol.resources import Capacity, ResourceFact, Use, capacity, spelle
 
 _RELATION = re.compile(r"(uses)(?:\s+([-+.,0-9]+))?|(?:has[\s_-]+)?capacity", re.IGNORECASE)
 _COUNTED = re.compile(r"([0-9][0-9.,]*)\s+(.+)", re.DOTALL)
+_SCIENTIFIC = re.compile(r"[0-9]+(?:\.[0-9]+)?[eE][-+]?[0-9]{1,2}")
 _THOUSANDS = re.compile(r"([1-9][0-9]{0,2})[.,]([0-9]{3})")
 
 
@@ -64,5 +66,6 @@ def _number(cell: str) -> int | str:
     if match := _THOUSANDS.fullmatch(cell):
         whole = f" or {match[1]}" if match[2] == "000" else ""
         raise BadFact(f"the amount {cell} may have a decimal mark or not: write {match[1]}{match[2]}{whole}")
-    units = spelled_units(cell.replace(",", "."))
+    text = cell.replace(",", ".")
+    units = spelled_units(f"{Decimal(text):f}" if _SCIENTIFIC.fullmatch(text) else text)
     return units if isinstance(units, int) else cell
