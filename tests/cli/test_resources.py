@@ -41,8 +41,8 @@ def test_a_long_conflict_is_cut_unless_all_is_asked_for(run):
     Path("long.tg").write_text("".join(map(step.format, range(30))) + "crane has capacity 1\n")
     shown = run("check long.tg").stdout
     assert "s0, s1, s2 and 27 more steps do not fit on crane (capacity 1)" in shown
-    assert "... 100 more facts" in shown and shown.endswith("<- held\n") and shown.count("\n") == 25
-    assert run("why long.tg long:121 --all").stdout.count("long.tg:") == 121
+    assert "... 99 more facts" in shown and shown.endswith("<- held\n") and shown.count("\n") == 25
+    assert run("why long.tg long:121 --all").stdout.count("long.tg:") == 120
 
 
 def test_check_warns_of_an_unlimited_resource(run):

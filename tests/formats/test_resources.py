@@ -15,7 +15,10 @@ SITE = ["lift uses 2 crane", "pour uses crane", "pour uses crane", "crane has ca
         ("tg", "lift uses 2 crane\npour\tuses\tcrane # a, uses, b\npour uses “crane”\ncrane has capacity 3"),
         ("csv", "lift,uses 2,crane\npour,uses,crane\npour,Uses,crane\ncrane,has capacity,3"),
         ("csv", "lift\tuses 2\tcrane\npour\tuses\tcrane\npour\tuses\tcrane\ncrane\tcapacity\t3.0"),
-        ("csv", "a;rel;b;Amount\nlift;uses;crane;2,0\npour;uses;crane\npour;uses;crane;1\ncrane;capacity;;3,00E+00"),
+        (
+            "csv",
+            "a;rel;b;Amount\nlift;uses;crane;2,0\npour;uses;crane\npour;uses;crane;1\ncrane;capacity;;3,00E+00",
+        ),
         ("csv", "id,fact\n" + "\n".join(f"{id},{fact}" for id, fact in enumerate(SITE))),
         (
             "jsonl",

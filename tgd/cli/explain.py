@@ -42,6 +42,7 @@ def show_violations(graph: HasFacts, violations: Sequence[Violation], whole: boo
     """With `whole`, no conflict is cut short."""
     known = look_up(graph, (id for violation in violations for id in violation.conflict))
     parsed = _parsed(known)
+    places = {id: place for place, id in enumerate(known)}  # a graph gives its facts in order of arrival
     cut = 0
     for violation in violations:
         facts = {id: parsed[id] for id in violation.conflict if id in parsed}
@@ -50,6 +51,7 @@ def show_violations(graph: HasFacts, violations: Sequence[Violation], whole: boo
             is_cut = not whole and len(violation.conflict) > _MOST_UNCUT
             cut += is_cut
             ends = _ENDS if cut <= _MOST_WITH_ENDS else (0, 1)
+            facts = {id: facts[id] for id in sorted(facts, key=places.__getitem__)}
             _show_contention(violation, facts, known, ends if is_cut else None)
         else:
             _show_loop(violation, facts, known)
@@ -69,12 +71,13 @@ def show_undecided(ids: Sequence[str], outlook: str = "the daemon searches on") 
 
 def show_reasons(graph: HasFacts, ids: Sequence[str], conclusion: Fact, whole: bool = False) -> None:
     known = look_up(graph, ids)
-    facts = _parsed({id: known[id] for id in ids if id in known})
+    facts = _parsed(known)
     if contention.is_among(facts.values()):
         order = [*contention.in_order(facts), *(id for id in ids if id not in facts)]
         _show_facts(order, known, ends=None if whole or len(ids) <= _MOST_UNCUT else _ENDS)
     else:
-        _show_facts(loops.towards(facts, conclusion).ids if len(facts) == len(ids) else ids, known)
+        is_known = len(facts) == len(ids)
+        _show_facts(loops.towards({id: facts[id] for id in ids}, conclusion).ids if is_known else ids, known)
 
 
 def _parsed(known: Known) -> dict[str, Fact]:

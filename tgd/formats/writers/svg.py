@@ -78,6 +78,10 @@ def _caption(timeline: Timeline, usage: Usage) -> Iterator[tuple[str, str, int]]
         yield f"and {len(capacities) - _MOST_CAPACITIES:,} more lines about resources", "quiet", 0
     for number, violation in enumerate(timeline.violations[:_MOST_CONFLICTS], 1):
         members = {id: parse_fact(facts[id].fact) for id in violation.conflict}
+        if contention.is_among(members.values()):
+            members = {
+                id: members[id] for id in facts if id in members
+            }  # steps read best in order of arrival
         yield from _conflict(number, violation.fact, members, timeline.words)
     if len(timeline.violations) > _MOST_CONFLICTS:
         yield f"and {len(timeline.violations) - _MOST_CONFLICTS:,} more held: tgd check lists them", "held", 0
