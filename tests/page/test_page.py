@@ -128,6 +128,11 @@ async def test_steps_that_do_not_fit_on_a_resource(page, url, peer):
         [f"lift uses 2 {crane}", f"pour uses {crane}, {crane} (held)"]
     )
     await expect(page.locator("i")).to_have_count(0)
+    await page.get_by_label("Show around a name").fill(crane)
+    await page.keyboard.press("Enter")
+    await expect(page.locator("#timeline .lit text")).to_have_text(
+        [f"lift uses 2 {crane}", f"pour uses {crane}"]
+    )
 
     step = ("s{0} uses dock", "s{0}.end - s{0}.start >= 1", "s{0}.start >= @0", "s{0}.end <= @59")
     facts = [fact.format(n) for n in range(60) for fact in step] + ["dock has capacity 1"]

@@ -123,7 +123,9 @@ def find(graph: AnyGraph, wanted: str) -> list[LiveFact]:
         return graph.facts(ids=[wanted])
     if len(wanted.encode()) <= Limits().name_bytes and (found := graph.facts(ids=[wanted])):
         return found
-    names = [fact.resource] if isinstance(fact, Capacity) else fact.names()
+    names = fact.names()
+    if isinstance(fact, Capacity) and interval_of(fact.resource) is None:
+        names = [fact.resource]  # `about` may refuse a name that ends like an endpoint's
     nearby = graph.facts(about={names[0], interval_of(names[0]) or names[0]} if names else None)
     meant = fact.unordered()
     return [live for live in nearby if parse_fact(live.fact).unordered() == meant]

@@ -11,10 +11,12 @@ from tgd.cli.terminal import emit, warn
 from tgd.formats import Document
 from tgd.formats.writers import plain
 from tgd.formats.writers.layout import Timeline
-from tgd_protocol import BadRequest, LiveFact, parse_fact, to_structured
+from tgd_protocol import BadRequest, LiveFact, Violation, parse_fact, to_structured
 from tgd_protocol.facts import IntervalAtom
+from tgd_protocol.resources import Capacity, Use
 
 _MAX_POINTS_DRAWN = 1000
+_WINDOW_SECONDS = 2.0  # under a capacity, exact windows take a search for each point
 
 
 @click.command()
@@ -72,6 +74,7 @@ def _timeline(graph: FileGraph, budget: float) -> Timeline:
     status, facts = graph.status(), graph.facts()
     total = status.counts["points"]
     held = [name for fact in facts if fact.state == "held" for name in parse_fact(fact.fact).names()]
+    held += _contending(facts, status.violations)
     around = held[: _MAX_POINTS_DRAWN // 10] if held and total > _MAX_POINTS_DRAWN else None
     layout = local.timeline(graph, around, limit=_MAX_POINTS_DRAWN)
     timeline = Timeline(
@@ -81,9 +84,19 @@ def _timeline(graph: FileGraph, budget: float) -> Timeline:
         names = [point["name"] for point in timeline.points]
         scenario = graph.scenario(budget=budget)
         timeline.times, timeline.now = scenario.times, scenario.now
-        bounds = graph.bounds([(0, name) for name in names], budget=budget)
+        is_limited = any(isinstance(parse_fact(fact.fact), Capacity) for fact in facts)
+        seconds = min(budget, _WINDOW_SECONDS) if is_limited else budget
+        bounds = graph.bounds([(0, name) for name in names], budget=seconds)
+        timeline.is_loose = is_limited and bool(bounds.inexact)
         timeline.windows = {name: (found.min, found.max) for name, found in zip(names, bounds, strict=True)}
     return timeline
+
+
+def _contending(facts: list[LiveFact], violations: list[Violation]) -> list[str]:
+    """The steps that use a resource in some conflict. No relation need lead to them from a held fact."""
+    members = {id for violation in violations for id in violation.conflict}
+    parsed = (parse_fact(live.fact) for live in facts if live.id in members)
+    return list(dict.fromkeys(fact.interval for fact in parsed if isinstance(fact, Use)))
 
 
 def _timeml(document: Document, budget: float) -> str:

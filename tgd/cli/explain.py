@@ -136,7 +136,12 @@ def _show_facts(
     labels = [printable(id) for id in shown]
     for place, (id, label, text) in enumerate(zip(shown, _padded(labels), _padded(texts), strict=True)):
         if ends and place == ends[0]:
-            say((f"    ... {counted(len(ids) - len(shown), 'more fact')}; tgd why --all lists them", "dim"))
+            say(
+                (
+                    f"    ... {counted(len(ids) - len(shown), 'more fact')}; --json or tgd why --all lists them",
+                    "dim",
+                )
+            )
         remarks = _remarks(known.get(id), id == held)
         say(
             ("    " + label, "dim"),

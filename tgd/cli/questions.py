@@ -218,7 +218,7 @@ def _why_undecided(graph: AnyGraph, ids: list[str], as_json: bool) -> NoReturn:
 
 
 def _why_active(graph: AnyGraph, fact: ResourceFact, found: list[LiveFact], as_json: bool) -> NoReturn:
-    """A use or a capacity never follows from other facts: it holds because it was asserted."""
+    """`entails` takes no use or capacity, but an active one is its own reason."""
     ids = [live.id for live in found]
     if as_json:
         answer = Entailment(graph.status().revision, True, ids[:1])

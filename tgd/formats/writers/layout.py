@@ -30,6 +30,7 @@ class Timeline:
     times: Mapping[str, float] | None = None  # one scenario
     windows: Mapping[str, tuple[float | None, float | None]] = field(default_factory=dict)
     now: float | None = None
+    is_loose: bool = False  # the capacities may narrow some windows further
 
 
 @dataclass(slots=True)

@@ -68,6 +68,8 @@ def _caption(timeline: Timeline, usage: Usage) -> Iterator[tuple[str, str, int]]
         )
     else:
         yield "One order that the active facts allow, earliest on the left. Lengths mean nothing.", "quiet", 0
+    if timeline.is_loose:
+        yield "The capacities may leave less room than the dotted lines show.", "quiet", 0
     if len(timeline.points) < timeline.total:
         yield f"Only {len(timeline.points):,} of {timeline.total:,} points are drawn.", "quiet", 0
     if undecided := sum(fact.state == "undecided" for fact in timeline.facts):

@@ -8,6 +8,8 @@ const NEIGHBOUR_POINTS = 10;
 export const MOST_MEMBERS = 200;
 const MOST_CONTENDING = 40; // members that are listed of a conflict over resources, whose steps are much alike
 const MOST_SURVEYED = 20000;
+// Exact windows under a capacity take a search for each point, and the graph's writes would wait at every redraw.
+const WINDOW_SECONDS = 0.2;
 const PAGE = 1000; // facts in a reply
 
 const surveys = new WeakMap(); // by a conflict's list of ids, which is replaced whenever the conflict changes
@@ -52,11 +54,13 @@ export async function withUsers(ask, name) {
 }
 
 /** Places points by the clock if all have an earliest time, else from the first point, else leaves the order. */
-async function placeInTime(ask, points) {
+async function placeInTime(ask, points, facts) {
+  const haste = facts.some(({ fact }) => fact.capacity) ? { budget: WINDOW_SECONDS } : {};
   for (const [axis, origin] of [["clock", 0], ["elapsed", points[0].name]]) {
-    const { bounds } = await ask("bounds", { pairs: points.map(({ name }) => [origin, name]) });
+    const { bounds, inexact } = await ask("bounds", { pairs: points.map(({ name }) => [origin, name]), ...haste });
     if (bounds.every((window) => typeof window?.[0] === "number")) {
-      return { axis, points: points.map((point, index) => ({ ...point, at: bounds[index][0], window: bounds[index] })) };
+      const placed = points.map((point, index) => ({ ...point, at: bounds[index][0], window: bounds[index] }));
+      return { axis, points: placed, loose: inexact?.length > 0 };
     }
   }
   return {};
@@ -67,5 +71,5 @@ export async function pictureOf(ask, scope, conflict) {
   const fields = around ? { around, limit: 2 * around.length + NEIGHBOUR_POINTS } : { ...scope, limit: WINDOW_POINTS };
   const reply = await ask("timeline", fields);
   const points = reply.points.map((point) => ({ ...point, at: point.place }));
-  return { ...reply, points, axis: "order", ...(reply.timed && points.length ? await placeInTime(ask, points) : {}) };
+  return { ...reply, points, axis: "order", ...(reply.timed && points.length ? await placeInTime(ask, points, reply.facts) : {}) };
 }

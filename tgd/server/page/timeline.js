@@ -8,6 +8,7 @@ import { moment, sentence } from "./words.js";
 const GUTTER = 84;
 const AXIS = 38; // room above the lanes for the labels of markers
 const FOOT = 24; // and below them for those of ticks
+const MARKER_ROOM = 170; // between two markers, for their labels
 const TICK_SECONDS = [0.001, 0.01, 0.1, 1, 5, 15, 60, 300, 900, 1800, 3600, 10800, 21600, 86400, 604800];
 
 function ticks({ least, most, x }, width, height) {
@@ -26,6 +27,16 @@ function marker(kind, label, x, width, height) {
   const anchor = x > width - 150 ? "end" : x < GUTTER + 80 ? "start" : "middle";
   return svg("g", { class: `marker ${kind}` },
     svg("line", { x1: x, x2: x, y1: AXIS - 22, y2: height }), svg("text", { x, y: AXIS - 30, "text-anchor": anchor }, label));
+}
+
+/** Steps that contend may each have times of their own. Gives those `needed`, and others as there is room, outermost first. */
+function thinned(terms, needed, timeX) {
+  const sorted = [...terms].sort((a, b) => timeX(a) - timeX(b));
+  const kept = terms.filter((term) => needed.includes(term));
+  for (const term of [...sorted.slice(0, 1), ...sorted.reverse()]) {
+    if (kept.every((other) => Math.abs(timeX(other) - timeX(term)) >= MARKER_ROOM)) kept.push(term);
+  }
+  return kept;
 }
 
 function drawItem(item, view, dimmed) {
@@ -52,12 +63,14 @@ function anchorOf(term, side, items, timeX) {
 
 const badge = (x, y, label, held) => [svg("circle", { cx: x, cy: y, r: 9 }), svg("text", { x, y }, held ? "✕" : label)];
 
-/** A use joins nothing, so its number stands under the start of its bar. Those of one bar stand in a row. */
+/** A use joins nothing, so its number stands beside its bar, away from the label. Those of one bar stand in a row. */
 function drawUse(entry, label, items, members) {
   const item = items.find(({ name }) => name === entry.fact.use[0]);
   const place = members.filter(({ fact }) => fact.use?.[0] === entry.fact.use[0]).indexOf(entry);
   const held = entry.state === "held";
-  return item && svg("g", { class: held ? "link held" : "link" }, badge(item.left + 9 + 20 * place, item.y + 20, label, held));
+  if (!item) return null;
+  const x = item.anchor === "end" ? item.right + 14 + 20 * place : item.left - 14 - 20 * place;
+  return svg("g", { class: held ? "link held" : "link" }, badge(x, item.y, label, held));
 }
 
 function drawLink(entry, label, items, timeX) {
@@ -83,14 +96,15 @@ function showCapacities(entries, glossary) {
     html("span", {}, sentence(fact, glossary)), state === "held" && html("span", { class: "pill inconsistent" }, "held"))));
 }
 
-function caption({ points, axis }, conflict, hasUses) {
+function caption({ points, axis, loose }, conflict, hasUses) {
   if (!points.length) return "Nothing to draw here.";
   const across = axis === "order"
     ? "One order that fits the active facts, earliest on the left. Lengths mean nothing."
     : `Each bar is at its earliest${axis === "clock" ? "" : `, counted from ${points[0].name}`}. Dots show how late it may run.`;
   return [
     across,
-    hasUses && axis !== "order" && "Bars that share a resource may overlap here, though they cannot all run so early.",
+    hasUses && axis !== "order" && "Bars that share a resource may overlap here even where it has no room for them all.",
+    hasUses && loose && "Some may have less room than is shown.",
     conflict && "Numbers match the list; ✕ is the held fact.",
   ].filter(Boolean).join(" ");
 }
@@ -123,7 +137,7 @@ export function showTimeline(view, picture, conflict) {
       svg("rect", { y: lane.top, width, height: lane.height }), svg("text", { x: 8, y: lane.top + 13 }, lane.name))),
     axis !== "order" && ticks(scale, width, height),
     items.map((item) => drawItem(item, view, Boolean(conflict))),
-    marked.map(mark),
+    (conflict?.rivals ? thinned(marked, ["@now", ...termsOf(conflict.held.fact)], timeX) : marked).map(mark),
     members.map((entry, index) => (entry.fact.use
       ? drawUse(entry, String(index + 1), items, members)
       : drawLink(entry, String(index + 1), items, timeX)))));
