@@ -27,6 +27,7 @@ from tgd_protocol import (
 from tgd_protocol.changes import assertions
 from tgd_protocol.errors import excerpt
 from tgd_protocol.names import interval_of
+from tgd_protocol.resources import Capacity
 
 if TYPE_CHECKING:
     from tgd_client.sync import Graph
@@ -123,6 +124,8 @@ def find(graph: AnyGraph, wanted: str) -> list[LiveFact]:
     if len(wanted.encode()) <= Limits().name_bytes and (found := graph.facts(ids=[wanted])):
         return found
     names = fact.names()
+    if isinstance(fact, Capacity) and interval_of(fact.resource) is None:
+        names = [fact.resource]  # `about` may refuse a name that ends like an endpoint's
     nearby = graph.facts(about={names[0], interval_of(names[0]) or names[0]} if names else None)
     meant = fact.unordered()
     return [live for live in nearby if parse_fact(live.fact).unordered() == meant]
