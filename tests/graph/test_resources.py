@@ -10,12 +10,13 @@ import tgd
 from tests.graph.history import PLENTY, ResourceHistory, exclusion, search_lazily, seeds
 from tests.oracle import Oracle, all_hold
 from tests.projects import LEAST_MAKESPANS, SPELLINGS, Project, jobshop, overfull, psplib_projects
-from tgd.graph import COMPILED
+from tgd.graph import COMPILED, Engine
+from tgd.graph.model.probing import Prober
 from tgd.local import verdict
 from tgd.search import minimising
 from tgd.search.scheduling import scheduler
 from tgd.search.solving import Solver
-from tgd_protocol import BadFact, KindMismatch
+from tgd_protocol import BadFact, Bounds, KindMismatch, Limits
 
 
 def numbered(facts):
@@ -265,3 +266,34 @@ def test_reports_out_of_turn_are_repaired_with_no_search(spelling, searches):
         ]
         assert graph.apply(report, budget=PLENTY).status == "consistent"
     assert not searches
+
+
+@pytest.mark.parametrize("seed", seeds(0, 8))
+def test_the_clock_is_woken_early_once_at_most_and_then_just_after_the_work_no_longer_fits(seed):
+    rng, engine = random.Random(seed), Engine(Limits())
+    project = random_project(rng)
+    project.deadlines = {step: rng.randint(150, 190) for step in project.durations}
+    waiting = [["@now", "<=", f"{step}.start"] for step in project.durations]
+    assert engine.apply(numbered([*project.facts(), *waiting]), never).status == "consistent"
+    wakes = 0
+    while engine.status == "consistent":
+        wakes += 1
+        engine.wall = engine.wake_at(never) + 1e-7
+        engine.advance(never)
+    last = round(engine.wall)
+    assert wakes <= 2 and 0 < engine.wall - last < 2e-6
+    for release, expected in ((last, "consistent"), (last + 1, "inconsistent")):
+        project.releases = dict.fromkeys(project.durations, release)
+        assert project.cp_sat()() == expected
+
+
+def never():
+    return False
+
+
+def test_the_windows_in_a_long_queue_take_few_questions_each(monkeypatch):
+    graph, asked, possible = tgd.Graph(), [], Prober.possible
+    graph.apply(numbered(overfull([600] * 50).due(40_000).facts()), budget=PLENTY)
+    monkeypatch.setattr(Prober, "possible", lambda *arguments: asked.append(1) or possible(*arguments))
+    assert graph.bounds([(0, f"s{i}.start") for i in range(50)], budget=PLENTY) == [Bounds(0, 39_400)] * 50
+    assert len(asked) <= 100

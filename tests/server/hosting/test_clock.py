@@ -6,6 +6,7 @@ import time
 import msgpack
 import pytest
 
+from tests.projects import SPELLINGS, overfull
 from tests.server.hosting.test_durability import chain, loaded_graphs
 from tests.server.wire import daemon, peer_of, process_of
 from tgd.server import Settings
@@ -65,6 +66,22 @@ async def test_a_subscriber_hears_of_an_inferred_deadline_only_once_it_has_passe
     assert reply["graphs"]["g"]["now"] >= frame["now"]
     replayed = await peer.frame()
     assert (replayed["now"], replayed["events"]) == (frame["now"], frame["events"])
+
+
+@pytest.mark.parametrize("spelling", SPELLINGS)
+async def test_a_subscriber_hears_that_twelve_steps_no_longer_fit_on_a_dock(peer, spelling):
+    dock, last_moment = overfull([600] * 12), soon(0.6)
+    dock.releases, dock.deadlines = {}, dict.fromkeys(dock.durations, last_moment + 7200)
+    facts = [*dock.facts(spelling), *(f"@now <= {step}.start" for step in dock.durations)]
+    await peer.ok("subscribe", graph="g")
+    await peer.ok("apply", graph="g", changes=[["assert", str(i), fact] for i, fact in enumerate(facts)])
+    frame = await peer.frame()
+    while not (violations := [event for event in frame["events"] if event["type"] == "violation"]):
+        assert frame["now"] > last_moment  # on a slow machine, the search may have to go on in the background
+        frame = await peer.frame()
+    assert frame["now"] > last_moment and len(violations[0]["conflict"]) == len(facts)
+    reply = await peer.ok("status", graph="g")
+    assert (reply["status"], len(reply["violations"])) == ("inconsistent", 1)
 
 
 async def test_time_makes_no_revision_until_the_deadline_and_no_answer_is_stale_after_it(wall, peer):

@@ -33,6 +33,8 @@ cdef class Choices:
     cdef bint _give(self, key, tuple bound) except -1
     cdef bint _try(self, key, Formula option, list edges) except -1
     cdef int _add(self, key, tuple bound, int kind) except -1
+    @cython.locals(formula=Formula)
+    cdef void _note_nearest(self, key, int arc, tuple refused)
     cdef void _truncate(self, list edges, Py_ssize_t size)
     cdef list _best_last(self, clause)
     cdef list _given_bounds(self, Formula formula)

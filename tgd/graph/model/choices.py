@@ -31,9 +31,7 @@ class Choices:
         self.changed: set[int] = set()  # keys whose choice has changed since the owner last cleared this
         self.journal: dict[int, list[Bound]] = {}  # key -> its choice before the owner last cleared this
         self.blamed: dict[int, bool] = {}  # keys on the cycles of failed tries; true if by a chosen edge
-        self.nearest = (
-            0  # on the last of those cycles: the key of a chosen edge next to the refused one, or 0
-        )
+        self.nearest = 0  # on the last of those cycles: a choice next to the refused edge, or 0
         self.displaced: dict[int, list[Bound]] = {}  # key -> its choice before the last `admit`
         self.sharing = Sharing(self)
 
@@ -244,9 +242,18 @@ class Choices:
             if other:
                 is_chosen = self.constraints.is_chosen(network.cycle.items[i])
                 self.blamed[other] = is_chosen or self.blamed.get(other, False)
-                if is_chosen and (i == 0 or i == network.cycle.size - 1):
-                    self.nearest = other
+                if is_chosen and (i < 2 or i >= network.cycle.size - 2):  # a duration may lie between
+                    self._note_nearest(other, network.cycle.items[i], bound)
         return edge
+
+    def _note_nearest(self, key: int, arc: int, refused: Bound) -> None:
+        formula = self.formulas[key]
+        if formula.resource:
+            source = self.constraints.network.graph.end(arc | 1)
+            key = self.sharing.use_concerned(key, formula.resource, source, refused)
+        if key:
+            self.nearest = key
+            self.blamed[key] = True
 
     def _truncate(self, edges: list[tuple[int, Bound]], size: int) -> None:
         while len(edges) > size:

@@ -24,6 +24,7 @@ class Prober:
 
     def possible(self, formula: Formula) -> bool | None:
         """None if the budget ends first. After a yes, the witness's choices allow the formula."""
+        self.witness.renew_effort()
         outcome = self.witness.probe(formula)
         if outcome == CLASHES:
             self.blamed = self.witness.blamed()

@@ -4,12 +4,13 @@ Only the waits are stored, or put back after a batch. A flow is worked out again
 next needed.
 """
 
+from collections import Counter
 from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
 from tgd.graph.facts.codes import CLASHES, FITS, UNSURE
 from tgd.metric.flow import STOCK, Demand, Flow, Place, transfers
-from tgd.search.formulas import Formula
+from tgd.search.formulas import Bound, Formula
 from tgd.search.scheduling.resources import waits_of
 
 if TYPE_CHECKING:
@@ -24,14 +25,16 @@ _EFFORT, _EFFORT_A_POINT = 20_000, 32
 class Sharing:
     def __init__(self, choices: "Choices") -> None:
         self.capacities: dict[int, dict[int, int]] = {}  # resource -> key -> units
-        self.effort = 0  # steps since the batch began
+        self.effort = 0  # steps since the batch or the question began
         self._choices = choices
         self._demands: dict[int, dict[int, Demand]] = {}  # resource -> key -> demand
+        self._ending_at: dict[int, dict[int, None]] = {}  # point -> the uses of the interval that it ends
         self._flows: dict[int, Flow] = {}  # by resource
 
     def enter(self, key: int, formula: Formula) -> None:
         if formula.demand is not None:
             self._demands.setdefault(formula.resource, {})[key] = formula.demand
+            self._ending_at.setdefault(formula.demand[1], {})[key] = None
         elif formula.capacity is not None:
             self.capacities.setdefault(formula.resource, {})[key] = formula.capacity
             self.forget_flow(formula.resource)
@@ -41,6 +44,10 @@ class Sharing:
         resource = formula.resource
         table = self.capacities if formula.demand is None else self._demands
         del table[resource][key]
+        if formula.demand is not None:
+            del self._ending_at[formula.demand[1]][key]
+            if not self._ending_at[formula.demand[1]]:
+                del self._ending_at[formula.demand[1]]
         if formula.demand is None or not table[resource]:
             self.forget_flow(resource)
         if not table[resource]:
@@ -78,6 +85,24 @@ class Sharing:
             if formula.resource in self.capacities:
                 self._flow(formula.resource).remove(key)
             self._choices.close(key)
+
+    def use_concerned(self, taker: int, resource: int, awaited: int, bound: Bound) -> int:
+        """Of a use and the one whose end it waits for, that which a bound is about; or 0."""
+        demands = self._demands[resource]
+        if bound[0] in demands[taker][:2] or bound[1] in demands[taker][:2]:
+            return taker
+        for key in self._ending_at.get(awaited, ()):
+            if key in demands and key in self._choices.chosen and {bound[0], bound[1]} & {*demands[key][:2]}:
+                return key
+        return 0
+
+    def keeps_apart(self, end: int, other_end: int) -> bool:
+        """Whether the intervals with these ends need too much of some resource to overlap."""
+        units: Counter[int] = Counter()
+        for key in (*self._ending_at.get(end, ()), *self._ending_at.get(other_end, ())):
+            resource = self._choices.formulas[key].resource
+            units[resource] += self._demands[resource][key][2]
+        return any(min(self.capacities.get(name, {0: n}).values()) < n for name, n in units.items())
 
     def _places(self, flow: Flow, key: int) -> Iterator[Place]:
         yield STOCK, STOCK

@@ -50,6 +50,9 @@ class Witness:
     def capacities_of(self, resource: int) -> Iterable[int]:
         return self._choices.sharing.capacities.get(resource, ())
 
+    def keeps_apart(self, end: int, other_end: int) -> bool:
+        return self._choices.sharing.keeps_apart(end, other_end)
+
     def value(self, point: int) -> int:
         """The time of a point in the model, in ticks."""
         self._constraints.start_network()
@@ -149,9 +152,13 @@ class Witness:
                 assert outcome == FITS
         self._unchosen = []
 
+    def renew_effort(self) -> None:
+        """Each batch, and each question of a query, may spend only so much on moving uses about."""
+        self._choices.sharing.effort = 0
+
     def begin_batch(self) -> None:
         self._choices.journal.clear()
-        self._choices.sharing.effort = 0
+        self.renew_effort()
         self.in_use = len(self._choices.formulas) > 0
 
     def choices_before_batch(self) -> dict[int, list[Bound]]:

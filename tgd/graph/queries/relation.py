@@ -24,6 +24,7 @@ from tgd_protocol.relations import (
 _AHEAD = 32  # pairs whose names are read ahead together
 _BEFORE = 1
 _AFTER = 1 << 12
+_APART = parse_interval_relation("before|meets|met_by|after")
 _WITH_NO_EQUALITY = parse_interval_relation("before|overlaps|during|contains|overlapped_by|after")
 
 
@@ -141,9 +142,12 @@ class RelationQuery:
 
     def _narrow_intervals(self, a: int, b: int, relation: int) -> int:
         known = 0
+        ends = self._ends(a, b)
+        if self.names.resources and self.reasoner.witness.keeps_apart(ends[1], ends[3]):
+            relation &= _APART
         if not self.constraints.has_choices():
             known = relation & _WITH_NO_EQUALITY if self.timegraph.edges.unequal_count else relation
-        return relation if known == relation else self._try(tuple(self._ends(a, b)), relation, known)
+        return relation if known == relation else self._try(tuple(ends), relation, known)
 
     def _try(self, ends: tuple[int, ...], relation: int, known: int) -> int:
         relation, self.exact = Prober(self.reasoner).narrow(ends, relation, known)
