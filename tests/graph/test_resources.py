@@ -272,6 +272,7 @@ def test_reports_out_of_turn_are_repaired_with_no_search(spelling, searches):
 def test_the_clock_is_woken_early_once_at_most_and_then_just_after_the_work_no_longer_fits(seed):
     rng, engine = random.Random(seed), Engine(Limits())
     project = random_project(rng)
+    project.lags = [(a, b, least, None) for a, b, least, _ in project.lags]  # so that it can hold at first
     project.deadlines = {step: rng.randint(150, 190) for step in project.durations}
     waiting = [["@now", "<=", f"{step}.start"] for step in project.durations]
     assert engine.apply(numbered([*project.facts(), *waiting]), never).status == "consistent"
