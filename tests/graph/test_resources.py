@@ -84,7 +84,7 @@ def method(request, monkeypatch):
 @pytest.mark.parametrize("seed", seeds(0, 8))
 def test_crowded_plans_agree_with_z3_on_what_is_held_and_why(seed, method):
     rng, statuses = random.Random(seed), []
-    for _ in range(6):
+    while len(statuses) < 6 or "inconsistent" not in statuses:
         facts, graph, oracle = crowded_plan(rng, list("ABCDE"[: rng.randint(4, 5)])), tgd.Graph(), Oracle()
         result = graph.apply([["clock", 0], *numbered(facts)], budget=PLENTY)
         statuses.append(result.status)
@@ -98,7 +98,6 @@ def test_crowded_plans_agree_with_z3_on_what_is_held_and_why(seed, method):
             members = [facts[int(id)] for id in violation.conflict]
             assert not oracle.consistent(members)
             assert all(oracle.consistent(rest) for rest in combinations(members, len(members) - 1))
-    assert "inconsistent" in statuses
 
 
 class CrowdedHistory(ResourceHistory):

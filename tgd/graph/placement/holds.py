@@ -30,7 +30,9 @@ class Holds:
     def describe(self, slot: int, slots: list[int], minimal: bool) -> Hold:
         conflict = [self.ledger.ids.text(member) for member in (slot, *slots)]
         self.pace.spend(16 + 4 * len(conflict))
-        return Hold(slots, Violation(conflict[0], conflict, minimal))
+        violation, old = Violation(conflict[0], conflict, minimal), self.before.get(slot)
+        # The same members in another order make no event, so they keep the order that was told.
+        return Hold(slots, violation if old is None or _differ(old.violation, violation) else old.violation)
 
     def add(self, slot: int, hold: Hold) -> None:
         self.held[slot] = hold
