@@ -2,7 +2,7 @@
 
 import random
 from fractions import Fraction
-from itertools import combinations
+from itertools import combinations, product
 
 import pytest
 
@@ -42,6 +42,9 @@ def crowded_plan(rng, steps):
         facts.append({"gap": [start, end], "min": least} | rng.choice([{}, {"max": least}]))
         facts.append({"gap": [first, start], "min": rng.choice([0, 0, 0, 1, 2])})
         facts.append([end, rng.choice(["<=", "<=", "<=", "<"]), last or due - rng.choice([0, 0, 0, 1, 2])])
+    if not last and rng.random() < 0.3:  # one is at a fixed time
+        facts[1] = [f"{steps[0]}.start", "=", time := rng.randint(0, 3)]
+        facts[2] = [f"{steps[0]}.end", "=", time + durations[steps[0]]]
     if last:
         facts.append({"gap": [first, last], "max": due})
     for _ in range(rng.randint(0, 2)):
@@ -78,6 +81,8 @@ class IdleScheduler:
 def method(request, monkeypatch):
     if request.param == "search alone":
         monkeypatch.setattr(scheduler, "ListScheduler", IdleScheduler)
+        monkeypatch.setattr(scheduler, "by_insertion", lambda *_: iter(()))
+        monkeypatch.setattr(scheduler, "_POINTS_A_SLICE", 10)
         monkeypatch.setattr(minimising, "_FEW", 2)
 
 
@@ -297,3 +302,80 @@ def test_the_windows_in_a_long_queue_take_few_questions_each(monkeypatch):
     monkeypatch.setattr(Prober, "possible", lambda *arguments: asked.append(1) or possible(*arguments))
     assert graph.bounds([(0, f"s{i}.start") for i in range(50)], budget=PLENTY) == [Bounds(0, 39_400)] * 50
     assert len(asked) <= 100
+
+
+def working_days(days):
+    for day in range(days):
+        yield from (f"night{day}.start = @{1440 * day + 480}", f"night{day}.end = @{1440 * day + 1440}")
+        yield f"night{day} uses dock"
+    yield "dock has capacity 1"
+
+
+def line_with_no_waiting(jobs, rng):
+    for job, machine in product(range(jobs), range(3)):
+        step = f"j{job}m{machine}"
+        yield from (f"{step}.end - {step}.start = {rng.randint(5, 30)}", f"{step} uses m{machine}")
+        yield f"j{job}m{machine - 1} meets {step}" if machine else f"{step}.start >= @0"
+        yield f"{step}.end <= @{45 * jobs}"
+    yield from (f"m{machine} has capacity 1" for machine in range(3))
+
+
+MINUTES = (12, 35, 20, 45, 15, 30, 25, 50, 10, 40, 18, 22)  # no subset has half of their sum
+
+
+@pytest.mark.parametrize(
+    ("facts", "status"),
+    [
+        ([*working_days(20), *steps_of(80, 100, last="@28800"), *uses(80)], "consistent"),
+        ([*working_days(20), *steps_of(81, 100, last="@28800"), *uses(81)], "inconsistent"),
+        (list(line_with_no_waiting(40, random.Random(0))), "consistent"),
+        (overfull(MINUTES, 2).due(161).facts(), "inconsistent"),
+        (overfull(MINUTES, 2).due(162).facts(), "consistent"),
+    ],
+    ids=["working days", "one job too many", "no waiting", "two machines", "a minute more"],
+)
+def test_ordinary_plans_are_decided_that_a_search_alone_would_not(facts, status):
+    assert verdict(numbered(facts), budget=PLENTY) == status
+
+
+def test_a_search_that_the_clock_has_overtaken_is_given_up():
+    rng, graph = random.Random(0), tgd.Graph()
+    lengths = [2 * rng.randrange(10**8, 10**9) for _ in range(40)]
+    lengths[-1] += 2 - sum(lengths) % 4  # half of the sum is odd, so two machines cannot share them evenly
+    dock = overfull(lengths, 2).due(sum(lengths) // 2)
+    waiting = [["@now", "<=", f"{step}.start"] for step in dock.durations]
+    assert graph.apply([["clock", 0], *numbered([*waiting, *dock.facts()])], budget=0.05).status == "unknown"
+    assert graph.set_clock(10**8, budget=1).status == "inconsistent"
+
+
+@pytest.mark.parametrize("seed", seeds(0, 4))
+def test_counting_around_nights_and_running_steps_agrees_with_cp_sat(seed):
+    rng = random.Random(seed)
+    for _ in range(40):
+        capacity, due = rng.randint(1, 3), rng.randint(12, 24)
+        dock = Project(capacities={"dock": capacity})
+        while sum(dock.durations[step] * amount for step, _, amount in dock.uses) < 0.85 * capacity * due:
+            step, length = f"s{len(dock.durations)}", rng.choice([3, 4, 4, 4, 6])
+            start = rng.choice([None] * 5 + [0, rng.randrange(due - length)])
+            dock.durations[step] = length
+            dock.releases[step] = rng.choice([1, 1, 1, 2]) if start is None else start
+            dock.deadlines[step] = due if start is None else start + length
+            dock.uses.append((step, "dock", capacity if start else rng.choice([1, 1, 1, min(2, capacity)])))
+        assert verdict(numbered(dock.facts()), budget=PLENTY) == dock.cp_sat()()
+
+
+def test_the_windows_may_count_from_the_end_of_a_task():
+    facts = [
+        *("C.start - B.end >= 1 or C.end <= B.start", "B.start - A.end >= 1 or B.end <= A.start"),
+        *(
+            "A before|meets|met_by|after D",
+            "B before|meets|met_by|after D",
+            "C before|after D",
+            "A before|after C",
+        ),
+        *("D.end <= @7", "C.end - C.start = 3", "@0 < C.start", "A.end - A.start >= 4", "B.end <= D.start"),
+        *("A.start - C.end in [0, 3]", "C meets|overlaps|met_by B or D.start = B.start"),
+    ]
+    priorities = [0, -1, 0, -1, 0, 1, 1, 0, -1, 0, 0, -1, 0]
+    changes = [[*change, {"priority": n}] for change, n in zip(numbered(facts), priorities, strict=True)]
+    assert tgd.Graph().apply(changes, budget=PLENTY).undecided == []

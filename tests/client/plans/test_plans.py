@@ -6,6 +6,7 @@ import pytest
 
 import tgd_client
 from tests.client.threaded import threaded_daemon
+from tests.server import pigeons
 from tgd_client import Step
 
 NOON = datetime(2026, 12, 20, 12, tzinfo=UTC)
@@ -189,3 +190,10 @@ def test_the_blocking_plan():
         assert plan.windows()["wash up"].slack == timedelta(minutes=5)
         plan.ended("wash up", at(16))
         assert next(plan.violations()).message == '"wash up" can no longer end by 2026-12-20T12:15Z'
+
+
+async def test_no_window_is_exact_while_facts_are_undecided(daemon, plan):
+    await declare(plan)
+    assert all(window.exact for window in (await plan.windows()).values())
+    assert (await daemon.graph("p").apply(pigeons.changes(pigeons.ENDLESS), budget=0)).undecided
+    assert not any(window.exact for window in (await plan.windows()).values())

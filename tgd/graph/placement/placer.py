@@ -69,6 +69,8 @@ class Placer:
             if batch.clock is not None or clock < self.clock_before:
                 self._recheck_clock_conflicts(clock < self.clock_before)
             self._move_clock(clock)
+            if self.searching:
+                self._retry(self.undecided.cancel_overtaken(batch.clock is not None))
         for i in range(batch.added.size):
             slot = batch.added.items[i]
             if self.queue or self.ledger.priority[slot] != self.ledger.priority[batch.added.items[0]]:

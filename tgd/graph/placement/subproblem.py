@@ -14,6 +14,8 @@ from tgd.search.solving import SLICE, Steps
 # gives way to a smaller one.
 _GROUP_SLICES = 30
 _FORMULAS_A_SLICE = 250  # the slices that it takes to read them do not count
+_LOOK_SLICES = 4  # of a look at whether the clock has overtaken a search, beyond those for reading
+_SLICES_A_LOOK_SLICE = 10
 _MINIMISING_SLICES = 5000  # in the background, a conflict is reported as it stands after so many
 
 
@@ -45,10 +47,32 @@ class Subproblem:
         self._slices_left = _GROUP_SLICES + reading if can_give_way else math.inf
         self._minimising_slices = 0
         self._steps = self._search()
+        self._look_slices = _LOOK_SLICES + 2 * reading
+        self._looked_at = self._problem.clock  # the time of the last look
+        self._slices_since_look = 0
+
+    def is_overtaken(self, at_once: bool) -> bool:
+        """Whether a short search at the present time has an answer, where this one has none for an earlier time.
+
+        A plan that is hard to decide while it only just fits is often easy a moment later. Unless `at_once`, looking
+        takes only a small share of the search's time.
+        """
+        clock = self._reasoner.constraints.clock
+        is_due = at_once or self._slices_since_look > _SLICES_A_LOOK_SLICE * self._look_slices
+        if self.stage is not Stage.SOLVING or clock <= self._looked_at or not is_due:
+            return False
+        self._looked_at, self._slices_since_look = clock, 0
+        steps = Problem(self.group, self.component, self._reasoner).solve(explain=False)
+        for _ in range(self._look_slices):
+            if next(steps, False) is not None:
+                return True
+            self._reasoner.pace.spend(SLICE)
+        return False
 
     def advance(self, in_request: bool) -> bool:
         """Search a little, and say whether to go on. `in_request` is true while the write that opened it runs."""
         self._slices_left -= 1
+        self._slices_since_look += 1
         if self.stage is Stage.MINIMISING:
             self._minimising_slices += 1
             go_on = in_request or self._minimising_slices < _MINIMISING_SLICES

@@ -112,6 +112,13 @@ class UndecidedFacts:
         self._forget_findings()
         return [slot for subproblem in list(self._subproblems) for slot in self.close(subproblem)]
 
+    def cancel_overtaken(self, at_once: bool) -> list[int]:
+        """Cancel the subproblems that have become easy as the clock has moved on, and return their undecided facts."""
+        overtaken = [
+            each for each in self._subproblems if self._ledger.now_count and each.is_overtaken(at_once)
+        ]
+        return [slot for subproblem in overtaken for slot in self.close(subproblem)]
+
     def close(self, subproblem: Subproblem) -> list[int]:
         del self._subproblems[subproblem]
         subproblem.cancel()

@@ -1,13 +1,14 @@
 cimport cython
 from tgd.kernel.stack cimport Stack
 from tgd.kernel.wide cimport WideColumn, WideHeap, wide
+from tgd.search.scheduling.appointments cimport Appointments
 from tgd.search.scheduling.root cimport Root
 from tgd.search.scheduling.tasks cimport Tasks
 from tgd.search.scheduling.theory cimport ResourceTheory
 from tgd.search.scheduling.windows cimport WindowTrail
 from tgd.search.theories cimport Arcs
 
-cdef int _PASSES, _LOOK_BACK, _RETRIES
+cdef int _PASSES, _LOOK_BACK, _FRESH_START, _RETRIES
 cdef long long _MODULUS, _MULTIPLIER
 cdef wide FAR
 
@@ -18,9 +19,9 @@ cdef class ListScheduler:
     cdef wide floor
     cdef Arcs arcs
     cdef WindowTrail windows
-    cdef list resources, parked
+    cdef list resources, parked, appointments
     cdef Stack resource_of, freed, passed_over
-    cdef int side, arc_count, reference, points, attempts, placed
+    cdef int side, arc_count, points, attempts, placed
     cdef long long seed
     cdef WideColumn weights, bound, time, release, priority, ready_at, freed_at
     cdef int[::1] first_starting, first_ending, predecessors, awaited, blocker, next_starting, next_ending, start, end, last
@@ -34,7 +35,7 @@ cdef class ListScheduler:
     @cython.locals(tasks=Tasks)
     cdef void _list_tasks(self)
     cdef void _direct_arcs(self, list vertex)
-    @cython.locals(tasks=Tasks, latest=wide, noise=wide)
+    @cython.locals(tasks=Tasks, latest=wide, step=wide, is_afresh=bint)
     cdef void _prioritise(self, ListScheduler guide)
     cdef wide _earliest(self, int point) noexcept
     cdef wide _latest(self, int point) noexcept
@@ -43,11 +44,12 @@ cdef class ListScheduler:
     @cython.locals(tasks=Tasks, now=wide)
     cdef void _pass(self)
     cdef WideHeap _parked(self, int resource)
+    cdef Appointments _appointments(self, int resource)
     cdef void _arrive(self, int point)
     cdef int _note_freed(self, int resource) except -1
-    cdef int _unpark(self, int resource) except -1
+    cdef int _unpark(self, int resource, wide now) except -1
     @cython.locals(units=wide)
-    cdef wide _needs(self, int point, int resource) noexcept
+    cdef bint _fits(self, int point, int resource, wide now) except -1
     @cython.locals(time=wide, lacking=int)
     cdef int _try_to_start(self, int point, wide now) except -1
     @cython.locals(tasks=Tasks)

@@ -15,10 +15,12 @@ from tgd.kernel.columns import column
 from tgd.kernel.stack import Stack
 from tgd.kernel.wide import WideColumn, WideHeap
 from tgd.metric.units import FAR
+from tgd.search.scheduling.appointments import Appointments
 from tgd.search.scheduling.root import Root
 
 _PASSES = 4  # with one list of priorities, while each holds some point back
 _LOOK_BACK = 64  # tasks before a late one, among which to look for one that should have waited
+_FRESH_START = 12  # attempts
 _RETRIES = 32  # tasks that may find too few units, each time that some come free
 _MODULUS = (1 << 31) - 1  # of Park and Miller's generator
 _MULTIPLIER = 48271
@@ -38,22 +40,15 @@ class ListScheduler:
         self.windows = self.theory.windows
         self.resources = self.theory.resources
         self.resource_of = self.theory.sources.resource_of
-        self.reference = self.root.reference
         self.points = points = self.theory.points
         count = self.resource_of.size
         self.attempts = 0
         self.seed = 1
         # By point:
-        self.time, self.release, self.priority, self.ready_at = (
-            WideColumn(),
-            WideColumn(),
-            WideColumn(),
-            WideColumn(),
-        )
-        self.time.grow(points + 4)
-        self.release.grow(points + 4)
-        self.priority.grow(points + 4)  # the lower, the sooner
-        self.ready_at.grow(points + 4)  # when it could have been, but for the resources
+        self.time = _wide_column(points)
+        self.release = _wide_column(points)
+        self.priority = _wide_column(points)  # the lower, the sooner
+        self.ready_at = _wide_column(points)  # when it could have been, but for the resources
         self.first_starting: memoryview = column("i", points)  # 1 + a task that starts there
         self.first_ending: memoryview = column("i", points)
         self.predecessors: memoryview = column("i", points)  # by forward arcs
@@ -68,8 +63,8 @@ class ListScheduler:
         # By resource:
         self.free: memoryview = column("q", len(self.resources) + 1)
         self.last: memoryview = column("i", len(self.resources) + 1)  # 1 + the task that ended last
-        self.freed_at = WideColumn()
-        self.freed_at.grow(len(self.resources) + 4)
+        self.freed_at = _wide_column(len(self.resources))
+        self.appointments: list[Appointments] = []
         self.is_freed: memoryview = column("B", len(self.resources) + 1)
         self.parked = [WideHeap() for _ in self.resources]  # starts that wait for it, by priority
         self.events = WideHeap()  # points whose predecessors have all come, by time
@@ -79,8 +74,7 @@ class ListScheduler:
         self.placed = 0  # points
         self.arc_count = self.arcs.source.size
         self.is_forward: memoryview = column("B", self.arc_count + 1)
-        self.bound = WideColumn()  # as the windows have it at the root
-        self.bound.grow(2 * points + 4)
+        self.bound = _wide_column(2 * points)  # as the windows have it at the root
         self.read_windows()
         self._list_tasks()
         self._direct_arcs(vertex)
@@ -89,6 +83,7 @@ class ListScheduler:
         """No choice may have been made. Attempts can go on while a search makes some."""
         for side in range(2 * self.points):
             self.bound.items[side] = self.windows.bound.items[side]
+        self.appointments = [Appointments(tasks, self.side != 0) for tasks in self.resources]
 
     def attempt(self, guide: "ListScheduler | None") -> bool:
         """Try the next list of priorities, and say whether that gave a schedule."""
@@ -126,28 +121,33 @@ class ListScheduler:
         for arc in range(1, self.arc_count):
             p = self._source(arc)
             q = self._target(arc)
-            if not self.arcs.literal.items[arc] and self.weights.items[arc] >= 0 and q != self.reference:
+            if not self.arcs.literal.items[arc] and self.weights.items[arc] >= 0:
                 is_tied = self.weights.items[arc] == 0 and vertex[p] == vertex[q]
                 if not is_tied or (self.first_starting[p] != 0, p) < (self.first_starting[q] != 0, q):
                     self.is_forward[arc] = 1
                     self.predecessors[q] += 1
 
     def _prioritise(self, guide: "ListScheduler | None") -> None:
-        """By the other direction's last pass, give or take a little; or by deadline, and next time by latest start."""
+        """With no guide: by deadline, and next time by latest start. With one: by its last pass, give or take a little.
+
+        That settles into one kind of schedule, so now and then it starts afresh, with the largest tasks first or not.
+        """
+        is_afresh = guide is not None and not self.side and self.attempts % _FRESH_START == 0
         for tasks in self.resources:
             for task in range(tasks.size):
                 start = self.start[tasks.first + task]
+                latest = self._latest(start if self.attempts == 1 else self.end[tasks.first + task])
+                if guide is not None and not is_afresh:
+                    latest = -guide.time.items[start]
+                elif latest == FAR:
+                    latest = (FAR >> 1) + self._earliest(start)
+                elif is_afresh and tasks.has_energy and self.attempts // _FRESH_START & 1:
+                    latest -= tasks.energy(task)
                 if guide is not None:
-                    self.seed = self.seed * _MULTIPLIER % _MODULUS
                     # Up to 2, 1, 1/2 or 1/4 times some task's duration, by turns.
-                    noise = (tasks.duration.items[self.seed % tasks.size] >> (9 + self.attempts % 4)) * (
-                        self.seed >> 21
-                    )
-                    latest = noise - guide.time.items[start]
-                else:
-                    latest = self._latest(start if self.attempts else self.end[tasks.first + task])
-                    if latest == FAR:
-                        latest = (FAR >> 1) + self._earliest(start)
+                    self.seed = self.seed * _MULTIPLIER % _MODULUS
+                    step = tasks.duration.items[self.seed % tasks.size] >> (9 + self.attempts % 4)
+                    latest += step * (self.seed >> 21)
                 self.priority.items[start] = latest
 
     def _earliest(self, point: int) -> int:
@@ -175,6 +175,7 @@ class ListScheduler:
             self.free[resource] = tasks.capacity
             self.last[resource] = 0
             self._parked(resource).size = 0
+            self._appointments(resource).reopen()
         now = 0
         while self.events.size or self.candidates.size or self.freed.size:
             if not self.candidates.size and not self.freed.size:
@@ -182,13 +183,16 @@ class ListScheduler:
             while self.events.size and self.events.least() <= now:
                 self._arrive(self.events.pop())
             while self.freed.size:
-                self._unpark(self.freed.pop())
+                self._unpark(self.freed.pop(), now)
             if self.candidates.size:
                 self._try_to_start(self.candidates.pop(), now)
             self.windows.pace.spend(8)
 
     def _parked(self, resource: int) -> WideHeap:
         return self.parked[resource]
+
+    def _appointments(self, resource: int) -> Appointments:
+        return self.appointments[resource]
 
     def _arrive(self, point: int) -> None:
         if self.first_starting[point]:
@@ -210,13 +214,13 @@ class ListScheduler:
             self.is_freed[resource] = 1
             self.freed.push(resource)
 
-    def _unpark(self, resource: int) -> None:
+    def _unpark(self, resource: int, now: int) -> None:
         """Give the most urgent start that has room on the resource another try."""
         self.is_freed[resource] = 0
         parked = self._parked(resource)
         while parked.size and self.free[resource] and self.passed_over.size < _RETRIES:
             point = parked.pop()
-            if self._needs(point, resource) <= self.free[resource]:
+            if self._fits(point, resource, now):
                 self.blocker[point] = self.last[resource]
                 self.candidates.push(self.priority.items[point], point)
                 break
@@ -225,21 +229,24 @@ class ListScheduler:
             point = self.passed_over.pop()
             parked.push(self.priority.items[point], point)
 
-    def _needs(self, point: int, resource: int) -> int:
+    def _fits(self, point: int, resource: int, now: int) -> bool:
+        appointments = self._appointments(resource)
         units = 0
         task = self.first_starting[point]
         while task:
             if self.resource_of.items[task - 1] == resource:
                 units += self.amount[task - 1]
+                if not appointments.leave_room_for(task - 1 - appointments.tasks.first, now):
+                    return False
             task = self.next_starting[task - 1]
-        return units
+        return units <= self.free[resource]
 
     def _try_to_start(self, point: int, now: int) -> None:
         lacking = -1
         task = self.first_starting[point]
         while task:
             resource = self.resource_of.items[task - 1]
-            if self._needs(point, resource) > self.free[resource]:
+            if not self._fits(point, resource, now):
                 lacking = resource
             task = self.next_starting[task - 1]
         if lacking >= 0:
@@ -250,6 +257,8 @@ class ListScheduler:
             resource = self.resource_of.items[task - 1]
             if lacking < 0:
                 self.free[resource] -= self.amount[task - 1]
+                appointments = self._appointments(resource)
+                appointments.note_start(task - 1 - appointments.tasks.first)
                 time = max(time, self._after_last(resource, task - 1, now))
             if self.free[resource] and resource != lacking:
                 self._note_freed(resource)  # the next in its queue may fit in what is left
@@ -318,3 +327,9 @@ class ListScheduler:
             return False
         self.release.items[point] = time
         return True
+
+
+def _wide_column(length: int) -> WideColumn:
+    values = WideColumn()
+    values.grow(length + 4)
+    return values

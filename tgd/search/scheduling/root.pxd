@@ -17,8 +17,7 @@ cdef class Root:
     cdef Arcs arcs
     cdef WindowTrail windows
     cdef Pace pace
-    cdef int origin, now
-    cdef readonly int reference
+    cdef int origin, now, reference
     cdef wide floor
 
     @cython.locals(arc=int)

@@ -12,10 +12,10 @@ from typing import Any
 
 from tgd.kernel.pace import Pace
 from tgd.metric.flow import STOCK, Flow, Place, transfers
-from tgd.metric.kinds import GIVEN
 from tgd.metric.network import Network
 from tgd.search.formulas import Bound, Formula, Model, implicant
 from tgd.search.scheduling.resources import Resource, waits_in, waits_of
+from tgd.search.scheduling.waiting import NetworkWaiting
 from tgd_protocol.relations import GREATER
 
 _HUB = 12  # facts at a point, from which they are no one task's own
@@ -54,15 +54,14 @@ class Rotation:
         self.pace = pace
         self.outsider = outsider + 1
         self.needed: set[int] = set()
-        self.failures = 0
-        self.local = {point: number for number, point in enumerate(model, 1)}
-        self.network = Network(pace)
-        self.network.reserve(len(model) + 1)
-        for point, number in self.local.items():
-            self.network.assign(number, model[point])
-        self.network.recover()
+        local = {point: number for number, point in enumerate(model, 1)}
+        network = Network(pace)
+        network.reserve(len(model) + 1)
+        for point, number in local.items():
+            network.assign(number, model[point])
+        network.recover()
+        self.waiting = NetworkWaiting(network, local)  # an item owns its bounds there as minus its number
         self.bounds: dict[int, list[Bound]] = {}  # item -> bounds that entail it
-        self.edges: dict[Any, list[int]] = {}  # an item or a wait -> its bounds in the network
         self.items_at: dict[int, list[int]] = {}  # by point
         self.demands = dict(enumerate(resource.demands, 1))
         self.task_points = {point for start, end, _ in resource.demands for point in (start, end)}
@@ -71,11 +70,11 @@ class Rotation:
         inside = {key: demand for key, demand in self.demands.items() if key != self.outsider}
         passing = transfers(inside, resource.capacity, model.__getitem__)
         assert passing is not None
-        self.flow = Flow(self, self.demands, passing, resource.most_gap)
+        self.flow = Flow(self.waiting, self.demands, passing, resource.most_gap)
         self.is_sound = True  # whether the network has all that it should
         for key, waits in waits_of(inside, passing).items():
             for p, q, _ in waits:
-                self.is_sound = self.is_sound and self.add_wait(key, (p, q, resource.most_gap))
+                self.is_sound = self.is_sound and self.waiting.add_wait(key, (p, q, resource.most_gap))
 
     def run(self, order: list[int], wanted: set[int]) -> Iterator[None]:
         """Fill `needed` from the `wanted` items. The tasks take turns in this order, and then as they come in time."""
@@ -83,7 +82,7 @@ class Rotation:
         for lap in range(2):
             keys = [task + 1 for task in order] if lap == 0 else sorted(self.demands, key=self._start)
             for key in keys:
-                if not self.is_sound or self.failures > _FAILURES + (len(self.needed) >> 2):
+                if not self.is_sound or self.waiting.long_refusals > _FAILURES + (len(self.needed) >> 2):
                     return
                 if key not in visited and (key == self.outsider or self._swap(key)):
                     visited.add(key)
@@ -92,23 +91,8 @@ class Rotation:
                     if len(visited) % 32 == 0:
                         yield
 
-    def add_wait(self, taker: int, bound: Bound) -> bool:
-        edge = self._add(bound)
-        if edge:
-            self.edges.setdefault((taker, bound), []).append(edge)
-        return edge != 0
-
-    def remove_wait(self, taker: int, bound: Bound) -> None:
-        edges = self.edges[taker, bound]
-        self.network.remove(edges.pop())
-        if not edges:
-            del self.edges[taker, bound]
-
-    def value(self, point: int) -> Any:
-        return self.network.value(self.local[point])
-
     def _start(self, key: int) -> Any:
-        return self.value(self.demands[key][0])
+        return self.waiting.value(self.demands[key][0])
 
     def _load(self, items: Sequence[Formula], model: Model) -> None:
         """Of the other resources and alternatives, the choices in the model stay as they are."""
@@ -123,21 +107,15 @@ class Rotation:
         for item, formula in enumerate(items, 1):
             if item not in own and not formula.resource:
                 self.bounds[item] = implicant(formula, model.__getitem__)
-                self._impose(item, self.bounds[item])
+                self._impose(-item, self.bounds[item])
                 for point in set(formula.points([])):
                     self.items_at.setdefault(point, []).append(item)
 
-    def _add(self, bound: Bound) -> int:
-        self.pace.spend(8)
-        edge = self.network.add(self.local[bound[0]], self.local[bound[1]], bound[2], 0, GIVEN)
-        self.failures += edge == 0 and self.network.cycle.size > _SHORT_FLOW
-        return edge
-
-    def _impose(self, item: int, bounds: list[Bound]) -> bool:
-        edges = self.edges.setdefault(item, [])
+    def _impose(self, owner: int, bounds: list[Bound]) -> bool:
         for bound in bounds:
-            edges.append(self._add(bound))
-        return 0 not in edges
+            if not self.waiting.add_wait(owner, bound):
+                return False
+        return True
 
     def _swap(self, key: int) -> bool:
         """Put the outsider in, and make this task the outsider."""
@@ -177,12 +155,12 @@ class Rotation:
                     likely = holes
                 else:
                     likely = self.flow.first_places() if item in before else self.flow.last_places()
-                for edge in self.edges.pop(item):
-                    self.network.remove(edge)
+                for bound in self.bounds[item]:
+                    self.waiting.remove_wait(-item, bound)
                 if self.flow.insert(self.outsider, self._places(self.outsider, likely + holes)):
                     self.needed.add(item)
                     self.flow.remove(self.outsider)
-                self.is_sound = self._impose(item, self.bounds[item])
+                self.is_sound = self._impose(-item, self.bounds[item])
         self.flow.holes = holes
 
     def _own_facts(self, point: int) -> dict[int, None]:

@@ -10,6 +10,7 @@ from typing import Any
 from tgd.kernel.columns import column, roomy
 from tgd.kernel.pace import Pace
 from tgd.kernel.stack import Stack
+from tgd.metric.network import Network
 from tgd.search.scheduling.branching import Brancher
 from tgd.search.scheduling.premises import Premises
 from tgd.search.scheduling.propagation import Propagator
@@ -61,6 +62,10 @@ class ResourceTheory(Theory):
             count += len(resource.demands)
         self.sources = Premises(self.resources, explain)
         self._cover_arcs()
+
+    def solved_network(self) -> Network:
+        """That of the arcs, for trying orders on before the search begins."""
+        return self.network
 
     def wake_all(self) -> None:
         self.noticed = self.windows.side.size

@@ -7,10 +7,11 @@ from tgd.server.hosting.host import Host
 from tgd.server.runtime.slices import Overdue
 
 _SEARCH_SECONDS = 0.02  # a search that passing time sets off goes on in the background after this
+_ALARM_SECONDS = 0.2  # or after this, where no request waits: a conflict is told as it stands by then
 _LEAST_SLEEP_SECONDS = 0.005  # after a wake-up that found nothing, so that early alarms cannot spin
 
 
-async def advance_clock(host: Host, *, ahead: bool = False) -> bool:
+async def advance_clock(host: Host, *, ahead: bool = False, budget: float = _SEARCH_SECONDS) -> bool:
     """Move the graph's clock to the present, and say whether that made a revision.
 
     A write passes `ahead`, so as not to wait for earlier writes to be synced. If the clock makes a revision,
@@ -18,7 +19,7 @@ async def advance_clock(host: Host, *, ahead: bool = False) -> bool:
     """
     if host.loaded and not host.follows_wall:
         return False
-    revision = await (host.call_ahead if ahead else host.call)(_advance, budget=_SEARCH_SECONDS)
+    revision = await (host.call_ahead if ahead else host.call)(_advance, budget=budget)
     if revision is None or not revision.changed:
         return False
     await host.commit(revision, keep_turn=True)
@@ -28,8 +29,8 @@ async def advance_clock(host: Host, *, ahead: bool = False) -> bool:
 async def wake(host: Host) -> None:
     """Answer a graph's alarm, and set the next."""
     await host.observe_deferred_watches()
-    if not await advance_clock(host):  # committing a revision sets the next alarm
-        due = await host.call(Engine.wake_at, budget=_SEARCH_SECONDS)
+    if not await advance_clock(host, budget=_ALARM_SECONDS):  # committing a revision sets the next alarm
+        due = await host.call(Engine.wake_at, budget=_ALARM_SECONDS)
         host.set_alarm(None if due is None else max(due, time.time() + _LEAST_SLEEP_SECONDS))
 
 

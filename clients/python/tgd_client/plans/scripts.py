@@ -75,11 +75,12 @@ def windows() -> Script[dict[str, Window]]:
         "bounds", [(0, endpoint(name).point) for name in names for endpoint in (start_of, end_of)]
     )
     inexact = {position // 2 for position in bounds.inexact}
+    is_decided = all(fact.state != "undecided" for fact in live.values())  # or one may yet narrow a window
     found = {}
     for index, name in enumerate(names):
         start, end = bounds[2 * index : 2 * index + 2]
         times = to_datetime(start.min), to_datetime(start.max), to_datetime(end.min), to_datetime(end.max)
-        found[name] = Window(_progress(name, live), *times, exact=index not in inexact)
+        found[name] = Window(_progress(name, live), *times, exact=is_decided and index not in inexact)
     return found
 
 
