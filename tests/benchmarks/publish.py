@@ -85,11 +85,11 @@ def main(record):
             page, suite, [line(row, row.measure, "{}") for row in rows if row.measure not in HEADLINES]
         )
     by_measure = {row.measure: row for row in everything}
-    page = with_table(
-        page, "headlines", [line(by_measure[name], *words) for name, words in HEADLINES.items()]
-    )
+    if by_measure.keys() >= HEADLINES.keys():  # a run of some suites changes only their tables
+        headlines = [line(by_measure[name], *words) for name, words in HEADLINES.items()]
+        page = with_table(page, "headlines", headlines)
+        plot(everything)
     (DOCS / "performance.md").write_text(page)
-    plot(everything)
 
 
 if __name__ == "__main__":

@@ -34,7 +34,7 @@ def shop(name, factor=1.0, less=0):
     return f"{name} at {makespan}", jobshop(DATA / "jobshop" / name).due(makespan)
 
 
-def overload_row(spelling, size, must=None, goal=None):
+def overload_row(spelling, size, must=None):
     """The whole plan arrives at once, in as few writes as the limit on changes allows."""
     rng = random.Random(size)
     dock = overfull([rng.randint(300, 900) for _ in range(size)])
@@ -46,16 +46,13 @@ def overload_row(spelling, size, must=None, goal=None):
         seconds += taken
     (violation,) = result.violations
     assert violation.minimal and len(violation.conflict) == len(changes)
-    rival, theirs = timed(dock.cp_sat())
-    assert rival == "inconsistent"
-    return Row(
-        f"{size:,} steps overfill a machine, by {spelling}: to the minimal conflict, against the default budget",
-        seconds / DEFAULT_BUDGET,
-        f"{ms(seconds)} for {len(changes):,} facts, all in the conflict; CP-SAT's verdict alone {ms(theirs)}",
-        must,
-        goal,
-        at_most=True,
-    )
+    detail = f"{ms(seconds)} for {len(changes):,} facts, all in the conflict"
+    if size <= 1000:  # beyond that CP-SAT takes minutes, whatever its time limit
+        rival, theirs = timed(dock.cp_sat())
+        assert rival == "inconsistent"
+        detail += f"; CP-SAT's verdict alone {ms(theirs)}"
+    measure = f"{size:,} steps overfill a machine, by {spelling}: to the minimal conflict, against the default budget"
+    return Row(measure, seconds / DEFAULT_BUDGET, detail, must, at_most=True)
 
 
 def verdicts_row(measure, cases, spelling, must=None, goal=None):
