@@ -36,6 +36,7 @@ CONVERSATION = [
     ("status", {"graph": "g"}),
     ("relation", {"graph": "g", "pairs": [["a", "b"]]}),
     ("entails", {"graph": "g", "fact": "a <= b"}),
+    ("conflict", {"graph": "g", "fact": CLASH[-1][1]}),
     ("bounds", {"graph": "g", "pairs": [["a", "b"]]}),
     *((op, {"graph": "g"}) for op in ("scenario", "closure", "facts", "timeline")),
     ("graphs", {}),

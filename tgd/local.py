@@ -11,7 +11,17 @@ from tgd.graph import Engine, Revision, Undo
 from tgd_protocol.changes import Change, FactLike, assertions, is_number
 from tgd_protocol.errors import BadRequest, Compacted, excerpt
 from tgd_protocol.limits import DEFAULT_BUDGET, DEFAULT_LIMITS, Limits
-from tgd_protocol.results import Answers, Bounds, Entailment, LiveFact, Result, Scenario, Status, Verdict
+from tgd_protocol.results import (
+    Answers,
+    Bounds,
+    Entailment,
+    Explanation,
+    LiveFact,
+    Result,
+    Scenario,
+    Status,
+    Verdict,
+)
 
 
 class Graph:
@@ -120,6 +130,10 @@ class Graph:
     def entails(self, fact: FactLike, *, budget: float = DEFAULT_BUDGET) -> Entailment:
         """Whether the active facts entail `fact`, and which of them do."""
         return Entailment.from_wire(self._engine_now().entails(fact, _timer(budget)))
+
+    def conflict(self, id: str, *, budget: float = DEFAULT_BUDGET) -> Explanation:
+        """The whole conflict of a held fact, also where its violation is `partial`."""
+        return Explanation.from_wire(self._engine_now().conflict(id, _timer(budget)))
 
     def scenario(self, *, budget: float = DEFAULT_BUDGET) -> Scenario:
         """One way in which all the active facts hold."""

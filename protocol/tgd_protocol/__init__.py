@@ -21,7 +21,17 @@ from tgd_protocol.errors import (
     UnknownFact,
 )
 from tgd_protocol.limits import Limits
-from tgd_protocol.results import Answers, Bounds, Entailment, LiveFact, Result, Scenario, Status, Violation
+from tgd_protocol.results import (
+    Answers,
+    Bounds,
+    Entailment,
+    Explanation,
+    LiveFact,
+    Result,
+    Scenario,
+    Status,
+    Violation,
+)
 from tgd_protocol.structured import parse_fact, to_structured
 from tgd_protocol.text import to_text
 
@@ -37,6 +47,7 @@ __all__ = [
     "Conflict",
     "DuplicateFact",
     "Entailment",
+    "Explanation",
     "Forbidden",
     "Internal",
     "KindMismatch",

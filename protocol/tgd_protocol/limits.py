@@ -13,7 +13,7 @@ def setting(default: T, help: str, choices: tuple[str, ...] = ()) -> T:
 
 @dataclass(frozen=True, slots=True, kw_only=True)
 class Limits:
-    """Whatever is over a limit is refused as `too_large`."""
+    """Whatever is over a limit is refused as `too_large`, except that conflicts past `conflict_ids` come as partial."""
 
     frame_bytes: int = setting(16 * 1024 * 1024, "Bytes in a frame or a POST body.")
     changes: int = setting(100_000, "Changes, pairs, ids or names in one request.")
@@ -22,6 +22,8 @@ class Limits:
     note_bytes: int = setting(4096, "Bytes in a note, as msgpack.")
     facts: int = setting(20_000_000, "Live facts in one graph.")
     closure_names: int = setting(2000, "Names in a closure.")
+    conflict_ids: int = setting(1_000_000, "Members of conflicts that one revision spells out.")
+    reply_bytes: int = setting(256 * 1024 * 1024, "Bytes in the answer to a query, as msgpack.")
     time_seconds: int = setting(10**12, "Seconds that a time may lie from 0; a gap may be twice as long.")
     history: int = setting(10_000, "Revisions kept, at least, for rollback, resuming and keys.")
 

@@ -48,6 +48,7 @@ OPERATIONS: Mapping[str, Operation] = {
     "status": _query(long_lists=("violations",)),
     "relation": _query(required=("pairs",), long_lists=("relations",)),
     "entails": _query(required=("fact",)),
+    "conflict": _query(required=("fact",), long_lists=("conflict",)),
     "bounds": _query(required=("pairs",), long_lists=("bounds", "strict")),
     "scenario": _query(long_lists=("order",)),
     "closure": _query(optional=("names", "mode"), long_lists=("relations",)),

@@ -18,14 +18,20 @@ class Violation:
     fact: str
     conflict: list[str]
     minimal: bool = True  # false if the budget ended before every member was shown to be needed
+    # True if `conflict` has only the fact, as its revision had too much to spell out. The verb `conflict` has the rest.
+    partial: bool = field(default=False, repr=False)
 
     def to_wire(self) -> dict[str, Any]:
         fields: dict[str, Any] = {"fact": self.fact, "conflict": self.conflict}
+        if self.partial:
+            return {**fields, "minimal": False, "partial": True}
         return fields if self.minimal else {**fields, "minimal": False}
 
     @staticmethod
     def from_wire(fields: Wire) -> Violation:
-        return Violation(fields["fact"], fields["conflict"], fields.get("minimal", True))
+        return Violation(
+            fields["fact"], fields["conflict"], fields.get("minimal", True), fields.get("partial", False)
+        )
 
 
 @dataclass(slots=True)
@@ -95,6 +101,20 @@ class Entailment:
         return Entailment(
             reply["revision"], reply["entailed"], because, reply.get("minimal", True), reply.get("now")
         )
+
+
+@dataclass(slots=True)
+class Explanation:
+    """The whole conflict of one held fact."""
+
+    revision: int
+    conflict: list[str]
+    minimal: bool = True  # false if the budget ended before every member was shown to be needed
+    now: float | None = field(default=None, repr=False)  # the clock, in a graph that mentions @now
+
+    @staticmethod
+    def from_wire(reply: Wire) -> Explanation:
+        return Explanation(reply["revision"], reply["conflict"], reply.get("minimal", True), reply.get("now"))
 
 
 @dataclass(slots=True)

@@ -102,6 +102,7 @@ CALLS = [
     ("add", ["a before b"], {}),
     ("add", ["a <"], {}),
     ("status", [], {}),
+    *(("conflict", [id], {}) for id in ("2", "4", "nobody")),
     ("relation", ["c", "b"], {}),
     ("relations", [[("A", "B"), ("a", "nobody")]], {}),
     ("entails", ["c < b"], {}),

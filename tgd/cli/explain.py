@@ -10,7 +10,7 @@ from tgd.cli import loops, origins
 from tgd.cli.terminal import Part, counted, say
 from tgd.formats.writers import contention
 from tgd.formats.writers.wording import Words, aside, printable, subject_of
-from tgd_protocol import LiveFact, Violation, parse_fact
+from tgd_protocol import LiveFact, Violation, parse_fact, to_text
 from tgd_protocol.facts import Fact, IntervalAtom
 from tgd_protocol.terms import quote
 
@@ -47,7 +47,9 @@ def show_violations(graph: HasFacts, violations: Sequence[Violation], whole: boo
     for violation in violations:
         facts = {id: parsed[id] for id in violation.conflict if id in parsed}
         _show_heading(violation)
-        if contention.is_among(facts.values()):
+        if violation.partial:
+            say("    ", to_text(facts[violation.fact]) if facts else "")
+        elif contention.is_among(facts.values()):
             is_cut = not whole and len(violation.conflict) > _MOST_UNCUT
             cut += is_cut
             ends = _ENDS if cut <= _MOST_WITH_ENDS else (0, 1)
@@ -89,6 +91,13 @@ def _words(ids: Iterable[str], known: Known) -> Words:
 
 
 def _show_heading(violation: Violation) -> None:
+    if violation.partial:
+        say(
+            "  ",
+            (violation.fact, "bold"),
+            " is held: its conflict is one of too many long ones to list; `tgd why` shows it",
+        )
+        return
     size = len(violation.conflict)
     reason = "it can never hold" if size == 1 else f"these {counted(size, 'fact')} cannot all hold"
     caveat = "" if violation.minimal else " (time ran out, so some may be spare)"

@@ -15,7 +15,7 @@ from tgd.cli.spellings import spell_name, spell_now
 from tgd.cli.terminal import Exit, counted, exit_with, say, say_json, verdict
 from tgd.cli.times import show_bounds
 from tgd.formats.writers.wording import Words, aside, in_words
-from tgd_protocol import BadFact, Entailment, LiveFact, UnknownFact, parse_fact, to_structured
+from tgd_protocol import BadFact, Entailment, LiveFact, UnknownFact, Violation, parse_fact, to_structured
 from tgd_protocol.errors import excerpt
 from tgd_protocol.facts import Fact, RelationAtom
 from tgd_protocol.relations import ANY_INTERVAL, spell_interval_relation
@@ -199,13 +199,20 @@ def _spelled(graph: AnyGraph, a: object, relation: str, b: object, exact: bool) 
 
 def _why_held(graph: AnyGraph, ids: set[str], as_json: bool, whole: bool) -> NoReturn:
     found = graph.status()
-    violations = [violation for violation in found.violations if violation.fact in ids]
+    violations = [_spelled_out(graph, each) for each in found.violations if each.fact in ids]
     if as_json:
         answer = {"entailed": False, "because": [], "violations": [each.to_wire() for each in violations]}
         say_json({"graph": graph.name, "revision": found.revision, **answer})
     else:
         show_violations(graph, violations, whole)
     sys.exit(Exit.NO)
+
+
+def _spelled_out(graph: AnyGraph, violation: Violation) -> Violation:
+    if not violation.partial:
+        return violation
+    found = graph.conflict(violation.fact)
+    return Violation(violation.fact, found.conflict, found.minimal)
 
 
 def _why_undecided(graph: AnyGraph, ids: list[str], as_json: bool) -> NoReturn:

@@ -48,7 +48,10 @@ def show_event(daemon: "Daemon", event: "Event") -> None:
     match event:
         case client.ViolationEvent():
             say(where, ("violation", "bold red"), spell_now(event.now))
-            show_violations(daemon.graph(event.graph), [Violation(event.fact, event.conflict, event.minimal)])
+            show_violations(
+                daemon.graph(event.graph),
+                [Violation(event.fact, event.conflict, event.minimal, event.partial)],
+            )
         case client.ResolvedEvent():
             outcome = "is active now" if event.reason == "active" else "was retracted"
             say(where, ("resolved", "green"), f": {event.fact} {outcome}")

@@ -4,7 +4,9 @@ from collections.abc import Callable, Iterable
 from typing import Any
 
 from tgd.graph.facts import listing
+from tgd.graph.facts.allowance import Allowance, size_of
 from tgd.graph.facts.clock import WALL, reading
+from tgd.graph.facts.codes import HELD, UNDECIDED
 from tgd.graph.history.carrying import read_choices
 from tgd.graph.history.snapshots import snapshot
 from tgd.graph.model.horizon import latest_horizon
@@ -19,12 +21,16 @@ from tgd_protocol.errors import (
     BadRequest,
     TgdError,
     TooLarge,
+    Undecided,
+    UnknownFact,
     excerpt,
 )
 from tgd_protocol.names import parse_id, parse_resource_name
 from tgd_protocol.results import Violation
 from tgd_protocol.structured import parse_fact
 from tgd_protocol.times import SECOND
+
+_LOWER_LIMIT = "give a lower `limit`"
 
 
 class Engine(Writer):
@@ -90,8 +96,14 @@ class Engine(Writer):
             lambda: BoundsQuery(self.reasoner, self.limits, self._present()).bounds(pairs), overdue
         )
 
+    def conflict(self, fact: Any, overdue: Callable[[], bool]) -> dict[str, Any]:
+        id = parse_id(fact, self.limits)
+        return self._answer(lambda: self._whole_conflict(id), overdue)
+
     def scenario(self, overdue: Callable[[], bool]) -> dict[str, Any]:
-        return self._answer(lambda: scenario(self.reasoner), overdue)
+        return self._answer(
+            lambda: scenario(self.reasoner, self._allowance("ask for bounds or a timeline")), overdue
+        )
 
     def closure(self, names: Any, mode: Any, overdue: Callable[[], bool]) -> dict[str, Any]:
         if mode not in ("exact", "path"):
@@ -112,15 +124,41 @@ class Engine(Writer):
             self._check_list(about, "about")
             about = [name for text in about for name in self._things_called(text)]
         slots = listing.select(self.ledger, ids, about, cursor, self.pace)
-        return self._answer(lambda: listing.page(slots, self.ledger, limit, self.pace), overdue)
+        return self._answer(
+            lambda: listing.page(slots, self.ledger, limit, self._allowance(_LOWER_LIMIT), self.pace), overdue
+        )
 
     def timeline(self, around: Any, cursor: Any, limit: int, overdue: Callable[[], bool]) -> dict[str, Any]:
         if around is not None:
             self._check_list(around, "around")
             around = [self.relation_query.lookup(name) for name in around[: self.limits.closure_names]]
-        return self._answer(lambda: timeline(around, cursor, limit, self.reasoner), overdue)
+        return self._answer(
+            lambda: timeline(around, cursor, limit, self._allowance(_LOWER_LIMIT), self.reasoner), overdue
+        )
+
+    def _allowance(self, advice: str) -> Allowance:
+        return Allowance(self.limits.reply_bytes, advice)
+
+    def _whole_conflict(self, id: str) -> dict[str, Any]:
+        slot = self.ledger.ids.find(id)
+        if not slot:
+            raise UnknownFact(f"no live fact has the id {excerpt(id)}")
+        violation = self.placer.holds.violation(slot)
+        if violation is None and self.ledger.state[slot] != UNDECIDED:
+            raise BadRequest(f"{excerpt(id)} is active, so it has no conflict")
+        if violation is not None and violation.partial and self.ledger.state[slot] == HELD:
+            self.batch.begin(self.limits)
+            violation = self.placer.spell_out(slot, self.batch)
+        if violation is None or violation.partial:
+            raise Undecided(f"the budget ended before a conflict of {excerpt(id)} was found")
+        self._allowance("raise that limit").spend(size_of(violation.conflict))
+        return {"conflict": violation.conflict, **({} if violation.minimal else {"minimal": False})}
 
     def _report(self) -> dict[str, Any]:
+        allowance = self._allowance("list the held facts with `facts`, and ask `conflict` of each")
+        for violation in self.placer.holds.told():
+            allowance.spend(size_of(violation.conflict))
+            self.pace.spend(len(violation.conflict))
         chains = self.timegraph.chain_count()
         points = self.names.point_count + 2 * self.names.interval_count
         return {

@@ -17,7 +17,7 @@ from tgd_client.transport.frames import Fields
 from tgd_client.transport.settings import DEFAULT_MAX_UNREAD, File, read_settings
 from tgd_protocol.changes import Change, FactLike
 from tgd_protocol.limits import DEFAULT_BUDGET
-from tgd_protocol.results import Answers, Bounds, Entailment, LiveFact, Result, Scenario, Status
+from tgd_protocol.results import Answers, Bounds, Entailment, Explanation, LiveFact, Result, Scenario, Status
 
 
 def connect(
@@ -193,6 +193,10 @@ class Graph:
     async def entails(self, fact: FactLike, *, budget: float = DEFAULT_BUDGET) -> Entailment:
         """Whether the active facts entail `fact`, and which of them do."""
         return Entailment.from_wire(await self._call("entails", budget, fact=fact))
+
+    async def conflict(self, id: str, *, budget: float = DEFAULT_BUDGET) -> Explanation:
+        """The whole conflict of a held fact, also where its violation is `partial`."""
+        return Explanation.from_wire(await self._call("conflict", budget, fact=id))
 
     async def scenario(self, *, budget: float = DEFAULT_BUDGET) -> Scenario:
         """One way in which all the active facts hold."""

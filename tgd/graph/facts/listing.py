@@ -3,6 +3,9 @@
 from collections.abc import Iterable, Iterator
 from typing import Any
 
+from msgpack import Packer
+
+from tgd.graph.facts.allowance import Allowance
 from tgd.graph.facts.codes import ACTIVE, HELD, UNDECIDED
 from tgd.graph.facts.ledger import Ledger
 from tgd.kernel.pace import Pace
@@ -31,8 +34,11 @@ def about(slots: Iterable[int], ledger: Ledger, wanted: list[int]) -> Iterator[i
     return (slot for slot in slots if ledger.is_about(slot, flags))
 
 
-def page(slots: Iterable[int], ledger: Ledger, limit: int | None, pace: Pace) -> dict[str, Any]:
+def page(
+    slots: Iterable[int], ledger: Ledger, limit: int | None, allowance: Allowance, pace: Pace
+) -> dict[str, Any]:
     facts: list[dict[str, Any]] = []
+    pack = Packer(datetime=True).pack
     for slot in slots:
         if len(facts) == limit:
             return {"facts": facts, "cursor": str(ledger.arrival[slot])}
@@ -45,6 +51,7 @@ def page(slots: Iterable[int], ledger: Ledger, limit: int | None, pace: Pace) ->
                 "note": ledger.note(slot),
             }
         )
+        allowance.spend(len(pack(facts[-1])))
         pace.spend(32)
     return {"facts": facts, "cursor": None}
 

@@ -17,6 +17,7 @@ cdef class Reasoner:
     cdef readonly Timegraph timegraph
     cdef readonly Pace pace
     cdef readonly object witness
+    cdef object loops
     cdef readonly list blamed
 
     @cython.locals(outcome=int)
@@ -33,4 +34,3 @@ cdef class Reasoner:
     cdef bint _is_flat(self, int slot) except -1
     @cython.locals(i=int, relation=int, j=int)
     cdef bint _impose_flat(self, int slot) except -1
-    cdef bint _is_one_step(self, int slot) noexcept

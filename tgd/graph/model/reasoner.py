@@ -9,6 +9,7 @@ from tgd.algebra.endpoints import comparisons, is_pointisable
 from tgd.graph.facts.codes import CLASHES, COMPOUND, DATE, FITS, GAP, HAS_MAX, HAS_MIN, INTERVAL
 from tgd.graph.facts.ledger import Ledger
 from tgd.graph.model.conflicts import GapSandbox, OrderSandbox
+from tgd.graph.model.loops import LoopCheck
 from tgd.graph.model.witness import Witness, indefinite_part
 from tgd.metric.constraints import Constraints
 from tgd.metric.units import ORIGIN
@@ -27,6 +28,7 @@ class Reasoner:
         self.timegraph = constraints.timegraph
         self.pace = constraints.pace
         self.witness = Witness(constraints)
+        self.loops: LoopCheck | None = None  # made at the first conflict
         self.blamed: list[int] = []  # after a fact CLASHES: active facts that contradict it
 
     def activate(self, slot: int) -> int:
@@ -92,12 +94,11 @@ class Reasoner:
 
     def conflict(self, slot: int, blamed: list[int]) -> tuple[list[int], bool]:
         """As `minimise`, given the facts blamed for the refusal of the one in `slot`."""
-        if self._is_one_step(slot):
-            for other in blamed:
-                if not self._is_one_step(other):
-                    break
-            else:
-                return blamed, True  # a simple cycle, with no other way round
+        if self.loops is None:
+            self.loops = LoopCheck(self.ledger)
+        self.pace.spend(len(blamed))
+        if self.loops.is_minimal(slot, blamed, self.constraints.clock):
+            return blamed, True
         return self.minimise(self.ledger.formula(slot), blamed)
 
     def minimise(self, given: Formula, slots: list[int]) -> tuple[list[int], bool]:
@@ -190,14 +191,6 @@ class Reasoner:
             ):
                 return False
         return True
-
-    def _is_one_step(self, slot: int) -> bool:
-        return (
-            self.ledger.code[slot] < INTERVAL
-            and self.ledger.code[slot] != LESS | GREATER
-            and not self.names.interval[self.ledger.a[slot]]
-            and not self.names.interval[self.ledger.b[slot]]
-        )
 
     def _formulas(self, slots: list[int]) -> list[Formula]:
         formulas = []

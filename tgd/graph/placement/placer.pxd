@@ -10,7 +10,7 @@ cdef int _FEW_CLASHES, ACTIVE, CLASHES, FITS, HELD, PENDING, RETRACTED, UNDECIDE
 cdef class Placer:
     cdef Ledger ledger
     cdef Reasoner reasoner
-    cdef object witness
+    cdef object witness, blockers, overruns
     cdef Pace pace
     cdef readonly object holds, undecided
     cdef readonly bint searching, holds_touched
@@ -22,8 +22,13 @@ cdef class Placer:
     cpdef void place(self, Batch batch, clock, bint background)
     cdef void _begin(self, bint background)
     cdef void _retract(self, int slot, int former)
+    cdef void _finish(self, bint background)
+    cdef void _insist(self, int slot, bint background)
     cdef void _drain(self)
+    @cython.locals(other=int)
     cdef int _lowest(self, int slot, list others) except -1
+    cdef long long _lift_dates_if_due(self, int slot, long long walked) except *
+    @cython.locals(walked=cython.longlong)
     cdef void _place(self, int slot)
     cdef bint _must_wait(self, int slot) except -1
     @cython.locals(slot=int)

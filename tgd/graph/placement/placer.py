@@ -14,6 +14,7 @@ from tgd.graph.facts.codes import ACTIVE, CLASHES, FITS, HELD, PENDING, RETRACTE
 from tgd.graph.facts.ledger import Ledger
 from tgd.graph.model.reasoner import Reasoner
 from tgd.graph.placement.holds import Hold, Holds
+from tgd.graph.placement.overruns import Overruns
 from tgd.graph.placement.subproblem import Stage, Subproblem
 from tgd.graph.placement.undecided import Checkpoint, UndecidedFacts
 from tgd.kernel.pace import Pace
@@ -21,6 +22,7 @@ from tgd.search.formulas import Bound
 from tgd_protocol.results import Verdict, Violation
 
 _FEW_CLASHES = 3
+_SHORT_WALK = 1000  # facts
 _ALL_DECIDED = Checkpoint()
 
 
@@ -31,6 +33,8 @@ class Placer:
         self.witness = reasoner.witness
         self.pace = pace
         self.holds = Holds(ledger, pace)
+        self.blockers = self.holds.blockers
+        self.overruns = Overruns(reasoner, self.blockers)
         self.undecided = UndecidedFacts(reasoner)
         self.searching = False  # whether any fact is undecided; during a batch, whether one may be
         # Of the batch that is being placed:
@@ -78,13 +82,22 @@ class Placer:
             else:
                 self._place(slot)
             self.pace.spend(8)
-        self._drain()
-        if self.searching:
-            self._search(background)
+        self._finish(background)
+        if self.holds_touched and (first := self.holds.first_if_partial()):
+            self._insist(first, background)
+
+    def spell_out(self, slot: int, batch: Batch) -> Violation | None:
+        """The whole conflict of a held fact, unless the budget ends first. The batch is empty, and nothing changes."""
+        self._begin(False)
+        self._insist(slot, False)
+        found = self.holds.held.get(slot)
+        self.take_back(batch)
+        return None if found is None or found.violation.partial else found.violation
 
     def take_back(self, batch: Batch) -> None:
         """Undo `place`, with no search."""
         before = self.holds.before
+        self.blockers.revert()
         self.undecided.revert(self.undecided_before)
         for i in range(batch.added.size):
             self._lift(batch.added.items[i])
@@ -122,7 +135,7 @@ class Placer:
             if self.ledger.state[slots[0]] == UNDECIDED:
                 self.holds.keep_reporting(slots[0], Hold([], violation))
             else:
-                self._hold(slots[0], Hold(slots[1:], violation))
+                self._hold(slots[0], self.holds.recorded(slots[1:], violation))
         if self.searching and status == "inconsistent":
             self.undecided.note_recorded_inconsistency()
         active = []
@@ -136,6 +149,7 @@ class Placer:
     def _begin(self, background: bool) -> None:
         if self.holds_touched:
             self.holds.begin_batch()
+            self.overruns.forget()
             self.undecided_before = _ALL_DECIDED
         self.holds_touched = self.searching
         self.clock_before = self.reasoner.constraints.clock
@@ -164,7 +178,7 @@ class Placer:
         if backward and self.searching:
             self._retry(self.undecided.cancel_all())
         for slot, hold in list(self.holds.held.items()):
-            if self._involves_now(slot, hold):
+            if backward if hold.violation.partial else self._involves_now(slot, hold):
                 self._retry([slot])
 
     def _involves_now(self, slot: int, hold: Hold) -> bool:
@@ -175,18 +189,45 @@ class Placer:
 
     def _move_clock(self, clock: Any) -> None:
         """The clock is never held: whatever is in its way has to find its place again."""
+        walked = 0
         while not self.reasoner.set_clock(clock):
             self.clock_clashed = True
             lowest = self._lowest(self.reasoner.blamed[0], self.reasoner.blamed)
             if self.searching:
                 self._retry(self.undecided.cancel_touched(lowest))
             self._displace(lowest)
+            walked = self._lift_dates_if_due(0, walked + len(self.reasoner.blamed))
+
+    def _lift_dates_if_due(self, slot: int, walked: int) -> int:
+        """Many dates can each be in the way by one long path. Once walking it has cost as much as it would, displace
+        all those that are below a fact, or below the clock if that is 0. Returns what has been walked since.
+        """
+        constraints = self.reasoner.constraints
+        if not constraints.is_metric or walked < _SHORT_WALK + 8 * constraints.network.graph.bounds.count:
+            return walked
+        for other in self.overruns.dated_facts():
+            if not slot or self.ledger.prevails(slot, other):
+                if self.searching:
+                    self._retry(self.undecided.cancel_touched(other))
+                self._displace(other)
+        return 0
 
     def _lowest(self, slot: int, others: list[int]) -> int:
         for other in others:
             if self.ledger.prevails(slot, other):
                 slot = other
         return slot
+
+    def _finish(self, background: bool) -> None:
+        self._drain()
+        if self.searching:
+            self._search(background)
+
+    def _insist(self, slot: int, background: bool) -> None:
+        """Find a held fact's conflict again, and this time keep all of it."""
+        self.holds.insisted = slot
+        self._retry([slot])
+        self._finish(background)
 
     def _drain(self) -> None:
         while self.queue:
@@ -196,14 +237,20 @@ class Placer:
     def _place(self, slot: int) -> None:
         if self.searching and self._must_wait(slot):
             return
+        if self.blockers.in_use and self.holds.is_untold(slot) and self.overruns.is_held(slot):
+            self._release(slot)
+            self._hold(slot, self.holds.partial(slot))
+            self._retry_blocked(slot)
+            return
         outcome = self.reasoner.activate(slot)
-        clashes = 0
+        clashes = walked = 0
         while outcome == CLASHES:
             blamed = self.reasoner.blamed
             lowest = self._lowest(slot, blamed)
             if lowest == slot:
                 self._release(slot)
                 self._hold(slot, self._explain(slot, blamed))
+                self._retry_blocked(slot)
                 return
             clashes += 1
             if clashes < _FEW_CLASHES:
@@ -212,11 +259,13 @@ class Placer:
                 for other in blamed:
                     if self.ledger.prevails(slot, other):
                         self._displace(other)
+            walked = self._lift_dates_if_due(slot, walked + len(blamed))
             outcome = self.reasoner.activate(slot)
         if outcome == FITS:
             self.ledger.state[slot] = ACTIVE
         else:
             self._defer(slot)
+            self._retry_blocked(slot)
 
     def _must_wait(self, slot: int) -> bool:
         """Make a fact wait if there are undecided ones that may have to go first."""
@@ -226,6 +275,7 @@ class Placer:
             self._enqueue(slot)
         elif self.undecided.must_wait(slot):
             self._defer(slot)
+            self._retry_blocked(slot)
         else:
             return False
         return True
@@ -259,6 +309,7 @@ class Placer:
         elif subproblem.minimiser is not None:
             minimiser = subproblem.minimiser
             self._hold(blamed[0], self.holds.describe(blamed[0], minimiser.kept, minimiser.minimal))
+            self._retry_blocked(blamed[0])
         elif len(blamed) == 1:  # the core has active facts over which the new one prevails
             for slot in subproblem.core[subproblem.core.index(blamed[0]) + 1 :]:
                 self._displace(slot)
@@ -291,30 +342,32 @@ class Placer:
             and not (self.clock_was_set and self._involves_now(slot, old))
         ):
             return old
+        if self.holds.stays_partial(slot, blamed):
+            return self.holds.describe(slot, blamed, False)
         slots, minimal = self.reasoner.conflict(slot, blamed)
         return self.holds.describe(slot, slots, minimal)
 
     def _hold(self, slot: int, hold: Hold) -> None:
         self.ledger.state[slot] = HELD
         self.holds.add(slot, hold)
-        self._retry_blocked(slot)
 
     def _defer(self, slot: int) -> None:
         self.ledger.state[slot] = UNDECIDED
         self.undecided.defer(slot)
         self.searching = self.holds_touched = True
-        self._retry_blocked(slot)
 
     def _displace(self, slot: int) -> None:
         """Make an active fact wait for its own turn, when it may find room again."""
         self.reasoner.deactivate(slot)
+        self.overruns.forget()
         self._release(slot)
         self._enqueue(slot)
 
     def _retry_blocked(self, slot: int) -> None:
         """Retry the facts that were held on account of one that is no longer active."""
-        if self.holds.blocked and slot in self.holds.blocked:
-            self._retry(list(self.holds.blocked[slot]))
+        if self.blockers.in_use and (blocked := self.blockers.take_blocked_by(slot)):
+            self.overruns.forget()
+            self._retry(blocked)
 
     def _retry(self, slots: Any) -> None:
         for slot in slots:

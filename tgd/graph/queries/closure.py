@@ -3,6 +3,7 @@
 from itertools import combinations
 from typing import Any
 
+from tgd.graph.facts.allowance import Allowance, size_of
 from tgd.graph.facts.codes import ACTIVE
 from tgd.graph.facts.listing import slots_from
 from tgd.graph.model.reasoner import Reasoner
@@ -24,6 +25,8 @@ def closure(
     chosen = _chosen(texts, relation_query, reasoner, limits)
     matrix = _Matrix([name for name in chosen if names.is_interval(name)], exact, reasoner)
     spelled = {name: names.texts.text(name) for name in chosen}
+    sizes = {name: size_of([text]) for name, text in spelled.items()}
+    allowance = Allowance(limits.reply_bytes, "give fewer `names`")
     relations: list[list[str]] = []
     inexact = []
     for a, b in combinations(chosen, 2):
@@ -38,6 +41,7 @@ def closure(
                 inexact.append(len(relations))
             if not sure or relation != (ANY_INTERVAL if is_interval else ANY_POINT):
                 relations.append([spelled[a], relation_query.spell(relation, is_interval), spelled[b]])
+                allowance.spend(sizes[a] + sizes[b] + len(relations[-1][1]) + 2)
         reasoner.pace.spend(16)
     return {"relations": relations, "inexact": inexact} if inexact else {"relations": relations}
 

@@ -150,6 +150,9 @@ class RelationQuery:
         return relation if known == relation else self._try(tuple(ends), relation, known)
 
     def _try(self, ends: tuple[int, ...], relation: int, known: int) -> int:
+        if self.timegraph.pace.expired and self.reasoner.witness.has_alternatives():
+            self.exact = False  # even seeing what the witness has would make a closure overrun many times
+            return relation
         relation, self.exact = Prober(self.reasoner).narrow(ends, relation, known)
         return relation
 

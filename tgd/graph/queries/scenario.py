@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from itertools import groupby
 from typing import Any
 
+from tgd.graph.facts.allowance import Allowance, size_of
 from tgd.graph.model.components import ComponentFinder
 from tgd.graph.model.reasoner import Reasoner
 from tgd.metric.schedule import earliest_schedule
@@ -12,7 +13,7 @@ from tgd.search.formulas import Model
 from tgd_protocol.times import to_seconds
 
 
-def scenario(reasoner: Reasoner) -> dict[str, Any]:
+def scenario(reasoner: Reasoner, allowance: Allowance) -> dict[str, Any]:
     """Distinct vertices at distinct times, in rank order, satisfy every edge of the timegraph (van Beek, 1990).
 
     Where there are further bounds, the network's solution takes the place of the ranks.
@@ -27,6 +28,7 @@ def scenario(reasoner: Reasoner) -> dict[str, Any]:
     order = []
     for _, points in groupby(sorted(model, key=model.__getitem__), model.get):
         order.append(sorted(map(text, points)))
+        allowance.spend(size_of(order[-1]) * (2 if timed else 1))
         reasoner.pace.spend(16 * len(order[-1]))
     if not timed:
         return {"order": order}

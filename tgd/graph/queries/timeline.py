@@ -5,6 +5,7 @@ from collections.abc import Iterable, Iterator
 from itertools import groupby, islice
 from typing import Any
 
+from tgd.graph.facts.allowance import Allowance
 from tgd.graph.facts.listing import page
 from tgd.graph.model.reasoner import Reasoner
 from tgd.metric.units import NOW
@@ -17,13 +18,15 @@ _FACTS_A_POINT = 5  # in a reply, at most
 _EDGES_A_POINT = 64  # no more of a point's edges are looked at, on each side
 
 
-def timeline(around: list[int] | None, cursor: Any, limit: int, reasoner: Reasoner) -> dict[str, Any]:
+def timeline(
+    around: list[int] | None, cursor: Any, limit: int, allowance: Allowance, reasoner: Reasoner
+) -> dict[str, Any]:
     view = _View(reasoner, limit)
     if around is not None:
         view.surround(around)
     else:
         view.slide(cursor)
-    return view.to_wire()
+    return view.to_wire(allowance)
 
 
 class _View:
@@ -65,7 +68,7 @@ class _View:
             if following := next(rest, None):
                 self.cursors["later" if direction == LATER else "earlier"] = f"{'><'[direction]}{following}"
 
-    def to_wire(self) -> dict[str, Any]:
+    def to_wire(self, allowance: Allowance) -> dict[str, Any]:
         timegraph, ledger = self.reasoner.timegraph, self.reasoner.ledger
         chains: dict[int, int] = {}
         points = []
@@ -80,7 +83,7 @@ class _View:
         inside = (
             s for s in sorted(slots, key=ledger.precedence) if self.points.keys() >= set(self._points_of(s))
         )
-        facts = page(inside, ledger, _FACTS_A_POINT * self.limit, self.reasoner.pace)["facts"]
+        facts = page(inside, ledger, _FACTS_A_POINT * self.limit, allowance, self.reasoner.pace)["facts"]
         return {"points": points, "facts": facts, **self.cursors, "timed": ledger.timed_count > 0}
 
     def _points_of(self, slot: int) -> list[int]:

@@ -10,7 +10,7 @@ const REST_MILLISECONDS = 200; // between refreshes, however fast events come
 
 export class View {
   glossary = new Glossary();
-  violations = new Map(); // from a held fact's id to its conflict
+  violations = new Map(); // from a held fact's id to its violation
   scope = {}; // the `around` or `cursor` of the timeline, while no violation is chosen
   chosen = null;
   picture = null;
@@ -35,7 +35,7 @@ export class View {
     this.#sub = reply.sub;
     if (this.#closed) return this.close();
     this.#state = reply.graphs[this.name];
-    this.violations = new Map(this.#state.violations.map(({ fact, conflict }) => [fact, conflict]));
+    this.violations = new Map(this.#state.violations.map((violation) => [violation.fact, violation]));
     return this.refresh();
   }
 
@@ -113,7 +113,7 @@ export class View {
   }
 
   #fold(event) {
-    if (event.type === "violation") this.violations.set(event.fact, event.conflict);
+    if (event.type === "violation") this.violations.set(event.fact, event);
     if (event.type === "resolved") this.violations.delete(event.fact);
     if (event.type === "status") this.#state.status = event.status;
     if (event.type === "undecided") this.#state.undecided = event.facts;
@@ -124,7 +124,7 @@ export class View {
     if (!this.violations.has(this.chosen)) this.chosen = this.#browsing ? null : (ids[0] ?? null);
     const [held, conflict] = await Promise.all([
       factsOf(this.ask, ids),
-      this.chosen === null ? null : conflictOf(this.ask, this.chosen, this.violations.get(this.chosen)),
+      this.chosen === null ? null : this.#conflictOf(this.violations.get(this.chosen)),
     ]);
     const picture = await pictureOf(this.ask, this.scope, conflict);
     if (this.#closed) return;
@@ -136,6 +136,10 @@ export class View {
     showTimeline(this, picture, conflict);
     fill("facts", picture.facts.map((entry) => factRow(entry, this)));
     this.#feed.show(this.glossary);
+  }
+
+  async #conflictOf({ fact, conflict, partial }) {
+    return conflictOf(this.ask, fact, partial ? (await this.ask("conflict", { fact })).conflict : conflict);
   }
 
   #showHeading() {

@@ -45,6 +45,8 @@ def read_request(message: Fields, limits: Limits) -> tuple[str, Fields]:
         elif name not in ("id", "op"):
             known = ", ".join(required + optional) or "none"
             raise BadRequest(f"{op} has no field {excerpt(name)}; it takes {known}")
+    if op == "conflict" and type(message.get("id")) is str:
+        fields.setdefault("fact", message["id"])  # the request's own id may name the fact
     for name in required:
         if name not in fields:
             raise BadRequest(f"{op} needs the field {name}")

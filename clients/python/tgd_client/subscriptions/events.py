@@ -45,6 +45,7 @@ class ViolationEvent(Event):
     fact: str
     conflict: list[str]
     minimal: bool = True
+    partial: bool = field(default=False, repr=False)  # as in `Violation`
 
 
 @dataclass(slots=True)
