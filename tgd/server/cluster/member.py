@@ -3,6 +3,7 @@
 import asyncio
 import secrets
 import socket
+import ssl
 from collections.abc import Awaitable, Callable
 from contextlib import suppress
 from functools import partial
@@ -14,7 +15,7 @@ from yarl import URL
 from tgd.server.cluster.forwarding import Done, RoutedRequest
 from tgd.server.cluster.graphs import OwnedGraphs
 from tgd.server.cluster.leases import LeaseKeeper
-from tgd.server.cluster.peers import PeerClient, PeerServer, PeerState, peer_trust
+from tgd.server.cluster.peers import PeerClient, PeerServer, PeerState
 from tgd.server.cluster.shard_queue import Route, ShardQueue
 from tgd.server.cluster.tail import LogTail
 from tgd.server.settings import Settings
@@ -30,7 +31,7 @@ _LAST_REPLIES_SECONDS = 0.5  # for replies still in transit from a daemon whose 
 
 
 class Cluster:
-    def __init__(self, settings: Settings, store: SharedStore) -> None:
+    def __init__(self, settings: Settings, store: SharedStore, trust: ssl.SSLContext) -> None:
         self._address = _advertised(settings)
         self._settings = settings
         self.store = store
@@ -47,9 +48,7 @@ class Cluster:
         self._peers: dict[str, PeerClient] = {}  # by address; a closed one stays a moment, as a back-off
         timeout = settings.lease_seconds + _TAKEOVER_SECONDS
         self._queues = [ShardQueue(self.graphs, self._find_route, timeout) for _ in range(SHARDS)]
-        self._session = aiohttp.ClientSession(
-            connector=aiohttp.TCPConnector(limit=0, ssl=peer_trust(settings))
-        )
+        self._session = aiohttp.ClientSession(connector=aiohttp.TCPConnector(limit=0, ssl=trust))
         self._tailing = asyncio.create_task(self.tail.run())
 
     async def join(self, port: int) -> None:

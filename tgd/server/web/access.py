@@ -1,12 +1,14 @@
 """Who may read and write which graphs."""
 
+import asyncio
 import base64
 import hashlib
 import hmac
 import re
 import tomllib
-from collections.abc import Iterable
-from dataclasses import dataclass
+from collections.abc import Awaitable, Callable, Iterable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, field
 from typing import Any
 
 from aiohttp import hdrs, web
@@ -26,9 +28,15 @@ class Scope:
     """A set of graphs, given as `subscribe` takes them: names, and prefixes that end in `*`."""
 
     def __init__(self, patterns: Iterable[str]) -> None:
-        patterns = list(patterns)
+        self._patterns = patterns = frozenset(patterns)
         self._names = frozenset(pattern for pattern in patterns if not is_prefix(pattern))
         self._prefixes = tuple(pattern[:-1] for pattern in patterns if is_prefix(pattern))
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Scope) and self._patterns == other._patterns
+
+    def __hash__(self) -> int:
+        return hash(self._patterns)
 
     def has(self, graph: str) -> bool:
         return graph.startswith(self._prefixes) or graph in self._names
@@ -41,9 +49,10 @@ class Scope:
 
 @dataclass(frozen=True, slots=True)
 class Grant:
-    """What the bearer of one token may do."""
+    """What the bearer of one token may do. Two are equal if they give the same secret the same rights."""
 
-    name: str  # for logs and messages; not a secret
+    digest: bytes = field(repr=False)  # of the secret
+    name: str = field(compare=False)  # for logs and messages; not a secret
     readable: Scope
     writable: Scope
 
@@ -62,7 +71,7 @@ class Grant:
             raise Forbidden(f"the token named {excerpt(self.name)} may not {verb} {excerpt(graph)}")
 
 
-_ANYONE = Grant("anyone", Scope("*"), Scope("*"))
+_ANYONE = Grant(b"", "anyone", Scope("*"), Scope("*"))
 
 
 class Access:
@@ -70,6 +79,29 @@ class Access:
 
     def __init__(self, path: str | None) -> None:
         self._grants = None if path is None else _read_tokens(path)  # by the digest of the secret
+        self._path = path
+        self._held: dict[Callable[[], Awaitable[None]], Grant] = {}  # by what dismisses the holder
+        self._dismissals: set[asyncio.Future[None]] = set()
+
+    def reload(self) -> int:
+        """Read the file again, dismiss those whose grant it no longer gives, and return how many they are.
+
+        Wider rights dismiss too: a client connects again by itself, and all that it does is checked afresh.
+        If the file is unusable, this raises `BadRequest` and changes nothing.
+        """
+        if self._path is not None:
+            self._grants = _read_tokens(self._path)
+        return sum(map(self._dismiss_if_outdated, list(self._held)))
+
+    @contextmanager
+    def holding(self, grant: Grant, dismiss: Callable[[], Awaitable[None]]) -> Iterator[None]:
+        """While the block runs, `dismiss` is called once if the grant is revoked or changed."""
+        self._held[dismiss] = grant
+        self._dismiss_if_outdated(dismiss)  # the file may have been read again since `identify`
+        try:
+            yield
+        finally:
+            self._held.pop(dismiss, None)
 
     def identify(self, request: web.Request) -> Grant:
         if self._grants is None:
@@ -83,6 +115,16 @@ class Access:
         if not found:
             raise Unauthorized("this daemon does not know that token")
         return found[0]
+
+    def _dismiss_if_outdated(self, dismiss: Callable[[], Awaitable[None]]) -> bool:
+        grant = self._held[dismiss]
+        if self._grants is None or self._grants.get(grant.digest) == grant:
+            return False
+        del self._held[dismiss]
+        dismissal = asyncio.ensure_future(dismiss())
+        self._dismissals.add(dismissal)
+        dismissal.add_done_callback(self._dismissals.remove)
+        return True
 
 
 def subprotocols(request: web.Request) -> list[str]:
@@ -113,7 +155,7 @@ def _read_tokens(path: str) -> dict[bytes, Grant]:
             return _parse_tokens(tomllib.load(file))
     except OSError as error:
         raise BadRequest(f"cannot read the tokens in {path}: {error.strerror}") from None
-    except ValueError as error:
+    except (ValueError, RecursionError) as error:
         raise BadRequest(f"cannot read the tokens in {path}: {error}") from None
 
 
@@ -131,7 +173,9 @@ def _parse_tokens(document: dict[str, Any]) -> dict[bytes, Grant]:
             raise ValueError(f"token {number} has the secret of an earlier one")
         # Whoever may write may read, as the reply to a write tells of the graph's facts.
         read, write = entry.get("read", []), entry.get("write", [])
-        grants[digest] = Grant(entry.get("name", f"token {number}"), Scope(read + write), Scope(write))
+        grants[digest] = Grant(
+            digest, entry.get("name", f"token {number}"), Scope(read + write), Scope(write)
+        )
     return grants
 
 

@@ -20,6 +20,7 @@ from tgd_protocol.errors import BadRequest
 
 _HEARTBEAT_SECONDS = 60.0
 _CLOSE_SECONDS = 2.0
+_DISMISSAL_SECONDS = 5.0
 _FRAMES_PER_YIELD = 64  # aiohttp never yields to the loop while it has frames buffered, so the reader must
 
 
@@ -75,11 +76,12 @@ class Connection:
             self.subscriptions.close()
             writer.cancel()
             # A transport that is closed with bytes unsent waits for its peer without end.
-            if self._transport and self._transport.get_write_buffer_size():
-                asyncio.get_running_loop().call_later(_CLOSE_SECONDS, self.abort)
+            with suppress(AttributeError):  # as in `abort`
+                if self._transport and self._transport.get_write_buffer_size():
+                    asyncio.get_running_loop().call_later(_CLOSE_SECONDS, self.abort)
 
-    async def leave(self) -> None:
-        """Answer the requests already read, then close with 1001. A peer that does not read is cut off."""
+    async def leave(self, code: int = WSCloseCode.GOING_AWAY, why: bytes = b"the daemon is stopping") -> None:
+        """Answer the requests already read, then close. A peer that does not read is cut off."""
         self._leaving = True
         await self._between_requests.wait()
         await self._wait_for_pending()
@@ -87,13 +89,25 @@ class Connection:
             async with asyncio.timeout(_CLOSE_SECONDS):
                 await self.outbox.shrink_to(0)
                 if self.socket.prepared:
-                    await self.socket.close(code=WSCloseCode.GOING_AWAY, message=b"the daemon is stopping")
+                    await self.socket.close(code=code, message=why)
                     return
         self.abort()
 
+    async def dismiss(self) -> None:
+        """As `leave`, when the grant no longer holds: events end at once, and long requests are not waited for."""
+        self.subscriptions.close()
+        try:
+            async with asyncio.timeout(_DISMISSAL_SECONDS):
+                await self.leave(
+                    WSCloseCode.POLICY_VIOLATION, b"the token was revoked, or its rights changed"
+                )
+        except TimeoutError:
+            self.abort()
+
     def abort(self) -> None:
         if self._transport is not None:
-            self._transport.abort()
+            with suppress(AttributeError):  # raised by asyncio's TLS transport once it has been closed twice
+                self._transport.abort()
 
     async def _receive(self, payload: bytes | str, text: bool) -> None:
         id, op, began = None, INVALID_OP, perf_counter()

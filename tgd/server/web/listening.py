@@ -1,10 +1,27 @@
 """What must be in order before the daemon opens its port."""
 
 import ssl
+from typing import Any, Self
 
 from tgd.server.settings import Settings
 from tgd.server.web.browsers import is_loopback
 from tgd_protocol.errors import BadRequest
+
+
+class RenewableContext(ssl.SSLContext):
+    """Gives each new connection of asyncio's the `current` context. Open connections keep theirs.
+
+    Loading new files into a context in use would not do: if the key is bad, the old certificate is already gone.
+    """
+
+    def __new__(cls, current: ssl.SSLContext) -> Self:
+        return super().__new__(cls, current.protocol)
+
+    def __init__(self, current: ssl.SSLContext) -> None:
+        self.current = current
+
+    def wrap_bio(self, *arguments: Any, **options: Any) -> ssl.SSLObject:
+        return self.current.wrap_bio(*arguments, **options)
 
 
 def check_exposure(settings: Settings) -> None:
@@ -29,7 +46,13 @@ def tls_context(settings: Settings) -> ssl.SSLContext | None:
         context.load_cert_chain(settings.tls_cert, settings.tls_key, password=lambda: b"")  # never prompt
     except OSError as error:
         files = " and ".join(filter(None, (settings.tls_cert, settings.tls_key)))
-        unfit = isinstance(error, ssl.SSLError)
-        cause = "TLS needs a PEM certificate and its unencrypted key" if unfit else error.strerror
-        raise BadRequest(f"cannot use {files}: {cause}") from None
+        raise BadRequest(f"cannot use {files}: {_cause(error)}") from None
     return context
+
+
+def _cause(error: OSError) -> str | None:
+    if not isinstance(error, ssl.SSLError):
+        return error.strerror
+    if error.reason in ("KEY_VALUES_MISMATCH", "KEY_TYPE_MISMATCH", "NO_CERTIFICATE_ASSIGNED"):
+        return "the key is not that of the certificate"
+    return "TLS needs a PEM certificate and its unencrypted key"

@@ -116,7 +116,8 @@ class Routes:
         try:
             await connection.socket.prepare(request)
             log.debug("connected", peer=request.remote, token=grant.name)
-            await connection.serve()
+            with self._access.holding(grant, connection.dismiss):
+                await connection.serve()
         except ConnectionError:
             return web.Response()  # the peer left during the handshake
         finally:
@@ -124,11 +125,11 @@ class Routes:
         return connection.socket
 
     async def _post(self, request: web.Request) -> web.Response:
-        grant = self._admit(request, len(self._posts), "max_posts")
+        self._admit(request, len(self._posts), "max_posts")
         answered = asyncio.get_running_loop().create_future()
         self._posts.add(answered)
         try:
-            return await self._answer_post(request, grant)
+            return await self._answer_post(request)
         finally:
             self._posts.remove(answered)
             answered.set_result(None)
@@ -150,7 +151,7 @@ class Routes:
             raise Unavailable(f"the daemon is at its limit, {limit} = {present}; try again later")
         return grant
 
-    async def _answer_post(self, request: web.Request, grant: Grant) -> web.Response:
+    async def _answer_post(self, request: web.Request) -> web.Response:
         id, op, began = None, request.match_info["op"], perf_counter()
         try:
             body = await self._read_body(request) or b"{}"
@@ -161,6 +162,7 @@ class Routes:
             if op in OPERATIONS and OPERATIONS[op].kind is Kind.SUBSCRIPTION:
                 raise BadRequest("subscriptions need a WebSocket: open one to /v1/ws")
             _, fields = read_request(message, self._settings.limits)
+            grant = self._access.identify(request)  # again, as a body can take any time to arrive
             grant.check(op, fields)
             code, encoded = await self._execute(Request(id, op, fields, text=True), body, grant)
             response = _response(encoded, HTTP_STATUS.get(code, 200))
