@@ -19,6 +19,7 @@ from tgd.cli import (
     times,
     watch,
 )
+from tgd.cli.streams import exiting_if_unwritable, standard_streams
 from tgd.cli.terminal import Exit, complain
 from tgd.formats import FormatError
 from tgd_protocol import TgdError
@@ -27,14 +28,25 @@ __all__ = ["main"]
 
 
 class _Commands(click.Group):
+    """click exits with 1 on Ctrl-C and on a broken pipe. Here that means "inconsistent", so it sees neither."""
+
+    def main(self, *arguments: Any, **options: Any) -> Any:
+        with standard_streams(), exiting_if_unwritable():  # prints usage errors
+            return super().main(*arguments, **options)
+
+    def make_context(self, *arguments: Any, **options: Any) -> click.Context:
+        with exiting_if_unwritable():  # prints --help and --version
+            return super().make_context(*arguments, **options)
+
     def invoke(self, ctx: click.Context) -> Any:
-        try:
-            return super().invoke(ctx)
-        except (TgdError, FormatError) as error:
-            complain(error)
-            ctx.exit(Exit.BAD_CALL)
-        except KeyboardInterrupt:  # click would exit with 1, which here means "inconsistent"
-            ctx.exit(Exit.INTERRUPTED)
+        with exiting_if_unwritable():
+            try:
+                return super().invoke(ctx)
+            except (TgdError, FormatError) as error:
+                complain(error)
+                ctx.exit(Exit.BAD_CALL)
+            except KeyboardInterrupt:
+                ctx.exit(Exit.INTERRUPTED)
 
 
 @click.group(

@@ -1,6 +1,7 @@
 """All that the commands print, and how they exit. Users' text is never markup or an escape sequence."""
 
 import json
+import re
 import sys
 from collections.abc import Iterable
 from enum import IntEnum
@@ -18,6 +19,7 @@ if TYPE_CHECKING:
 Part: TypeAlias = str | tuple[str, str]  # text, or text and its style
 
 _VERDICT_STYLES = {"consistent": "green", "inconsistent": "bold red"}
+_STEERING = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f\x7f-\x9f]|\r(?!\n)")
 
 
 class Exit(IntEnum):
@@ -26,6 +28,7 @@ class Exit(IntEnum):
     BAD_CALL = 2
     UNKNOWN = 3
     INTERRUPTED = 130
+    READER_GONE = 141  # as a shell reports a program that SIGPIPE ended
 
 
 def say(*parts: Part, stderr: bool = False) -> None:
@@ -50,9 +53,16 @@ def say_json(value: object) -> None:
 
 
 def emit(pieces: Iterable[str]) -> None:
-    """Print a file: in UTF-8 whatever the locale, and with its own line endings."""
+    """Print a file: in UTF-8 whatever the locale, and with its own line endings.
+
+    On a terminal, control characters are shown as escapes.
+    """
+    is_terminal = sys.stdout.isatty()
     for piece in pieces:
-        sys.stdout.buffer.write(piece.encode(errors="replace"))
+        text = _STEERING.sub(lambda match: printable(match[0]), piece) if is_terminal else piece
+        data = text.encode(errors="replace")
+        while data:  # with PYTHONUNBUFFERED, a write may take only a part
+            data = data[sys.stdout.buffer.write(data) :]
     sys.stdout.buffer.flush()
 
 
