@@ -29,6 +29,8 @@ ODD = [
     "é # 日",
 ]
 OTHERS = ["p <= @3600", "@now <= p", "p = q", "q - p <= 1h", "p < r or r < p", "A before|meets B"]
+CONTROLS = [*map(chr, [*range(32), *range(0x7F, 0xA0)]), "\u2028", "\r\n", "\n\ufeff", "\n0: (step) [1]\n"]
+WITH_CONTROLS = [[name, "<", "z"] for char in CONTROLS for name in (f"a{char}b", f"{char}a", f"a{char}")]
 SVG = "{http://www.w3.org/2000/svg}"
 
 
@@ -69,8 +71,24 @@ def test_csv_reads_back(run):
     assert facts(run, "out.csv") == facts(run, "odd.jsonl")
 
 
-def test_csv_refuses_an_id_that_it_would_change(run):
-    Path("padded.jsonl").write_text('{"id": " x", "fact": "a < b"}')
+@pytest.mark.parametrize("format", ["csv", "tg", "jsonl"])
+def test_names_with_control_characters_read_back(run, format):
+    Path("controls.jsonl").write_text("".join(json.dumps({"fact": fact}) + "\n" for fact in WITH_CONTROLS))
+    Path("out").write_bytes(run(f"convert controls.jsonl --to {format}").stdout_bytes)
+    assert [each["fact"] for each in facts(run, "out")] == WITH_CONTROLS
+
+
+def test_pictures_show_control_characters_as_escapes(run):
+    Path("controls.jsonl").write_text("".join(json.dumps({"fact": fact}) + "\n" for fact in WITH_CONTROLS))
+    svg, dot = (run(f"convert controls.jsonl --to {format}").stdout for format in ("svg", "dot"))
+    assert r"a\x01b" in texts(svg) and r'"a\\x01b"' in dot
+    assert (svg + dot).replace("\n", "").isprintable()
+
+
+@pytest.mark.parametrize("field", ["id", "graph"])
+@pytest.mark.parametrize("text", [" x", "x\x01y", "x\n\ufeffy"])
+def test_csv_refuses_an_id_that_it_would_change(run, field, text):
+    Path("padded.jsonl").write_text(json.dumps({field: text, "fact": "a < b"}))
     result = run("convert padded.jsonl --to csv")
     assert result.exit_code == 2 and "use --to jsonl" in result.stderr
 

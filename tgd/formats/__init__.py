@@ -39,7 +39,7 @@ def read(path: str | Path, options: Options | None = None) -> list[Document]:
     file = "stdin" if path == "-" else str(path)
     text, warnings = decode(file, _bytes(path, file))
     source = Source(file, text, options or Options())
-    format = source.options.format or next(name for name in FORMATS if _READERS[name].recognises(source))
+    format = source.options.format or _recognised(source)
     if format not in _READERS:
         raise FormatError(file, None, f"the format {format!r} is not one of {', '.join(FORMATS)}")
     documents = _READERS[format].read(source)
@@ -52,6 +52,12 @@ def read(path: str | Path, options: Options | None = None) -> list[Document]:
                 f"there are no facts in {document.graph if documents[1:] else 'the file'}"
             )
     return documents
+
+
+def _recognised(source: Source) -> str:
+    if table.is_as_written(source):
+        return "csv"
+    return next(name for name in FORMATS if _READERS[name].recognises(source))
 
 
 def _bytes(path: str | Path, file: str) -> bytes:

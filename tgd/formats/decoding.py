@@ -13,7 +13,7 @@ _MARKS = (  # UTF-32 comes first, as its little-endian mark begins like UTF-16's
     (codecs.BOM_UTF8, "utf-8"),
 )
 _XML_ENCODING = re.compile(rb"""\s*<\?xml[^>]*?encoding\s*=\s*["']([\w.-]+)""")
-_CONTROL = re.compile(r"[\x00-\x08\x0e-\x1a]")
+NOT_TEXT = re.compile(r"[\x00-\x08\x0e-\x1a]")  # a file with one of these is refused
 _NOT_ASCII = re.compile(r"[^\x00-\x7f]")
 
 
@@ -35,7 +35,7 @@ def decode(file: str, data: bytes) -> tuple[str, list[str]]:
         text, assumed = data.decode("cp1252", errors="replace"), True
     text = text.replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a")  # DOS ends a file with Ctrl-Z
     text = text.lstrip("\ufeff").replace("\n\ufeff", "\n")  # concatenated files have a byte-order mark each
-    if _CONTROL.search(text) or (assumed and "\ufffd" in text):
+    if NOT_TEXT.search(text) or (assumed and "\ufffd" in text):
         raise FormatError(file, None, "this is not a text file in a known encoding; save it as UTF-8 text")
     if assumed and (first := _NOT_ASCII.search(text)):
         line = text.count("\n", 0, first.start()) + 1

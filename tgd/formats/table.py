@@ -28,6 +28,7 @@ _COLUMNS = {heading: column for column, headings in _HEADINGS.items() for headin
 # Tables of other facts may have such a column for ends of their own, so it has no part in recognising a header.
 _AMOUNT = ("amount", "quantity", "qty")
 _TRIPLE = ("a", "relation", "b")
+WRITTEN_HEADINGS = (*_TRIPLE, "fact", "id", "priority", "graph")
 _NUMBER = re.compile(r"[+-]?(?:[0-9]+[.,]?[0-9]*|[.,][0-9]+)(?:[eE][+-]?[0-9]+)?")
 _THOUSANDS = re.compile(r"[+-]?[1-9][0-9]{0,2},[0-9]{3}")
 _LIKE_A_TIME = re.compile(r"[0-9][0-9.,:/T Z+-]*")
@@ -44,6 +45,11 @@ def recognises(source: Source) -> bool:
     lines = source.text.split("\n", found[1].line + 50)
     sample = (row for row in rows.sample(source, found[0]) if row.line <= len(lines))
     return not any(_is_only_text(lines[row.line - 1], row.cells, found[0]) for row in sample)
+
+
+def is_as_written(source: Source) -> bool:
+    """Whether it begins as tgd's own CSV does. Then it is that, though a cell may hold a line of another format."""
+    return source.text.startswith(",".join(WRITTEN_HEADINGS) + "\n")
 
 
 def header(source: Source) -> tuple[str, Row] | None:

@@ -6,7 +6,9 @@ import re
 from collections.abc import Iterable, Iterator, Sequence
 from typing import TypeAlias
 
+from tgd.formats.decoding import NOT_TEXT
 from tgd.formats.jsonl import line_of
+from tgd.formats.table import WRITTEN_HEADINGS
 from tgd_protocol import BadRequest, LiveFact, parse_fact, to_text
 from tgd_protocol.errors import excerpt
 from tgd_protocol.facts import RelationAtom
@@ -15,7 +17,9 @@ from tgd_protocol.terms import spell_term
 Graphs: TypeAlias = Iterable[tuple[str, Sequence[LiveFact]]]  # each name, and its facts in order of arrival
 
 _FORMULA = re.compile(r"'*\s*[=+@-]")  # after apostrophes too, as the reader drops one of those
-_CHANGED_ON_READING = re.compile(r"\A[\s\u200b\ufeff]|[\s\u200b\ufeff]\Z|\r|\A[“„‘].*[”“’]\Z", re.DOTALL)
+_CHANGED_ON_READING = re.compile(
+    rf"\A[\s\u200b\ufeff]|[\s\u200b\ufeff]\Z|\r|\n\ufeff|\A[“„‘].*[”“’]\Z|{NOT_TEXT.pattern}", re.DOTALL
+)
 
 
 def write(format: str, graphs: Graphs) -> Iterator[str]:
@@ -35,7 +39,7 @@ def _tg(graphs: Graphs) -> Iterator[str]:
 
 
 def _csv(graphs: Graphs) -> Iterator[str]:
-    yield _row("a", "relation", "b", "fact", "id", "priority", "graph")
+    yield _row(*WRITTEN_HEADINGS)
     for graph, facts in graphs:
         for fact in facts:
             for text in filter(_CHANGED_ON_READING.search, (fact.id, graph)):
