@@ -16,6 +16,10 @@ Socket: TypeAlias = "aiohttp.ClientWebSocketResponse[bool]"
 _CLOSE_SECONDS = 2.0
 _REFUSAL_BYTES = 1 << 16
 
+# OpenSSL's X509_V_ERR_* numbers, for which `ssl` has no names.
+_UNKNOWN_AUTHORITY = (2, 7, 18, 19, 20, 21)  # no issuer found, or only a namesake; self-signed
+_NOT_STRICT = range(78, 95)  # malformed; most are checked only under VERIFY_X509_STRICT
+
 
 def new_session(settings: Settings) -> aiohttp.ClientSession:
     headers = {"Authorization": f"Bearer {settings.token}"} if settings.token else {}
@@ -62,8 +66,7 @@ def cause(error: BaseException) -> str:
     if isinstance(error, aiohttp.WSServerHandshakeError):
         return f"the server answered HTTP {error.status} and opened no WebSocket"
     if isinstance(error, aiohttp.ClientConnectorCertificateError):
-        reason = getattr(error.certificate_error, "verify_message", error.certificate_error)
-        return f"its certificate is not trusted ({reason}); a private authority goes in TGD_CA_FILE"
+        return _distrust(error.certificate_error)
     if isinstance(error, aiohttp.ClientSSLError):
         return "the TLS handshake failed (does the daemon serve TLS?)"
     if isinstance(error, aiohttp.ServerDisconnectedError):
@@ -71,6 +74,20 @@ def cause(error: BaseException) -> str:
     if isinstance(error, aiohttp.ClientConnectorError) and isinstance(error.os_error, ConnectionRefusedError):
         return "nothing listens there (start one with `tgd serve`)"
     return "no answer in time" if isinstance(error, TimeoutError) else str(error) or type(error).__name__
+
+
+def _distrust(error: Exception) -> str:
+    """Giving the authority mends only some failures, so only those get that advice."""
+    code = getattr(error, "verify_code", None)
+    found = f"its certificate is not trusted ({getattr(error, 'verify_message', error)})"
+    if code in _UNKNOWN_AUTHORITY:
+        return f"{found}; a private authority goes in TGD_CA_FILE"
+    if code in _NOT_STRICT:
+        return (
+            f"{found}; it or its authority's must be issued again (Python is stricter from 3.13). "
+            "An authority needs keyUsage=critical,keyCertSign and basicConstraints=critical,CA:TRUE"
+        )
+    return found
 
 
 async def _raise_refusal(
