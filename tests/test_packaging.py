@@ -109,6 +109,27 @@ def test_tgd_has_every_file_of_the_daemon_and_the_client(checkout, tmp_path):
     assert files_in_wheel(wheel) == files_in_packages(checkout, [Path("tgd"), *CLIENT_PACKAGES])
 
 
+@pytest.mark.parametrize(
+    ("name", "version"),
+    [
+        ("click", "8.2.1"),  # reads TGD_ALLOW_ANONYMOUS=false as true
+        ("structlog", "24.4.0"),  # takes no log level by its name
+        ("aiohttp", "3.12.0"),  # inflates a compressed body whole
+    ],
+)
+def test_versions_that_break_the_daemon_are_excluded(name, version):
+    assert version not in declared(name).specifier
+
+
+def test_windows_gets_what_structlog_needs_to_log_in_colour():
+    assert declared("colorama").marker.evaluate({"sys_platform": "win32"})
+
+
+def declared(name):
+    project = tomllib.loads((ROOT / "pyproject.toml").read_text(encoding="utf-8"))["project"]
+    return next(each for each in map(Requirement, project["dependencies"]) if each.name == name)
+
+
 def test_tgd_declares_all_that_the_client_in_it_needs():
     files = ROOT / "pyproject.toml", ROOT / CLIENT / "pyproject.toml"
     whole, client = (tomllib.loads(file.read_text(encoding="utf-8"))["project"] for file in files)

@@ -1,3 +1,5 @@
+import os
+
 import pytest
 
 import tgd
@@ -43,6 +45,20 @@ def test_the_longest_gaps_add_up_without_overflow():
     assert len(violation.conflict) == 502 and violation.minimal
     with pytest.raises(TooLarge):
         graph.add("p0 < @1000000000001")
+
+
+def test_chains_of_the_longest_gaps_can_be_put_after_each_other_again_and_again():
+    """`TGD_TURNS=5000` makes the long run."""
+    length, turns = 2000 if COMPILED else 200, int(os.environ.get("TGD_TURNS", "100"))
+    graph = tgd.Graph()
+    for chain in "ab":
+        gaps = ([f"{chain}{i}", f"{chain}{i + 1}"] for i in range(length))
+        graph.add(*({"gap": gap, "min": 2 * 10**12, "max": 2 * 10**12} for gap in gaps))
+    graph.add(f"b{length} < a0", id="order")
+    for first, second in ["ab", "ba"] * (turns // 2):  # each turn carries the solution further from 0
+        changes = [["retract", "order"], ["assert", "order", f"{first}{length} < {second}0"]]
+        assert graph.apply(changes).status == "consistent"
+    assert graph.relation("b0", "a0") == "<"
 
 
 def test_a_long_chain_of_durations_gives_a_minimal_conflict():
