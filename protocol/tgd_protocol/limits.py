@@ -22,10 +22,10 @@ class Limits:
     note_bytes: int = setting(4096, "Bytes in a note, as msgpack.")
     facts: int = setting(20_000_000, "Live facts in one graph.")
     closure_names: int = setting(2000, "Names in a closure.")
-    conflict_ids: int = setting(1_000_000, "Members of conflicts that one revision spells out.")
-    reply_bytes: int = setting(256 * 1024 * 1024, "Bytes in the answer to a query, as msgpack.")
     time_seconds: int = setting(10**12, "Seconds that a time may lie from 0; a gap may be twice as long.")
     history: int = setting(10_000, "Revisions kept, at least, for rollback, resuming and keys.")
+    conflict_ids: int = setting(1_000_000, "Members of conflicts that one revision spells out.")
+    reply_bytes: int = setting(256 * 1024 * 1024, "Bytes in the answer to a query, as msgpack.")
 
 
 DEFAULT_LIMITS = Limits()

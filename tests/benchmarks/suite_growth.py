@@ -104,6 +104,29 @@ def long_conflict(size):
         assert len(violation.conflict) == size and violation.minimal
 
 
+def missed_together(size):
+    """That many facts that miss one deadline at the same moment, on one chain"""
+    graph = tgd.Graph()
+    graph.set_clock(0)
+    load([[f"p{size}", "<=", 100], *line(size), *(["@now", "<=", f"p{i}"] for i in range(size))], graph=graph)
+    assert len(graph.set_clock(101, budget=PLENTY).violations) == size
+
+
+def copies_of_a_contradiction(size):
+    """A thousand copies of one contradiction, of a chain that long"""
+    graph = load(line(size))
+    assert len(graph.add(*[[f"p{size}", "<", "p0"]] * 1000, budget=PLENTY).violations) == 1000
+
+
+def late_plan(size):
+    """A plan of that many steps with durations, one after another, that misses its deadline"""
+    durations = ({"gap": [f"s{i}.start", f"s{i}.end"], "min": 60} for i in range(size))
+    order = ([f"s{i}.end", "<=", f"s{i + 1}.start"] for i in range(size - 1))
+    graph = load([["s0.start", ">=", 0], *durations, *order])
+    (violation,) = graph.add([f"s{size - 1}.end", "<", 60 * size], budget=PLENTY).violations
+    assert len(violation.conflict) == 2 * size + 1 and violation.minimal
+
+
 def many_unequal(size):
     """That many !=, on one point and in diamonds along a chain, with queries as they come"""
     graph = load(line(3 * size, "<="))
@@ -123,6 +146,9 @@ CASES = {
     stories_that_never_meet: 10**5,
     held_facts_share_a_member: 10**4,
     long_conflict: 10**5,
+    missed_together: 6000,
+    copies_of_a_contradiction: 1000,
+    late_plan: 10**4,
     many_unequal: 10**4,
 }
 

@@ -5,20 +5,13 @@ import random
 import pytest
 
 import tgd
+from tests.chains import chain, copies
 from tests.graph.history import PLENTY, DatedHistory, History, TimedHistory, seeds
 from tests.oracle import Oracle
 from tgd.graph import Engine
 from tgd.graph.model.loops import LoopCheck
 from tgd.graph.placement import blockers, holds, overruns, placer
 from tgd_protocol import BadRequest, Limits, TooLarge, UnknownFact, Violation
-
-
-def chain(size):
-    return [["assert", f"link{i}", [f"p{i}", "<", f"p{i + 1}"]] for i in range(size)]
-
-
-def copies(count, size):
-    return [["assert", f"copy{i}", [f"p{size}", "<", "p0"]] for i in range(count)]
 
 
 def test_past_the_limit_long_conflicts_are_partial_and_short_ones_whole():

@@ -44,7 +44,9 @@ class Record(NamedTuple):
     @property
     def weight(self) -> int:
         """How many facts it mentions: a measure of the work to encode or replay it."""
-        return len(self.asserted) + len(self.undo.removed) + len(self.violations) + len(self.resolved)
+        # An id in a conflict is far less work than a fact.
+        held = sum([1 + len(violation["conflict"]) // 16 for violation in self.violations])
+        return len(self.asserted) + len(self.undo.removed) + held + len(self.resolved)
 
     def pack(self, pause: packing.Pause = packing.no_pause, sent: packing.PackedList | None = None) -> bytes:
         """`sent` is the write's own list of changes. In a stream of plain facts, that is also `asserted`."""

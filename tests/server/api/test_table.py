@@ -9,7 +9,7 @@ from tgd.server.wire import encoding
 from tgd_protocol.operations import OPERATIONS, SHAPES, Kind
 
 QUERIES = [op for op, operation in OPERATIONS.items() if operation.kind is Kind.QUERY]
-SAMPLES = {"graph": "g", "pairs": [["a", "b"], ["b", "c"]], "fact": "a < c"}
+SAMPLES = {"graph": "g", "pairs": [["a", "b"], ["b", "c"]], "fact": "c < a"}
 FACTS = ["a < b", "b < c", "b < a", "c < a"]
 
 
