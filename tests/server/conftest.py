@@ -1,5 +1,6 @@
 import pytest
 
+from tests.server.busy import busy_daemon, slow_query  # noqa: F401 (fixtures)
 from tests.server.wire import daemon, peer_of
 
 

@@ -117,7 +117,7 @@ async def test_there_is_a_limit_on_graphs(tmp_path):
 async def test_a_fault_in_the_engine_leaves_nothing_behind(peer, monkeypatch):
     def faulty(engine, fields, overdue):
         engine.apply(LOOP, overdue)
-        raise MemoryError
+        raise RuntimeError
 
     await peer.add("g", "1", "x < y")
     monkeypatch.setattr(writes, "_drop", faulty)

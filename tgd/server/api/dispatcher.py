@@ -9,6 +9,7 @@ from aiohttp import web
 from tgd.server.api.operations import on_daemon, on_graph
 from tgd.server.api.publisher import LocalPublisher, Publisher, starting_state
 from tgd.server.api.subscribing import Subscriptions, watched_pairs
+from tgd.server.api.writes import is_relief
 from tgd.server.hosting.graphs import Graphs
 from tgd.server.hosting.host import Host
 from tgd.server.settings import Settings
@@ -38,6 +39,9 @@ class Dispatcher(Protocol):
     def subscribe(self, request: Request, subscriptions: Subscriptions, on_reply: OnReply) -> None:
         """As `submit`, for a subscription to one graph."""
 
+    def make_way(self, graph: str) -> None:
+        """Have the long work now queued for a graph give way, as it would to a drop."""
+
     async def answer(self, request: Request, allowed: Callable[[str], bool]) -> Fields:
         """The answer to a request about no one graph. `allowed` says which graphs its sender may read."""
 
@@ -61,9 +65,9 @@ class LocalDispatcher:
 
     def submit(self, request: Request, payload: bytes | str, on_reply: OnReply) -> None:
         async def job(host: Host) -> None:
-            on_reply(await execute(request, on_graph(host, request.op, request.fields)))
+            on_reply(await execute(request, on_graph(host, request)))
 
-        self.graphs.submit(request.fields["graph"], job)
+        self.graphs.submit(request.fields["graph"], job, relief=is_relief(request.op, request.fields))
 
     def subscribe(self, request: Request, subscriptions: Subscriptions, on_reply: OnReply) -> None:
         async def start(host: Host) -> Fields:
@@ -74,6 +78,9 @@ class LocalDispatcher:
             on_reply(await execute(request, start(host)))
 
         self.graphs.submit(request.fields["graph"], job)
+
+    def make_way(self, graph: str) -> None:
+        self.graphs.submit(graph, Host.wait_for_log, relief=True)  # any job would do that changes nothing
 
     async def answer(self, request: Request, allowed: Callable[[str], bool]) -> Fields:
         return on_daemon(self.graphs, request.op, request.fields, self._settings, allowed)

@@ -10,19 +10,20 @@ from tgd.server.api.writes import write
 from tgd.server.hosting.graphs import Graphs
 from tgd.server.hosting.host import Host
 from tgd.server.settings import Settings
-from tgd.server.wire.requests import Fields
+from tgd.server.wire.requests import Fields, Request
 from tgd_protocol import PROTOCOL
 from tgd_protocol.errors import BadRequest, excerpt
 from tgd_protocol.limits import DEFAULT_BUDGET
 from tgd_protocol.operations import WRITES
 
 
-async def on_graph(host: Host, op: str, fields: Fields) -> Fields:
+async def on_graph(host: Host, request: Request) -> Fields:
     """The answer to a write or a query. To be run as one of the host's jobs."""
+    _, op, fields, _, caller = request
     budget = min(fields.get("budget", DEFAULT_BUDGET), host.max_budget)
     if op in WRITES:
-        return await write(host, op, fields, budget)
-    return await query(host, op, fields, budget)
+        return await write(host, op, fields, budget, caller)
+    return await query(host, op, fields, budget, caller)
 
 
 def on_daemon(

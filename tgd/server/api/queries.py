@@ -5,7 +5,9 @@ from typing import Any
 from tgd.graph import Engine
 from tgd.server.hosting.clock import advance_clock
 from tgd.server.hosting.host import Host
+from tgd.server.runtime.caller import Caller
 from tgd.server.wire.requests import Fields
+from tgd_protocol.errors import Unavailable
 from tgd_protocol.limits import Limits
 from tgd_protocol.operations import OPERATIONS, Kind
 
@@ -24,7 +26,9 @@ PARAMETERS = {
 }
 
 
-async def query(host: Host, op: str, fields: Fields, budget: float) -> Fields:
+async def query(host: Host, op: str, fields: Fields, budget: float, caller: Caller) -> Fields:
+    if caller.gone:
+        raise Unavailable("the sender has gone")
     if op == "closure":
         fields = {"mode": "exact", **fields}
     elif op == "facts":
@@ -32,7 +36,9 @@ async def query(host: Host, op: str, fields: Fields, budget: float) -> Fields:
     elif op == "timeline":
         fields = {**fields, "limit": min(fields.get("limit", DEFAULT_WINDOW), host.limits.closure_names)}
     await advance_clock(host)
-    answer: Fields = await host.call(METHODS[op], *map(fields.get, PARAMETERS[op]), budget=budget)
+    answer: Fields = await host.call(
+        METHODS[op], *map(fields.get, PARAMETERS[op]), budget=budget, caller=caller
+    )
     return answer
 
 

@@ -4,6 +4,8 @@ from tgd.graph import Engine, Revision, Undo
 from tgd.server.hosting.clock import advance_clock
 from tgd.server.hosting.host import Host
 from tgd.server.hosting.loading import entries_between
+from tgd.server.runtime.caller import Caller
+from tgd.server.runtime.memory import OutOfMemory
 from tgd.server.runtime.slices import Overdue, sliced
 from tgd.server.wire.digests import digest
 from tgd.server.wire.requests import Fields
@@ -13,7 +15,14 @@ from tgd_protocol.codec import decode, encode
 from tgd_protocol.errors import BadRequest, TgdError, excerpt
 
 
-async def write(host: Host, op: str, fields: Fields, budget: float) -> Fields:
+def is_relief(op: str, fields: Fields) -> bool:
+    """Whether a request only takes facts away. That is the cure for a graph in trouble, so it must get through."""
+    if op != "apply" or fields.get("dry_run") or not fields["changes"]:
+        return op == "drop"
+    return all(type(change) is list and change[:1] == ["retract"] for change in fields["changes"])
+
+
+async def write(host: Host, op: str, fields: Fields, budget: float, caller: Caller) -> Fields:
     """Make a write, and return its answer once it is durable and has been published."""
     dry_run = fields.get("dry_run", False)
     key = None if dry_run else fields.get("key")
@@ -26,9 +35,13 @@ async def write(host: Host, op: str, fields: Fields, budget: float) -> Fields:
             return _first_answer(first, request_digest)
     if op != "drop" and not dry_run:
         host.admit()
-    await advance_clock(host, ahead=True)
     try:
-        revision = await _revise(host, op, fields, budget)
+        await advance_clock(host, ahead=True)
+    except OutOfMemory:
+        if not is_relief(op, fields):  # which takes its facts away first, and only then moves the clock
+            raise
+    try:
+        revision = await _revise(host, op, fields, budget, caller)
     except TgdError:
         await host.confirm()  # the refusal may rest on earlier revisions that are not durable yet
         raise
@@ -50,15 +63,15 @@ def _first_answer(receipt: Receipt, request_digest: bytes) -> Fields:
     return decode(receipt.reply)
 
 
-async def _revise(host: Host, op: str, fields: Fields, budget: float) -> Revision:
+async def _revise(host: Host, op: str, fields: Fields, budget: float, caller: Caller) -> Revision:
     """Have the engine make the write. Nothing is logged yet."""
     if op == "apply":
-        return await host.call_ahead(_apply, fields, budget=budget)
+        return await host.call_ahead(_apply, fields, budget=budget, caller=caller)
     if op == "drop":
-        return await host.call_ahead(_drop, fields, budget=budget)
+        return await host.call_ahead(_drop, fields, budget=budget, caller=caller)
     assert op == "rollback"
     undos = await _read_undos(host, await host.call(_count_to_undo, fields))
-    return await host.call_ahead(Engine.rollback, undos, budget=budget)
+    return await host.call_ahead(Engine.rollback, undos, budget=budget, caller=caller)
 
 
 def _apply(engine: Engine, fields: Fields, overdue: Overdue) -> Revision:

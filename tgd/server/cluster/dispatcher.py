@@ -9,7 +9,7 @@ from tgd.server.api.dispatcher import Gauge, OnReply
 from tgd.server.api.operations import on_daemon
 from tgd.server.api.publisher import Publisher
 from tgd.server.api.subscribing import Subscriptions, watched_pairs
-from tgd.server.cluster.forwarding import START, RoutedRequest
+from tgd.server.cluster.forwarding import MAKE_WAY, START, RoutedRequest
 from tgd.server.cluster.listing import list_graphs
 from tgd.server.cluster.member import Cluster
 from tgd.server.cluster.peers import PATH
@@ -38,6 +38,9 @@ class ClusterDispatcher:
         task = asyncio.create_task(_reply(request, answering, on_reply))
         self._subscribing.add(task)
         task.add_done_callback(self._subscribing.remove)
+
+    def make_way(self, graph: str) -> None:
+        self._cluster.ask(MAKE_WAY, graph, [])
 
     async def answer(self, request: Request, allowed: Callable[[str], bool]) -> Fields:
         if request.op == "graphs":

@@ -145,10 +145,10 @@ class OwnedGraphs(Graphs):
     def lease_of(self, name: str) -> Lease:
         return GraphLease(name, self.ownerships[shard_of(name)], self)
 
-    def submit(self, name: str, job: Job) -> None:
+    def submit(self, name: str, job: Job, *, relief: bool = False) -> None:
         if not self.owns(name):
             raise Unavailable(_MOVING)
-        super().submit(name, job)
+        super().submit(name, job, relief=relief)
 
     def adopt(self, epochs: dict[int, int], heads: list[Head]) -> None:
         """Begin to serve shards, with their deadlines and searches."""

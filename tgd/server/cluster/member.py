@@ -17,6 +17,7 @@ from tgd.server.cluster.leases import LeaseKeeper
 from tgd.server.cluster.peers import PeerClient, PeerServer, PeerState, peer_trust
 from tgd.server.cluster.shard_queue import Route, ShardQueue
 from tgd.server.cluster.tail import LogTail
+from tgd.server.runtime.caller import DAEMON
 from tgd.server.settings import Settings
 from tgd.server.web.listening import own_url
 from tgd.server.wire.requests import Fields
@@ -88,7 +89,7 @@ class Cluster:
     def ask(self, op: str, graph: str, pairs: list[Any]) -> Callable[[], Awaitable[Fields]]:
         """As `send`, for an operation that subscriptions need. It is sent at once; call the result to wait."""
         fields = {"graph": graph, "pairs": pairs}
-        return partial(_answer, self.fetch(RoutedRequest(None, op, fields, False, encode(fields))))
+        return partial(_answer, self.fetch(RoutedRequest(None, op, fields, False, DAEMON, encode(fields))))
 
     async def _find_route(self, graph: str) -> Route | None:
         if ownership_id := self.graphs.ownership_id(graph):

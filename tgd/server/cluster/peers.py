@@ -2,6 +2,7 @@
 
 A request is `[number, ownership_id, op, text, payload]`, and its reply `[number, code, encoded]`. An id of 0
 asks for the id to use: the payload is a graph's name, and the reply is `OwnedGraphs.ownership_id`, in digits.
+A text frame with a request's number says that its caller has gone. It is replied to all the same.
 
 A daemon that stops does not hang up, because the other could not tell which of the requests in transit were
 taken. As with HTTP/2's GOAWAY, it asks for no more requests and goes on replying to those that arrive. The
@@ -23,6 +24,7 @@ from aiohttp import WSMsgType, hdrs, web
 
 from tgd.server.cluster.forwarding import BOUNCED, INTERNAL, Done, RoutedRequest, submit_as_owner
 from tgd.server.cluster.graphs import OwnedGraphs
+from tgd.server.runtime.caller import Caller
 from tgd.server.settings import Settings
 from tgd.server.wire.decoding import decode_in_slices
 from tgd.server.wire.outbox import Outbox
@@ -35,7 +37,7 @@ PATH = "/cluster/v1"
 LOST = "lost"  # in place of a reply's code: the socket broke, so the outcome is unknown
 
 _SENDER = "Tgd-Sender"
-_GOING_AWAY = b"going away"  # the only text frame
+_GOING_AWAY = b"going away"  # the only text frame from the end that answers
 _CLOSE_SECONDS = 0.5
 _FRAMES_A_TURN = 64
 
@@ -70,13 +72,26 @@ class PeerClient:
         self._address = address
         self._numbers = count()
         self._waiting: dict[int, Done] = {}
-        self._frames: asyncio.Queue[bytes] = asyncio.Queue()  # bounded by what clients may have pending
+        self._frames: asyncio.Queue[bytes | str] = asyncio.Queue()  # bounded by what clients may have pending
         headers = {"Authorization": credential(secret, address), _SENDER: sender}
         self.task = asyncio.create_task(self._run(session, headers, seconds))
         self.task.add_done_callback(self._end)
 
     def send(self, request: RoutedRequest, ownership_id: int, done: Done) -> None:
-        self._put([ownership_id, request.op, request.text, request.payload], done)
+        caller = request.caller
+
+        def tell_gone() -> None:
+            self._frames.put_nowait(str(number))
+
+        def finish(code: str, encoded: bytes) -> None:
+            caller.on_gone.discard(tell_gone)
+            done(code, encoded)
+
+        number = self._put([ownership_id, request.op, request.text, request.payload], finish)
+        if caller.gone:
+            tell_gone()
+        else:
+            caller.on_gone.add(tell_gone)
 
     async def ownership_id(self, graph: str) -> int:
         """As `OwnedGraphs.ownership_id`, at the other end."""
@@ -91,9 +106,10 @@ class PeerClient:
         if self.state is PeerState.OPEN:
             self.task.cancel()
 
-    def _put(self, fields: list[object], done: Done) -> None:
+    def _put(self, fields: list[object], done: Done) -> int:
         self._waiting[number := next(self._numbers)] = done
         self._frames.put_nowait(msgpack.packb([number, *fields]))
+        return number
 
     async def _run(self, session: aiohttp.ClientSession, headers: dict[str, str], seconds: float) -> None:
         try:
@@ -128,7 +144,8 @@ class PeerClient:
     async def _write(self, socket: aiohttp.ClientWebSocketResponse) -> None:
         with suppress(ConnectionError):  # the reader sees the same
             while True:
-                await socket.send_bytes(await self._frames.get())
+                frame = await self._frames.get()
+                await (socket.send_str(frame) if isinstance(frame, str) else socket.send_bytes(frame))
 
     def _end(self, _: object = None) -> None:
         self.state = PeerState.CLOSED
@@ -170,9 +187,12 @@ class PeerServer:
         if self._going_away:
             outbox.put(_GOING_AWAY, text=True)
         writer = asyncio.create_task(outbox.run())
+        callers: dict[int, Caller] = {}  # by the number of each unanswered request
         try:
-            await self._read(socket, sender, outbox)
+            await self._read(socket, sender, outbox, callers)
         finally:
+            for caller in callers.values():
+                caller.leave()
             writer.cancel()
             del self._open[outbox]
             if not self._open:
@@ -197,16 +217,21 @@ class PeerServer:
         for transport in filter(None, self._open.values()):
             transport.close()
 
-    async def _read(self, socket: web.WebSocketResponse, sender: str, outbox: Outbox) -> None:
+    async def _read(
+        self, socket: web.WebSocketResponse, sender: str, outbox: Outbox, callers: dict[int, Caller]
+    ) -> None:
         async for frame in socket:
+            if frame.type is WSMsgType.TEXT and (caller := callers.get(int(frame.data))):
+                caller.leave()
             if frame.type is not WSMsgType.BINARY:
                 continue
             number, ownership_id, op, text, payload = msgpack.unpackb(frame.data)
-            done = partial(_reply, outbox, number)
+            done = partial(_reply, outbox, callers, number)
             if not ownership_id:
                 done("ok", b"%d" % self._graphs.ownership_id(payload))
                 continue
-            request = RoutedRequest(None, op, await decode_in_slices(payload, text), text, b"")
+            caller = callers[number] = Caller()
+            request = RoutedRequest(None, op, await decode_in_slices(payload, text), text, caller, b"")
             if self._latest.get(sender) is not outbox:
                 return  # the sender has reconnected, and this old request must not run after its newer ones
             self._take(request, ownership_id, done)
@@ -225,5 +250,6 @@ class PeerServer:
             done(*request.refusal(error))
 
 
-def _reply(outbox: Outbox, number: int, code: str, encoded: bytes) -> None:
+def _reply(outbox: Outbox, callers: dict[int, Caller], number: int, code: str, encoded: bytes) -> None:
+    callers.pop(number, None)
     outbox.put(msgpack.packb([number, code, encoded]), text=False)

@@ -7,6 +7,7 @@ from collections.abc import Awaitable, Callable
 
 import structlog
 
+from tgd.server.runtime.memory import OutOfMemory
 from tgd_protocol.errors import Unavailable
 
 log = structlog.get_logger()
@@ -15,6 +16,7 @@ log = structlog.get_logger()
 _RECHECK_SECONDS = 1.0
 _PAST_SECONDS = 2e-6  # a deadline is missed only once the clock, rounded to the microsecond, is beyond it
 _RETRY_SECONDS = 2.0
+_RETRY_FOR_MEMORY_SECONDS = 300.0  # each try may take all the memory that other graphs have left
 _MOST_RINGING = 256  # after a long stop, every graph in the store may be due at once
 
 
@@ -92,6 +94,8 @@ class Alarms:
             if not self._stopped:
                 log.warning("a deadline must wait", graph=name, cause=error.message)
                 self.set_by(name, time.time() + _RETRY_SECONDS)
+        except OutOfMemory:
+            self.set(name, time.time() + _RETRY_FOR_MEMORY_SECONDS)
         except Exception:
             log.exception("a graph's clock failed, and is stopped until its next request", graph=name)
         finally:

@@ -76,13 +76,17 @@ class Graphs:
     def lease_of(self, name: str) -> Lease:
         return _FOR_GOOD
 
-    def submit(self, name: str, job: Job) -> None:
+    def submit(self, name: str, job: Job, *, relief: bool = False) -> None:
+        """Long work gives way to a `relief`: a drop or a retraction."""
         host = self._hosts.get(name)
         if host is None:
             host = self._hosts[name] = Host(name, self._shared, self.lease_of(name))
         self._idle.pop(name, None)
         self._evicting.discard(name)
-        host.submit(job)
+        if relief:
+            host.submit_relief(job)
+        else:
+            host.submit(job)
 
     async def run(self, name: str, work: Callable[[Host, *Args], Awaitable[T]], *args: *Args) -> T:
         """Submit `work(host, *args)` and await it. It runs to its end even if the caller is cancelled."""

@@ -1,6 +1,7 @@
 """One graph in the daemon: its engine, and the way from a revision to the log."""
 
 import asyncio
+import gc
 import math
 from collections import deque
 from collections.abc import Awaitable, Callable
@@ -20,14 +21,17 @@ from tgd.server.hosting.alarms import Alarms
 from tgd.server.hosting.catalog import Catalog
 from tgd.server.hosting.lease import Lease
 from tgd.server.hosting.loading import Loader, ReplayCost, stored_snapshot
+from tgd.server.hosting.pressure import Pressure
 from tgd.server.hosting.shutdown import Shutdown
 from tgd.server.hosting.wake import Wake
+from tgd.server.runtime.caller import Caller
 from tgd.server.runtime.job_queue import JobQueue
+from tgd.server.runtime.memory import OutOfMemory, is_out_of_memory
 from tgd.server.runtime.slices import Interrupted, Overdue, sliced
 from tgd.server.wire.cursors import to_cursor
 from tgd.store import Head, Receipt, Record, Store
 from tgd.store.packing import PackedList
-from tgd_protocol.errors import Internal, TgdError, Unavailable
+from tgd_protocol.errors import Internal, TgdError, Unavailable, excerpt
 from tgd_protocol.limits import DEFAULT_BUDGET, Limits
 from tgd_protocol.results import Verdict
 
@@ -40,6 +44,7 @@ Job: TypeAlias = Callable[["Host"], Awaitable[None]]  # must catch its own error
 # other sets an alarm a moment ahead, so that one pass serves all the writes until then.
 _SMALL_FACTS = 500
 _DEADLINE_DELAY_SECONDS = 0.02
+_FORESIGHT_SECONDS = 0.2  # the budget of `find_deadline`
 
 
 @dataclass(slots=True)
@@ -83,7 +88,9 @@ class Host(JobQueue):
         self.max_budget = shared.max_budget
         self.store = shared.store
         self.summary = shared.catalog.enter(name)
+        self.waiting_reliefs = 0  # drops and retractions among the jobs that have not begun
         self._shared = shared
+        self._has_query_aside = False
         self._throttle = WatchThrottle()
         self._engine: Engine | None = None
         self._replay_cost = ReplayCost()
@@ -121,6 +128,43 @@ class Host(JobQueue):
     def has_more_to_save(self) -> bool:
         return self.merits_snapshot or self._wake != self.summary.stored_wake
 
+    @property
+    def stated_deadline(self) -> float | None:
+        """No later than the graph's next deadline, as of its last durable revision."""
+        return self._wake.due
+
+    def submit_relief(self, job: Job) -> None:
+        """As `submit`, for a job to which the long calls before it give way."""
+
+        async def relief(host: Host) -> None:
+            self.waiting_reliefs -= 1
+            await job(host)
+
+        self.waiting_reliefs += 1
+        self.submit(relief)
+
+    def step_aside(self) -> bool:
+        """Leave the engine to the query under way, and end its turn. The next job loads the graph afresh.
+
+        To bound memory, this is refused while an earlier query has not finished with its own.
+        """
+        if self._has_query_aside:
+            return False
+        self._has_query_aside, self._engine = True, None
+        self._pass_turn()
+        return True
+
+    async def find_deadline(self) -> float | None:
+        """The graph's next deadline, worked out on a copy while the engine is busy. If that fails, the present."""
+        await self.wait_for_log()
+        try:
+            copy = await self._loader().read_engine(self.limits)
+            copy.wall = time()
+            return await sliced(_next_deadline, copy, budget=_FORESIGHT_SECONDS)
+        except Exception as error:
+            log.warning("a deadline could not be foreseen", graph=self.name, cause=repr(error))
+            return time()
+
     def set_alarm(self, due: float | None) -> None:
         """Set the time of the graph's next deadline. Its last revision must be durable."""
         self._shared.alarms.set(self.name, due)
@@ -154,21 +198,30 @@ class Host(JobQueue):
         return await self.store.find_receipt(self.name, key)
 
     async def call(
-        self, work: Callable[[Engine, *Args, Overdue], T], *args: *Args, budget: float = DEFAULT_BUDGET
+        self,
+        work: Callable[[Engine, *Args, Overdue], T],
+        *args: *Args,
+        budget: float = DEFAULT_BUDGET,
+        caller: Caller | None = None,
     ) -> T:
         """Call `work(engine, *args, overdue)` in slices, once every revision so far is durable.
 
-        The budget leaves out the time spent waiting for the log, and loading the graph.
+        The budget leaves out the time spent waiting for the log, and loading the graph. With a `caller`
+        this is a request's query, which may give way (`Pressure`): the job must then do no more with the host.
         """
         if self._unsynced:
             await self.wait_for_log()
-        return await self._call(work, args, budget, self._shared.shutdown.reads_must_end)
+        return await self._call(work, args, budget, caller, is_query=True)
 
     async def call_ahead(
-        self, work: Callable[[Engine, *Args, Overdue], T], *args: *Args, budget: float = DEFAULT_BUDGET
+        self,
+        work: Callable[[Engine, *Args, Overdue], T],
+        *args: *Args,
+        budget: float = DEFAULT_BUDGET,
+        caller: Caller | None = None,
     ) -> T:
         """As `call`, for a write: it does not wait for the log."""
-        return await self._call(work, args, budget, self._shared.shutdown.writes_must_end)
+        return await self._call(work, args, budget, caller, is_query=False)
 
     async def observe_deferred_watches(self) -> None:
         """Evaluate the watches that the last commit deferred, and release the frames that waited for them."""
@@ -282,14 +335,29 @@ class Host(JobQueue):
             self._engine = None
 
     async def _call(
-        self, work: Callable[[Engine, *Args, Overdue], T], args: tuple[*Args], budget: float, give_up: Overdue
+        self,
+        work: Callable[[Engine, *Args, Overdue], T],
+        args: tuple[*Args],
+        budget: float,
+        caller: Caller | None,
+        *,
+        is_query: bool,
     ) -> T:
         self.lease.check()
         try:
-            engine = self._engine or await self._load()
-            return await self._run(engine, work, args, budget, lambda: give_up() or not self.lease.is_valid)
+            return await self._run(self._engine or await self._load(), work, args, budget, caller, is_query)
+        except (MemoryError, OSError) as error:
+            if not is_out_of_memory(error):
+                raise
         finally:
             self.lease.check()
+        # Only here has the error gone, whose traceback held the engine. An engine has cycles.
+        gc.collect()
+        log.error("out of memory", graph=self.name)
+        raise OutOfMemory(
+            f"the daemon ran out of memory on the graph {excerpt(self.name)}; "
+            "ask for less, retract facts, or give the daemon more memory"
+        )
 
     async def _run(
         self,
@@ -297,8 +365,12 @@ class Host(JobQueue):
         work: Callable[[Engine, *Args, Overdue], T],
         args: tuple[*Args],
         budget: float,
-        give_up: Overdue,
+        caller: Caller | None,
+        is_query: bool,
     ) -> T:
+        shutdown = self._shared.shutdown
+        must_end = shutdown.reads_must_end if is_query else shutdown.writes_must_end
+        pressure = None if caller is None else Pressure(self, caller, engine.fact_count, is_query=is_query)
         engine.wall = time()
         try:
             return await sliced(
@@ -306,13 +378,22 @@ class Host(JobQueue):
                 engine,
                 *args,
                 budget=budget,
-                give_up=give_up,
-                hurry=self._shared.shutdown.searches_must_end,
+                give_up=lambda: must_end() or not self.lease.is_valid,
+                hurry=lambda: (
+                    (pressure is not None and pressure.must_hurry()) or shutdown.searches_must_end()
+                ),
             )
         except BaseException as error:
-            if isinstance(error, Interrupted | Internal) or not isinstance(error, TgdError):
-                self._engine = None  # it may be half way through a change; only a refusal is known not to be
+            # It may be half way through a change; only a refusal is known not to be.
+            is_refusal = isinstance(error, TgdError) and not isinstance(error, Interrupted | Internal)
+            if self._engine is engine and not is_refusal:
+                self._engine = None
             raise
+        finally:
+            if pressure is not None:
+                pressure.end()
+                if pressure.is_aside:
+                    self._has_query_aside = False
 
     async def _load(self) -> Engine:
         await self.wait_for_log()
@@ -364,3 +445,7 @@ class Host(JobQueue):
             log.warning("no snapshot was saved", graph=self.name, cause=error.message)
         except Exception:
             log.exception("no snapshot was saved", graph=self.name)
+
+
+def _next_deadline(engine: Engine, overdue: Overdue) -> float | None:
+    return engine.wall if engine.advance(overdue).violations else engine.wake_at(overdue)

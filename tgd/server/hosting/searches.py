@@ -9,6 +9,7 @@ import structlog
 
 from tgd.graph import Engine, Revision
 from tgd.server.hosting.host import Host
+from tgd.server.runtime.memory import OutOfMemory
 from tgd.server.runtime.slices import Overdue
 from tgd_protocol.errors import Unavailable
 
@@ -92,8 +93,11 @@ class Searches:
             log.warning("a search must wait", graph=name, cause=error.message)
             await asyncio.sleep(_RETRY_SECONDS)
             return _RETRY_SECONDS
-        except Exception:
-            log.exception("a search failed, and is given up until the graph's next write", graph=name)
+        except Exception as error:
+            fault = not isinstance(error, OutOfMemory)
+            log.error(
+                "a search failed, and is given up until the graph's next write", graph=name, exc_info=fault
+            )
             self.note(name, undecided=False)
             return 0.0
         await asyncio.sleep(seconds * (len(self.running) / _SHARE - 1))

@@ -78,7 +78,7 @@ async def sliced(
     """Call `work(*args, overdue)`, which must call `overdue` often; that is true once `budget` seconds are spent.
 
     Two tests are made between slices. `give_up` abandons the work and raises `Interrupted`. `hurry` ends a
-    finite budget early, so that the work returns what it has.
+    finite budget early, so that the work returns what it has; it may also abandon the work, by raising.
     """
     run = _Run(work, args, budget)
     runner = _spares.runners.pop() if _spares.runners else _new_runner()

@@ -5,14 +5,17 @@ from contextlib import suppress
 from functools import partial
 from time import perf_counter
 
-from aiohttp import WSCloseCode, WSMsgType, web
+from aiohttp import WSCloseCode, web
 
-from tgd.server.api.dispatcher import Dispatcher
+from tgd.server.api.dispatcher import Dispatcher, OnReply
 from tgd.server.api.subscribing import Subscriptions
+from tgd.server.runtime.caller import Caller
 from tgd.server.settings import Settings
 from tgd.server.web.access import SUBPROTOCOL, Grant
+from tgd.server.web.lanes import Lanes
 from tgd.server.web.metrics import INVALID_OP, Metrics
 from tgd.server.wire.decoding import decode_in_slices
+from tgd.server.wire.inbox import Inbox
 from tgd.server.wire.outbox import Outbox
 from tgd.server.wire.replies import Reply, execute, refusal
 from tgd.server.wire.requests import Fields, Request, is_prefix, read_id, read_request
@@ -20,11 +23,12 @@ from tgd_protocol.errors import BadRequest
 
 _HEARTBEAT_SECONDS = 60.0
 _CLOSE_SECONDS = 2.0
-_FRAMES_PER_YIELD = 64  # aiohttp never yields to the loop while it has frames buffered, so the reader must
+_LISTINGS = ("graphs", "subscribe")  # their replies grow with the number of graphs
+_FRAMES_PER_YIELD = 64  # taking a frame that is already there does not yield to the loop
 
 
 class Connection:
-    """A request about one graph joins that graph's queue, and the next request is read at once.
+    """A request about one graph joins that graph's lane, and the next request is taken up at once.
 
     Any other request, and any refusal, first waits for those before it, so that it sees what they did.
     """
@@ -52,7 +56,10 @@ class Connection:
         self._metrics = metrics
         self.outbox = Outbox(self.socket, settings.backlog_bytes)
         self.subscriptions = Subscriptions(dispatcher.publisher, self.outbox, settings, grant.readable.has)
-        self.pending = 0  # requests in the graphs' queues
+        self._inbox = Inbox(self.socket, self._transport, self.outbox, self._limits.frame_bytes)
+        self._lanes = Lanes(self._submit, dispatcher.make_way, self.outbox, self._limits.frame_bytes)
+        self._caller = Caller()
+        self.pending = 0  # requests in the lanes and in the graphs' queues
         self._pending_bytes = 0
         self._answered = asyncio.Event()
         self._leaving = False
@@ -62,27 +69,29 @@ class Connection:
     async def serve(self) -> None:
         """Serve the prepared socket until it closes."""
         writer = asyncio.create_task(self.outbox.run())
-        frames = 0
+        taker = asyncio.create_task(self._take_requests())
         try:
-            async for frame in self.socket:
-                if frame.type in (WSMsgType.BINARY, WSMsgType.TEXT) and not self._leaving:
-                    await self._receive(frame.data, frame.type is WSMsgType.TEXT)
-                    await self._wait_for_room()
-                frames += 1
-                if frames % _FRAMES_PER_YIELD == 0:
-                    await asyncio.sleep(0)
+            await self._inbox.run()
         finally:
+            self._caller.leave()
             self.subscriptions.close()
+            self._lanes.flush()
+            self._answered.set()
             writer.cancel()
             # A transport that is closed with bytes unsent waits for its peer without end.
             if self._transport and self._transport.get_write_buffer_size():
                 asyncio.get_running_loop().call_later(_CLOSE_SECONDS, self.abort)
+            await taker  # writes that arrived before the close are still made
 
     async def leave(self) -> None:
-        """Answer the requests already read, then close with 1001. A peer that does not read is cut off."""
+        """Answer the requests already taken, then close with 1001. A peer that does not read is cut off."""
         self._leaving = True
-        await self._between_requests.wait()
-        await self._wait_for_pending()
+        cutter = asyncio.create_task(self._abort_once_stalled())
+        try:
+            await self._between_requests.wait()
+            await self._wait_for_pending()
+        finally:
+            cutter.cancel()
         with suppress(TimeoutError):
             async with asyncio.timeout(_CLOSE_SECONDS):
                 await self.outbox.shrink_to(0)
@@ -95,6 +104,24 @@ class Connection:
         if self._transport is not None:
             self._transport.abort()
 
+    async def _abort_once_stalled(self) -> None:
+        with suppress(TimeoutError):
+            while True:
+                async with asyncio.timeout(_CLOSE_SECONDS):
+                    await self.outbox.shrink_to(self.outbox.capacity)
+                await asyncio.sleep(_CLOSE_SECONDS / 10)
+        self.abort()
+
+    async def _take_requests(self) -> None:
+        frames = 0
+        while (payload := await self._inbox.take()) is not None:
+            if not self._leaving:
+                await self._receive(payload, isinstance(payload, str))
+                await self._wait_for_room()
+            frames += 1
+            if frames % _FRAMES_PER_YIELD == 0:
+                await asyncio.sleep(0)
+
     async def _receive(self, payload: bytes | str, text: bool) -> None:
         id, op, began = None, INVALID_OP, perf_counter()
         self._between_requests.clear()
@@ -105,23 +132,24 @@ class Connection:
                 raise BadRequest("a request needs an id, by which to know its reply")
             op, fields = read_request(message, self._limits)
             self._grant.check(op, fields)
-            request = Request(id, op, fields, text)
+            request = Request(id, op, fields, text, self._caller)
             if "graph" in fields and not is_prefix(fields["graph"]):
-                self._submit(request, payload, began)
+                self._lanes.add(request, payload, partial(self._finish, request, len(payload), began))
                 self.pending += 1
                 self._pending_bytes += len(payload)
             else:
                 await self._wait_for_pending()
-                self._send(op, await execute(request, self._answer_here(request)), text, began)
+                if op in _LISTINGS:
+                    await self.outbox.shrink_to(self.outbox.capacity)
+                if not self._caller.gone:
+                    self._send(op, await execute(request, self._answer_here(request)), text, began)
         except Exception as error:
             await self._wait_for_pending()
             self._send(op, refusal(id, error, text), text, began)
         finally:
             self._between_requests.set()
 
-    def _submit(self, request: Request, payload: bytes | str, began: float) -> None:
-        """Queue a request about one graph. `_finish` gets its reply, and not before this has returned."""
-        on_reply = partial(self._finish, request, len(payload), began)
+    def _submit(self, request: Request, payload: bytes | str, on_reply: OnReply) -> None:
         if request.op == "subscribe":
             self._dispatcher.subscribe(request, self.subscriptions, on_reply)
         else:
@@ -149,15 +177,15 @@ class Connection:
         self._metrics.count(op, code, began)
 
     async def _wait_for_pending(self) -> None:
-        while self.pending:
+        while self.pending and not self._caller.gone:
             await self._wait_for_an_answer()
 
     async def _wait_for_room(self) -> None:
-        """Backpressure: stop reading while too many requests are queued, or too many replies are unsent."""
+        """Backpressure: take no request while too many requests are queued, or too many replies are unsent."""
         while self.pending >= self._settings.max_pending or self._pending_bytes > self._limits.frame_bytes:
             await self._wait_for_an_answer()
         if self.outbox.full:
-            await self.outbox.shrink_to(self.outbox.capacity + self._limits.frame_bytes)
+            await self.outbox.shrink_to(self._lanes.most_bytes)
 
     async def _wait_for_an_answer(self) -> None:
         self._answered.clear()

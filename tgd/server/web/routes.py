@@ -9,6 +9,7 @@ from aiohttp import hdrs, web
 from aiohttp.typedefs import Handler
 
 from tgd.server.api.dispatcher import Dispatcher
+from tgd.server.runtime.caller import Caller
 from tgd.server.settings import Settings
 from tgd.server.web.access import SUBPROTOCOL, Access, Grant, subprotocols
 from tgd.server.web.assets import page_routes
@@ -41,6 +42,7 @@ HTTP_STATUS = {
     "internal": 500,
 }
 _BODY_SECONDS = 60.0  # so that a silent client does not keep its place among `max_posts`
+_PRESENCE_SECONDS = 0.25  # between looks at whether a POST's sender is there: aiohttp does not tell a handler
 
 
 class Routes:
@@ -162,7 +164,7 @@ class Routes:
                 raise BadRequest("subscriptions need a WebSocket: open one to /v1/ws")
             _, fields = read_request(message, self._settings.limits)
             grant.check(op, fields)
-            code, encoded = await self._execute(Request(id, op, fields, text=True), body, grant)
+            code, encoded = await self._execute(Request(id, op, fields, True, Caller()), body, grant, request)
             response = _response(encoded, HTTP_STATUS.get(code, 200))
         except Exception as error:
             reply = failure(id, error)
@@ -170,12 +172,16 @@ class Routes:
         self._metrics.count(op if op in OPERATIONS else INVALID_OP, code, began)
         return response
 
-    async def _execute(self, request: Request, body: bytes, grant: Grant) -> Reply:
+    async def _execute(self, request: Request, body: bytes, grant: Grant, post: web.Request) -> Reply:
         if "graph" not in request.fields:
             return await execute(request, self._dispatcher.answer(request, grant.readable.has))
         reply: asyncio.Future[Reply] = asyncio.get_running_loop().create_future()
         self._dispatcher.submit(request, body, reply.set_result)
-        return await asyncio.shield(reply)  # the request runs to its end even if its sender leaves
+        while not reply.done():
+            await asyncio.wait([reply], timeout=_PRESENCE_SECONDS)
+            if post.transport is None:
+                request.caller.leave()
+        return reply.result()
 
     async def _read_body(self, request: web.Request) -> bytes:
         limit = self._settings.limits.frame_bytes

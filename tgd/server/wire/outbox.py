@@ -2,6 +2,8 @@
 
 import asyncio
 from collections import deque
+from collections.abc import Callable
+from time import monotonic
 
 from aiohttp import WSMsgType, web
 
@@ -9,24 +11,35 @@ from aiohttp import WSMsgType, web
 class Outbox:
     """Frames on their way out. `put` never waits, so a stalled peer holds up nobody else.
 
-    Callers keep it bounded: subscriptions pause while it is `full`, and a connection stops reading requests
-    once it is a frame's size beyond that.
+    Callers keep it bounded: subscriptions pause while it is `full`, and a connection holds its requests back
+    (`web/lanes.py`).
     Only `run` sends, because aiohttp's blocked senders share one future, and cancelling one cancels all.
     """
 
     def __init__(self, socket: web.WebSocketResponse, capacity: int) -> None:
         self.size = 0  # bytes not yet handed to the socket
         self.capacity = capacity
+        self.on_shrunk: Callable[[], None] = lambda: None  # comes before those who wait in `shrink_to`
         self._socket = socket
-        self._frames: deque[tuple[bytes, bool]] = deque()
+        self._next_pong = 0.0
+        self._frames: deque[tuple[bytes, WSMsgType]] = deque()
         self._wake: asyncio.Future[None] | None = None  # what the writer sleeps on when it has nothing
         self._shrunk = asyncio.Event()
         self._closed = False
 
     def put(self, payload: bytes, text: bool) -> None:
+        self._put(payload, WSMsgType.TEXT if text else WSMsgType.BINARY)
+
+    def pong_every(self, seconds: float) -> None:
+        """Send a pong, unless it is too soon after the last or the peer has other frames coming."""
+        if not self._frames and monotonic() >= self._next_pong:
+            self._next_pong = monotonic() + seconds
+            self._put(b"", WSMsgType.PONG)
+
+    def _put(self, payload: bytes, kind: WSMsgType) -> None:
         if self._closed:
             return
-        self._frames.append((payload, text))
+        self._frames.append((payload, kind))
         self.size += len(payload)
         if self._wake is not None and not self._wake.done():
             self._wake.set_result(None)
@@ -47,9 +60,10 @@ class Outbox:
         try:
             while True:
                 while self._frames:
-                    payload, text = self._frames.popleft()
-                    await self._socket.send_frame(payload, WSMsgType.TEXT if text else WSMsgType.BINARY)
+                    payload, kind = self._frames.popleft()
+                    await self._socket.send_frame(payload, kind)
                     self.size -= len(payload)
+                    self.on_shrunk()
                     self._shrunk.set()
                 self._wake = loop.create_future()
                 await self._wake

@@ -5,10 +5,11 @@ from typing import TypeAlias
 
 import structlog
 
+from tgd.server.runtime.memory import is_out_of_memory
 from tgd.server.wire.encoding import encode_in_slices, find_long_lists
 from tgd.server.wire.requests import Fields, Request, RequestId
 from tgd_protocol.codec import encode
-from tgd_protocol.errors import Internal, TgdError
+from tgd_protocol.errors import Internal, TgdError, Unavailable
 
 log = structlog.get_logger()
 
@@ -44,5 +45,8 @@ def describe(error: Exception) -> Fields:
     """The `error` map. A fault in the daemon is logged, and the client learns only that there was one."""
     if isinstance(error, TgdError):
         return error.to_wire()
+    if is_out_of_memory(error):  # not in the engine, so a write may have been made
+        log.error("out of memory")
+        return Unavailable("the daemon ran out of memory").to_wire()
     log.error("request failed", exc_info=error)
     return Internal("a fault in tgd; the daemon's log has the details").to_wire()

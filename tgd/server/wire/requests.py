@@ -2,6 +2,7 @@
 
 from typing import Any, NamedTuple, TypeAlias
 
+from tgd.server.runtime.caller import Caller
 from tgd_protocol.changes import is_number
 from tgd_protocol.errors import BadRequest, TooLarge, excerpt
 from tgd_protocol.limits import Limits
@@ -19,6 +20,7 @@ class Request(NamedTuple):
     op: str
     fields: Fields
     text: bool  # it came as JSON rather than msgpack, and so will its reply
+    caller: Caller
 
 
 def read_id(message: Fields, limits: Limits) -> RequestId:

@@ -1,0 +1,77 @@
+"""A graph that runs the daemon out of memory."""
+
+import errno
+import re
+import sys
+from pathlib import Path
+
+import pytest
+
+from tests.server.busy import eventually
+from tests.server.hosting.test_clock import HOUR, trip, wall  # noqa: F401
+from tests.server.hosting.test_durability import chain
+from tests.server.hosting.test_searches import gauge, pose, until
+from tests.server.pigeons import ENDLESS
+from tests.server.wire import daemon, peer_of, process_of
+from tgd.server.hosting import alarms, clock, searches
+
+
+def cap_memory(pid, spare_bytes):
+    import resource
+
+    size = 1024 * int(re.search(r"VmSize:\s*(\d+)", Path(f"/proc/{pid}/status").read_text())[1])
+    resource.prlimit(pid, resource.RLIMIT_AS, (size + spare_bytes, size + spare_bytes))
+
+
+def exhausting(error, tries):
+    def work(*arguments):
+        tries.append(error)
+        raise error
+
+    return work
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="caps the memory of another process")
+async def test_under_a_cap_the_request_is_refused_and_every_graph_is_still_served():
+    async with process_of() as (process, url), peer_of(url) as peer:
+        await peer.add("quiet", "f", "a < b")
+        await peer.ok("apply", graph="large", changes=chain(1999))
+        cap_memory(process.pid, 12 * 2**20)
+        error = (await peer.ask("closure", graph="large", budget=60))["error"]
+        assert error["code"] == "too_large" and "out of memory on the graph 'large'" in error["message"]
+        assert await gauge(url, "tgd_graphs_loaded") == 1
+        assert (await peer.add("quiet", "g", "b < c"))["revision"] == 2
+        assert (await peer.ok("drop", graph="large"))["revision"] == 2
+
+
+@pytest.mark.parametrize("error", [MemoryError(), OSError(errno.ENOMEM, "Cannot allocate memory")])
+async def test_a_deadline_that_takes_too_much_is_tried_once_and_can_be_retracted(
+    tmp_path,
+    monkeypatch,
+    wall,  # noqa: F811
+    error,
+):
+    monkeypatch.setattr(alarms, "_RECHECK_SECONDS", 0.001)
+    async with daemon(store=str(tmp_path)) as url, peer_of(url) as peer:
+        await peer.ok("apply", graph="late", changes=trip(wall.now + HOUR))
+    wall.now += 2 * HOUR
+    monkeypatch.setattr(clock, "_advance", exhausting(error, tries := []))
+    async with daemon(store=str(tmp_path)) as url, peer_of(url) as peer:
+        await eventually(lambda: tries)
+        await until(url, "tgd_graphs_loaded", 0)
+        wall.now += 60
+        for _ in range(20):
+            assert await gauge(url, "tgd_alarms") == 1
+        assert len(tries) == 1
+        assert await peer.refusal("status", graph="late") == "too_large"
+        reply = await peer.ok("apply", graph="late", changes=[["retract", "waiting"]])
+        assert (reply["revision"], reply["status"]) == (2, "consistent")
+
+
+async def test_a_search_that_takes_too_much_is_given_up(monkeypatch):
+    monkeypatch.setattr(searches, "_search", exhausting(MemoryError(), tries := []))
+    async with daemon() as url, peer_of(url) as peer:
+        await pose(peer, "hard", ENDLESS)
+        await until(url, "tgd_graphs_loaded", 0)
+        assert (await peer.ok("status", graph="hard"))["status"] == "unknown"
+        assert len(tries) == 1

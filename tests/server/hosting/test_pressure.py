@@ -1,0 +1,155 @@
+"""Long work gives way to deadlines and drops, and ends when its sender has gone. Here it would never end else."""
+
+import asyncio
+
+import pytest
+
+from tests.server.busy import FOR_EVER, HARD_WRITE, eventually, post
+from tests.server.hosting.test_clock import HOUR, trip, wall  # noqa: F401
+from tests.server.hosting.test_durability import chain
+from tests.server.hosting.test_searches import until
+from tests.server.wire import daemon, peer_of
+from tgd.server.hosting import alarms, pressure
+from tgd.server.hosting.host import Host
+from tgd.server.web import lanes
+
+
+@pytest.fixture
+def clock(wall, monkeypatch):  # noqa: F811
+    monkeypatch.setattr(pressure, "time", wall.time)
+    monkeypatch.setattr(alarms, "_RECHECK_SECONDS", 0.01)
+    return wall
+
+
+@pytest.fixture
+def impatient(monkeypatch):
+    for module in (pressure, lanes):
+        monkeypatch.setattr(module, "SECONDS_BEFORE_RELIEF", 0.0)
+
+
+@pytest.fixture
+def checks(monkeypatch):
+    """The calls that have run for long enough to be under pressure."""
+    seen, is_in_the_way = set(), pressure.Pressure._is_in_the_way
+
+    def spy(self, seconds):
+        seen.add(self)
+        return is_in_the_way(self, seconds)
+
+    monkeypatch.setattr(pressure.Pressure, "_is_in_the_way", spy)
+    return seen
+
+
+async def violation(peer):
+    while True:
+        for event in (await peer.frame())["events"]:
+            if event["type"] == "violation":
+                return event["fact"]
+
+
+async def test_a_deadline_is_told_during_a_long_write(busy_daemon, clock, checks):
+    async with busy_daemon() as (url, graph), peer_of(url) as writer, peer_of(url) as listener:
+        await writer.ok("apply", graph=graph, changes=trip(clock.now + HOUR))
+        await listener.ok("subscribe", graph=graph)
+        checks.clear()
+        writing = asyncio.create_task(writer.ok(graph=graph, **HARD_WRITE))
+        await eventually(lambda: checks)
+        clock.now += HOUR + 1
+        assert await violation(listener) == "waiting"
+        assert (await writing)["undecided"]
+
+
+async def test_a_write_is_hurried_by_the_deadline_and_not_by_an_early_alarm(clock, monkeypatch):
+    found, find = [], Host.find_deadline
+
+    async def spy(self):
+        found.append(await find(self))
+        return found[-1]
+
+    monkeypatch.setattr(Host, "find_deadline", spy)
+    deadline = clock.now + HOUR
+    async with daemon(max_budget=FOR_EVER) as url, peer_of(url) as writer, peer_of(url) as listener:
+        await listener.ok("subscribe", graph="g")
+        await writer.ok(
+            "apply", graph="g", changes=trip(deadline) + chain(600, "c")
+        )  # too large to look ahead
+        writing = asyncio.create_task(writer.ok(graph="g", **HARD_WRITE))
+        await eventually(lambda: found)
+        clock.now += 1
+        await asyncio.sleep(0.1)
+        assert found == [pytest.approx(deadline, abs=1e-3)] and not writing.done()
+        clock.now += HOUR
+        assert await violation(listener) == "waiting"
+        assert (await writing)["undecided"]
+
+
+async def test_deadlines_are_told_during_a_long_query_which_still_gets_its_answer(clock, slow_query):
+    async with daemon() as url, peer_of(url) as asker, peer_of(url) as listener:
+        later = [["assert", "shop", ["pay", "<=", clock.now + 2 * HOUR]], ["assert", "unpaid", "@now <= pay"]]
+        await asker.ok("apply", graph="g", changes=trip(clock.now + HOUR) + later)
+        await listener.ok("subscribe", graph="g")
+        asking = asyncio.create_task(asker.ok("scenario", graph="g"))
+        await eventually(lambda: slow_query.running)
+        for fact in ("waiting", "unpaid"):
+            clock.now += HOUR + 1
+            assert await violation(listener) == fact
+        slow_query.released = True
+        assert (await asking)["revision"] == 1
+        assert (await asker.ok("status", graph="g"))["revision"] == 3
+
+
+@pytest.mark.parametrize(
+    ("busy_daemon", "way"),
+    [("alone", "socket"), ("alone", "post"), ("cluster", "socket")],
+    indirect=["busy_daemon"],
+)
+async def test_a_query_ends_when_its_sender_has_gone(busy_daemon, slow_query, way):
+    async def ask():
+        if way == "post":
+            return await post(url, "scenario", graph=graph)
+        async with peer_of(url) as peer:
+            await peer.send({"id": 0, "op": "scenario", "graph": graph})
+            return await peer.ok("graphs")
+
+    async with busy_daemon() as (url, graph), peer_of(url) as other:
+        revision = (await other.add(graph, "f", "a < b"))["revision"]
+        asking = asyncio.create_task(ask())
+        await eventually(lambda: slow_query.running)
+        asking.cancel()
+        await eventually(lambda: not slow_query.running)
+        assert await other.ok("relation", graph=graph, pairs=[["a", "b"]]) == {
+            "revision": revision,
+            "relations": ["<"],
+        }
+
+
+async def test_a_write_stands_but_searches_no_more_when_its_sender_has_gone():
+    async with daemon(max_budget=FOR_EVER) as url, peer_of(url) as other:
+        async with peer_of(url) as peer:
+            await peer.send({"id": 0, "graph": "g", **HARD_WRITE})
+            await until(url, "tgd_requests_pending", 1)
+        assert (await other.ok("status", graph="g"))["undecided"]
+
+
+@pytest.mark.parametrize(
+    "relief", [{"op": "drop"}, {"op": "apply", "changes": [["retract", "p0"]], "budget": 0}]
+)
+async def test_a_long_write_gives_way_to_a_drop_or_a_retraction(impatient, relief):
+    async with daemon(max_budget=FOR_EVER) as url, peer_of(url) as writer, peer_of(url) as other:
+        writing = asyncio.create_task(writer.ok(graph="g", **HARD_WRITE))
+        await until(url, "tgd_requests_pending", 1)
+        assert (await other.ok(graph="g", **relief))["revision"] == 2
+        assert (await writing)["revision"] == 1
+
+
+async def test_a_drop_gets_past_its_own_senders_long_queries(busy_daemon, impatient, slow_query):
+    async with busy_daemon() as (url, graph), peer_of(url) as peer:
+        revision = (await peer.add(graph, "f", "a < b"))["revision"]
+        await peer.send({"id": "aside", "op": "scenario", "graph": graph})
+        await peer.send({"id": "given up", "op": "scenario", "graph": graph})
+        await peer.send({"id": "drop", "op": "drop", "graph": graph})
+        replies = {(reply := await peer.receive())["id"]: reply for _ in range(2)}
+        assert replies["drop"]["revision"] == revision + 1
+        assert replies["given up"]["error"]["code"] == "unavailable"
+        slow_query.released = True
+        assert (await peer.receive())["revision"] == revision
