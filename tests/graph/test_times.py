@@ -76,9 +76,9 @@ def test_the_engine_says_when_the_clock_matters_and_makes_a_revision_only_then()
 
 def test_a_graph_in_this_process_notices_the_wall_clock(monkeypatch):
     graph = tgd.Graph()
-    monkeypatch.setattr("tgd.local.time", lambda: 50.0)
+    monkeypatch.setattr("tgd.local.keeper.time", lambda: 50.0)
     assert graph.add("@now < p", "p <= @60").now == 50
-    monkeypatch.setattr("tgd.local.time", lambda: 60.0)
+    monkeypatch.setattr("tgd.local.keeper.time", lambda: 60.0)
     status = graph.status()
     assert (status.status, status.revision, status.now) == ("inconsistent", 2, 60)
     assert verdict([["assert", "1", "@now < p and p <= @60"]]) == "inconsistent"

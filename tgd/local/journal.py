@@ -1,0 +1,164 @@
+"""What an in-process graph keeps beside its engine: enough to make that again, and to roll it back.
+
+It is a snapshot and a log of the revisions since. The log is a run of msgpack values. Each revision is
+
+    [mark, asserted]
+
+and one that did more than assert facts has a map of the rest before that, with the names of `_Entry`'s fields.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator, Sequence
+from io import BytesIO
+from typing import Any, NamedTuple
+
+import msgpack
+
+from tgd.graph import Engine, Restorer, Revision, Undo
+from tgd_protocol.changes import Change
+from tgd_protocol.errors import Compacted
+from tgd_protocol.limits import Limits
+
+_SPARE_UNDOS = 2  # a call that is undone may have made two revisions: the clock's and its own
+_LITTLE = 64 * 1024  # bytes that are not worth any work to free
+
+
+class _Entry(NamedTuple):
+    """A revision, as a `Restorer` takes it."""
+
+    asserted: list[Change]
+    undo: Undo
+    status: str
+    undecided: list[str] | None = None
+    violations: Sequence[dict[str, Any]] = ()
+    resolved: Sequence[tuple[str, str]] = ()
+    dropped: bool = False
+    carry: dict[str, Any] = {}  # noqa: RUF012 (never written to)
+
+
+class Journal:
+    """To forget the latest call, however far it got, cut `log` back to the length that it had."""
+
+    def __init__(self, limits: Limits, parts: list[bytes], log: bytes, undos: dict[int, Undo]) -> None:
+        self.limits = limits
+        self.log = bytearray(log)
+        self.is_wasteful = False  # whether a snapshot would free enough to pay for itself
+        self._parts = parts
+        self._snapshot_bytes = sum(map(len, parts))
+        self._waste = 0  # bytes of the log that are not assertions
+        # A ring, by revision. What a forgotten call leaves here is overwritten before it can be read.
+        self._undos = undos
+        self._ring = limits.history + _SPARE_UNDOS
+        self._status: str | None = None  # as last logged; None has the next revision logged in full
+        self._undecided: list[str] | None = None
+        self._pack = _packer()
+
+    def record(self, revision: Revision) -> None:
+        """Packing cannot wait, since `asserted` may hold lists that the caller goes on to change."""
+        undo = self._undos[revision.number % self._ring] = revision.undo
+        mark, removed, restored = undo
+        if (
+            removed
+            or restored
+            or revision.carry
+            or revision.violations
+            or revision.resolved
+            or revision.dropped
+            or revision.status != self._status
+            or revision.undecided != self._undecided
+        ):
+            self._record_rest(revision)
+        self._append((mark, revision.asserted))
+
+    def latest_undos(self, count: int, revision: int) -> list[Undo]:
+        """Those of the `count` revisions up to the present one, oldest first."""
+        if count > self.limits.history:
+            oldest = revision - self.limits.history
+            raise Compacted(f"revision {revision - count} is no longer kept; the oldest is {oldest}")
+        return [self._undos[number % self._ring] for number in range(revision - count + 1, revision + 1)]
+
+    def compacted(self, engine: Engine) -> Journal:
+        """The same graph, with an empty log."""
+        self.is_wasteful, self._waste = False, 0  # so that a want of memory does not fail every later call
+        return Journal(self.limits, engine.snapshot(_never), b"", self._undos)
+
+    def restore(self, length: int) -> Engine:
+        """Forget all but the first `length` bytes of the log, and make the engine that those lead to."""
+        del self.log[length:]
+        self._status, self._undecided, self._pack = None, None, _packer()
+        restorer = Restorer(self.limits, _never)
+        for part in self._parts:
+            restorer.load(part)
+        for entry in self._entries():
+            restorer.replay(entry)
+        return restorer.finish()
+
+    def to_plain(self, length: int) -> dict[str, Any]:
+        """All but the limits, with `length` bytes of the log, as values that share nothing that can change."""
+        return {
+            "snapshot": tuple(self._parts),
+            "log": bytes(self.log[:length]),
+            "waste": self._waste,
+            "undos": msgpack.packb(self._undos),
+        }
+
+    @staticmethod
+    def from_plain(limits: Limits, plain: dict[str, Any]) -> Journal:
+        undos = msgpack.unpackb(plain["undos"], strict_map_key=False)
+        ring = {place: Undo(*undo) for place, undo in undos.items()}
+        journal = Journal(limits, list(plain["snapshot"]), plain["log"], ring)
+        journal._waste = plain["waste"]
+        return journal
+
+    def _record_rest(self, revision: Revision) -> None:
+        rest: dict[str, Any] = {}
+        if revision.undo.removed or revision.undo.restored:
+            rest["undo"] = revision.undo[1:]
+        if revision.carry:
+            rest["carry"] = revision.carry
+        if revision.violations:
+            rest["violations"] = [violation.to_wire() for violation in revision.violations]
+        if revision.resolved:
+            rest["resolved"] = revision.resolved
+        if revision.dropped:
+            rest["dropped"] = True
+        if revision.status != self._status:
+            rest["status"] = self._status = revision.status
+        if revision.undecided != self._undecided:
+            rest["undecided"] = self._undecided = list(revision.undecided)
+        self._waste += self._append(rest)
+        if self._waste > _LITTLE and 3 * self._waste > self._snapshot_bytes + len(self.log):
+            self.is_wasteful = True
+
+    def _append(self, value: object) -> int:
+        """Returns how many bytes it took."""
+        packed = self._pack(value)
+        self.log += packed
+        size = len(packed)
+        if size > _LITTLE:
+            self._pack = _packer()
+        return size
+
+    def _entries(self) -> Iterator[_Entry]:
+        status = ""  # the log's first revision has one
+        rest: dict[str, Any] = {}
+        for value in msgpack.Unpacker(BytesIO(self.log), strict_map_key=False, max_buffer_size=0):
+            if isinstance(value, dict):
+                rest = value
+                continue
+            mark, asserted = value
+            status = rest.pop("status", status)
+            undo = Undo(mark, *rest.pop("undo", ([], [])))
+            yield _Entry(asserted, undo, status, **rest)
+            rest = {}
+
+
+def _packer() -> Callable[[Any], bytes]:
+    """A packer is quicker than `packb`, but keeps a buffer as large as the largest value that it has packed."""
+    return msgpack.Packer(buf_size=256).pack  # type: ignore[call-arg]  # the stubs predate it
+
+
+def _never() -> bool:
+    """No budget applies. As Python code, this still lets a signal handler run during compiled work."""
+    return False
