@@ -2,9 +2,9 @@
 
 It is a snapshot and a log of the revisions since. The log is a run of msgpack values. Each revision is
 
-    [mark, asserted]
+    [asserted, mark, removed, restored]
 
-and one that did more than assert facts has a map of the rest before that, with the names of `_Entry`'s fields.
+and one that did more than change facts has a map of the rest before that, with the names of `_Entry`'s fields.
 """
 
 from __future__ import annotations
@@ -21,7 +21,7 @@ from tgd_protocol.errors import Compacted
 from tgd_protocol.limits import Limits
 
 _SPARE_UNDOS = 2  # a call that is undone may have made two revisions: the clock's and its own
-_LITTLE = 64 * 1024  # bytes that are not worth any work to free
+_LITTLE = 256 * 1024  # bytes that are not worth any work to free
 
 
 class _Entry(NamedTuple):
@@ -46,7 +46,7 @@ class Journal:
         self.is_wasteful = False  # whether a snapshot would free enough to pay for itself
         self._parts = parts
         self._snapshot_bytes = sum(map(len, parts))
-        self._waste = 0  # bytes of the log that are not assertions
+        self._waste = 0  # bytes of the log in entries that do more than assert facts
         # A ring, by revision. What a forgotten call leaves here is overwritten before it can be read.
         self._undos = undos
         self._ring = limits.history + _SPARE_UNDOS
@@ -59,9 +59,7 @@ class Journal:
         undo = self._undos[revision.number % self._ring] = revision.undo
         mark, removed, restored = undo
         if (
-            removed
-            or restored
-            or revision.carry
+            revision.carry
             or revision.violations
             or revision.resolved
             or revision.dropped
@@ -69,7 +67,9 @@ class Journal:
             or revision.undecided != self._undecided
         ):
             self._record_rest(revision)
-        self._append((mark, revision.asserted))
+        size = self._append([revision.asserted, mark, removed, restored])
+        if removed or not revision.asserted:
+            self._note_waste(size)
 
     def latest_undos(self, count: int, revision: int) -> list[Undo]:
         """Those of the `count` revisions up to the present one, oldest first."""
@@ -113,8 +113,6 @@ class Journal:
 
     def _record_rest(self, revision: Revision) -> None:
         rest: dict[str, Any] = {}
-        if revision.undo.removed or revision.undo.restored:
-            rest["undo"] = revision.undo[1:]
         if revision.carry:
             rest["carry"] = revision.carry
         if revision.violations:
@@ -127,7 +125,10 @@ class Journal:
             rest["status"] = self._status = revision.status
         if revision.undecided != self._undecided:
             rest["undecided"] = self._undecided = list(revision.undecided)
-        self._waste += self._append(rest)
+        self._note_waste(self._append(rest))
+
+    def _note_waste(self, size: int) -> None:
+        self._waste += size
         if self._waste > _LITTLE and 3 * self._waste > self._snapshot_bytes + len(self.log):
             self.is_wasteful = True
 
@@ -147,10 +148,9 @@ class Journal:
             if isinstance(value, dict):
                 rest = value
                 continue
-            mark, asserted = value
+            asserted, *undo = value
             status = rest.pop("status", status)
-            undo = Undo(mark, *rest.pop("undo", ([], [])))
-            yield _Entry(asserted, undo, status, **rest)
+            yield _Entry(asserted, Undo(*undo), status, **rest)
             rest = {}
 
 
