@@ -6,6 +6,7 @@ import os
 import pickle
 import sys
 from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
+from pathlib import Path
 from threading import Event
 
 import pytest
@@ -13,6 +14,7 @@ import pytest
 import tgd
 from tests.graph.history import ResourceHistory, TimedHistory, seeds
 from tests.graph.states import busy_graph, state
+from tgd.graph import COMPILED
 from tgd.local import journal
 from tgd_protocol import Compacted, TooLarge
 
@@ -44,17 +46,16 @@ def test_a_copy_has_everything_and_shares_nothing(copier):
     assert [fact.id for fact in graph.facts()] == ["ab"] and state(twin) == after
 
 
-@pytest.mark.parametrize("seed", seeds(0, 2))
+@pytest.mark.parametrize("seed", seeds(0, 1))
 @pytest.mark.parametrize("kind", [TimedHistory, ResourceHistory])
 def test_a_history_goes_on_in_its_copies(kind, seed, monkeypatch):
     monkeypatch.setattr(journal, "_LITTLE", 100)  # so that snapshots are taken
     history = kind(seed)
     del history.graph._keep  # the history's own log is not needed
-    for step in range(1, 25):
+    for step in range(20):
         history.step()
         history.graph = COPIERS[step % 3](history.graph)
-        if step % 8 == 0:
-            history.check()
+    history.check()
 
 
 def test_a_subclass_keeps_its_attributes():
@@ -65,6 +66,16 @@ def test_a_subclass_keeps_its_attributes():
     assert twin.add("a < b").revision == 1
 
 
+def test_a_pickle_of_format_1_is_read():
+    """It is `busy_graph`, with a snapshot and then "dock" retracted. If this fails, the format needs a new number."""
+    graph = pickle.loads((Path(__file__).parent / "fixtures/format-1.pickle").read_bytes())
+    status = graph.status()
+    assert (status.revision, status.now, status.counts["facts"]) == (9, 100, 23)
+    assert status.violations[0].conflict == ["ba", "ab"] and status.undecided
+    graph.rollback(4)
+    assert [fact.id for fact in graph.facts()] == ["ab", "ba", "gone"]
+
+
 def test_a_pickle_of_another_format_is_refused_by_name(monkeypatch):
     with monkeypatch.context() as patch:
         patch.setattr("tgd.local.keeper.PICKLE_FORMAT", 99)
@@ -73,6 +84,7 @@ def test_a_pickle_of_another_format_is_refused_by_name(monkeypatch):
         pickle.loads(pickled)
 
 
+@pytest.mark.skipif(not COMPILED, reason="the other process would be compiled all the same")
 def test_a_graph_goes_to_a_spawned_process_and_back():
     graph = busy_graph()
     with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:

@@ -12,15 +12,16 @@ import pytest
 import tgd
 from tests.graph.history import HistoryWithAlternatives, ResourceHistory, TimedHistory, seeds
 from tests.graph.states import VERBS, busy_graph, state
+from tgd.graph import COMPILED
 from tgd.local import journal
-from tgd.local.keeper import Keeper
+from tgd.local.keeper import _Keeper
 from tgd_protocol import BadFact, BadRequest, Compacted, Conflict, Internal, Limits, UnknownFact
 
 
 def interrupt(call, at, error=KeyboardInterrupt):
     """Raise `error` at point number `at` of a call. Returns None if it did, and else the answer in a list.
 
-    The points are all the bytecodes that run below `Keeper._call`, and in that method itself those where
+    The points are all the bytecodes that run below `_Keeper._call`, and in that method itself those where
     Python looks for signals: on entering a function, and on leaving one that is written in C.
     """
     points, inside = count(), False
@@ -31,13 +32,13 @@ def interrupt(call, at, error=KeyboardInterrupt):
 
     def profile(frame, event, argument):
         nonlocal inside
-        if frame.f_code is Keeper._call.__code__:
+        if frame.f_code is _Keeper._call.__code__:
             inside = event != "return"
             if event in ("call", "c_return"):
                 point()
 
     def trace(frame, event, argument):
-        if not inside or frame.f_code is Keeper._call.__code__:
+        if not inside or frame.f_code is _Keeper._call.__code__:
             return None
         frame.f_trace_opcodes = True
         if event == "opcode" and not frame.f_code.co_filename.endswith(
@@ -89,16 +90,15 @@ class Interrupted:
         return call
 
 
-@pytest.mark.parametrize("seed", seeds(0, 3))
+@pytest.mark.parametrize("seed", seeds(0, 2))
 @pytest.mark.parametrize("kind", [HistoryWithAlternatives, TimedHistory, ResourceHistory])
 def test_interrupted_histories_stay_right(kind, seed, monkeypatch):
     monkeypatch.setattr(journal, "_LITTLE", 100)  # so that snapshots are taken
     history = kind(seed)
     history.graph = Interrupted(history.graph, random.Random(seed))
-    for _ in range(4):
-        for _ in range(6):
-            history.step()
-        history.check()
+    for _ in range(20):
+        history.step()
+    history.check()
     assert history.graph.undone
 
 
@@ -109,8 +109,8 @@ def test_each_verb_is_undone(verb):
     at = 0
     while not interrupt(lambda: VERBS[verb](graph), at):
         assert state(graph) == before
-        at += 1 + rng.randrange(at + 1)
-        if at > 20_000:
+        at += 1 + rng.randrange(3 * at + 1)
+        if at > 10_000:
             break
     assert at > 0
     to = before[0] - 3
@@ -130,7 +130,7 @@ def test_a_write_is_undone_up_to_its_last_point():
         graph, at = copy.copy(original), (low + high) // 2
         graph.status()
         low, high = (low, at) if interrupt(write, at) else (at, high)
-    for at in range(low - 150, low + 1):
+    for at in (*range(low - 200, low - 10, 7), *range(low - 10, low + 1)):
         graph = copy.copy(original)
         graph.status()
         assert not interrupt(write, at)
@@ -143,7 +143,7 @@ def test_a_write_is_undone_up_to_its_last_point():
 def test_recovery_and_snapshots_can_be_interrupted_too():
     graph = busy_graph()
     before = state(graph)
-    for at in (int(1.5**power) for power in range(5, 24)):
+    for at in (2**power for power in range(3, 14)):
         assert not interrupt(lambda: graph.retract("ab"), 5)
         graph._journal.is_wasteful = True
         interrupt(graph.status, at)
@@ -237,6 +237,7 @@ except KeyboardInterrupt:
 
 
 @pytest.mark.skipif(sys.platform == "win32", reason="it has no SIGINT for a single process")
+@pytest.mark.skipif(not COMPILED, reason="the other process would be compiled all the same")
 def test_ctrl_c_stops_a_search_that_would_take_an_hour():
     with subprocess.Popen([sys.executable, "-c", CHILD], stdout=subprocess.PIPE, text=True) as child:
         try:

@@ -6,13 +6,13 @@ from typing import Any, Literal
 
 from tgd import graph
 from tgd.graph import Engine, Revision
-from tgd.local.keeper import Keeper, Overdue, timer
+from tgd.local.keeper import Overdue, _Keeper, timer
 from tgd_protocol.changes import Change, FactLike, assertions
 from tgd_protocol.limits import DEFAULT_BUDGET, DEFAULT_LIMITS, Limits
 from tgd_protocol.results import Answers, Bounds, Entailment, LiveFact, Result, Scenario, Status, Verdict
 
 
-class Graph(Keeper):
+class Graph(_Keeper):
     """A set of live facts, kept in order as they come and go.
 
     >>> story = Graph()

@@ -19,13 +19,13 @@ from tgd_protocol.limits import DEFAULT_BUDGET, Limits
 T = TypeVar("T")
 Overdue: TypeAlias = Callable[[], bool]
 
-PICKLE_FORMAT = 1  # of `Keeper.__getstate__`, and so of the journal and of snapshots
+PICKLE_FORMAT = 1  # of `_Keeper.__getstate__`, and so of the journal and of snapshots
 
 _OWN = ("_journal", "_engine", "_lock", "_running", "_calls", "_sound", "_latest_wall")
-_keepers: "WeakValueDictionary[int, Keeper]" = WeakValueDictionary()
+_keepers: "WeakValueDictionary[int, _Keeper]" = WeakValueDictionary()
 
 
-class Keeper:
+class _Keeper:
     """Runs calls on an engine one at a time, each wholly or not at all.
 
     An exception can come at any point, even while an earlier one is being handled, so nothing depends on
