@@ -20,9 +20,12 @@ def assertions(
     facts: Sequence[FactLike], id: str | None, priority: float, note: Any
 ) -> tuple[list[str], list[Change]]:
     """The ids and the changes for `add`. Ids that are made up never collide with another writer's."""
-    if id is not None and len(facts) != 1:
+    if len(facts) == 1:
+        id = secrets.token_hex(8) if id is None else id
+        return [id], [assertion(id, facts[0], priority, note)]
+    if id is not None:
         raise BadRequest(f"an id names one fact, but {len(facts)} were given: use apply to name several")
-    ids = [id] if id is not None else [secrets.token_hex(8) for _ in facts]
+    ids = [secrets.token_hex(8) for _ in facts]
     return ids, [assertion(id, fact, priority, note) for id, fact in zip(ids, facts, strict=True)]
 
 

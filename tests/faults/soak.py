@@ -56,7 +56,7 @@ def _fields(op, rng, live):
         ],
         "to": None,
         "pairs": [rng.sample(_POINTS, 2) for _ in range(5)],
-        "fact": " < ".join(rng.sample(_POINTS, 2)),
+        "fact": f"f{ids[0]}" if op == "conflict" else " < ".join(rng.sample(_POINTS, 2)),
         "budget": rng.choice([0, 0.01, 0.1]),
         "key": f"k{rng.getrandbits(64)}",
         "dry_run": rng.random() < 0.2,

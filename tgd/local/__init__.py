@@ -146,7 +146,7 @@ class Graph(_Keeper):
 
     def conflict(self, id: str, *, budget: float = DEFAULT_BUDGET) -> Explanation:
         """The whole conflict of a held fact, also where its violation is `partial`."""
-        return Explanation.from_wire(self._engine_now().conflict(id, _timer(budget)))
+        return Explanation.from_wire(self._call(lambda engine, overdue: engine.conflict(id, overdue), budget))
 
     def scenario(self, *, budget: float = DEFAULT_BUDGET) -> Scenario:
         """One way in which all the active facts hold."""
