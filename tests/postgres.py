@@ -1,4 +1,4 @@
-"""A real PostgreSQL in a temporary folder, on a free port of loopback."""
+"""A real PostgreSQL or PgBouncer in a temporary folder, on a free port of loopback."""
 
 import os
 import re
@@ -6,10 +6,13 @@ import shutil
 import socket
 import subprocess
 import tempfile
+from contextlib import contextmanager
 from itertools import count
 from pathlib import Path
 
 import pytest
+
+_USER = "nobody" if os.geteuid() == 0 else None  # neither program runs as root
 
 
 def find_programs():
@@ -19,36 +22,72 @@ def find_programs():
     return Path(initdb).resolve().parent if initdb else None
 
 
+def require_postgres():
+    pytest.importorskip("asyncpg", reason="asyncpg is not installed: pip install 'tgd[postgres]'")
+    if find_programs() is None:
+        pytest.skip("PostgreSQL is not installed: on Debian, apt-get install postgresql")
+
+
+def reserved_port():
+    """A socket that is bound and never listens, which keeps its port from others while a server is down."""
+    reservation = socket.socket()
+    reservation.setsockopt(socket.SOL_SOCKET, socket.SO_REUSEADDR, 1)
+    reservation.bind(("127.0.0.1", 0))
+    return reservation
+
+
 class Postgres:
     """Runs from entering it until leaving it. Every method blocks."""
 
-    def __init__(self):
+    def __init__(self, standby_of=None):
+        self._primary = standby_of
         self._programs = find_programs()
         self._numbers = count(1)
-        self._user = "nobody" if os.geteuid() == 0 else None  # PostgreSQL refuses to run as root
         self.running = False
 
     def __enter__(self):
         self.folder = Path(tempfile.mkdtemp(prefix="tgd-postgres-"))
+        self._reservation = reserved_port()
+        self.port = self._reservation.getsockname()[1]
         try:
-            if self._user:
-                shutil.chown(self.folder, self._user)
-            self._run("initdb", "-D", "data", "-U", "tgd", "-A", "trust", "-E", "UTF8", "--no-locale", "-N")
-            with socket.create_server(("127.0.0.1", 0)) as probe:
-                self.port = probe.getsockname()[1]
-            with (self.folder / "data" / "postgresql.conf").open("a") as settings:
-                settings.write(
-                    f"listen_addresses='127.0.0.1'\nport={self.port}\nunix_socket_directories=''\n"
+            if _USER:
+                shutil.chown(self.folder, _USER)
+            if self._primary:
+                self._run("pg_basebackup", "-D", "data", "-d", self._primary.url(), "-R", "-N", "-c", "fast")
+            else:
+                self._run(
+                    "initdb", "-D", "data", "-U", "tgd", "-A", "trust", "-E", "UTF8", "--no-locale", "-N"
                 )
+            self.configure(listen_addresses="127.0.0.1", port=self.port, unix_socket_directories="")
             self.start()
         except BaseException:
-            shutil.rmtree(self.folder)
+            self.__exit__()
             raise
         return self
 
     def __exit__(self, *_):
         self.stop("immediate")
+        self._reservation.close()
         shutil.rmtree(self.folder)
+
+    def url(self, database="postgres"):
+        return f"postgresql://tgd@127.0.0.1:{self.port}/{database}"
+
+    def configure(self, **settings):
+        """They hold from the next start."""
+        with (self.folder / "data" / "postgresql.conf").open("a") as file:
+            file.writelines(f"{name} = '{value}'\n" for name, value in settings.items())
+
+    def install(self, path):
+        """Give the server its own copy of a file, and return where that is."""
+        copy = Path(shutil.copy(path, self.folder))
+        copy.chmod(0o600)
+        if _USER:
+            shutil.chown(copy, _USER)
+        return copy
+
+    def promote(self):
+        self._run("pg_ctl", "promote", "-D", "data", "-w")
 
     def start(self):
         if not self.running:
@@ -70,7 +109,7 @@ class Postgres:
         name = f"test{next(self._numbers)}"
         self.start()  # a test that failed may have left it stopped
         self._run("createdb", "-h", "127.0.0.1", "-p", str(self.port), "-U", "tgd", name)
-        return f"postgresql://tgd@127.0.0.1:{self.port}/{name}"
+        return self.url(name)
 
     def new_database_from(self, script):
         """The URL of a database that holds what `dump` gave."""
@@ -97,7 +136,7 @@ class Postgres:
         done = subprocess.run(
             [self._programs / program, *arguments],
             cwd=self.folder,
-            user=self._user,
+            user=_USER,
             env={name: value for name, value in os.environ.items() if not name.startswith("PG")},
             input=input,
             capture_output=True,
@@ -109,11 +148,36 @@ class Postgres:
         return done.stdout
 
 
+@contextmanager
+def pgbouncer(server, url, **settings):
+    """Gives the URL of the same database through a PgBouncer, which has its defaults but for `settings`."""
+    program = shutil.which("pgbouncer") or shutil.which("pgbouncer", path="/usr/sbin")
+    if program is None:
+        pytest.skip("PgBouncer is not installed: on Debian, apt-get install pgbouncer")
+    with reserved_port() as reservation:
+        port = reservation.getsockname()[1]
+        settings |= {
+            "listen_addr": "127.0.0.1",
+            "listen_port": port,
+            "unix_socket_dir": "",
+            "auth_type": "any",
+        }
+        settings |= {"log_connections": 0, "log_disconnections": 0}  # nobody reads its log once it is up
+        lines = ["[databases]", f"* = host=127.0.0.1 port={server.port} user=tgd", "[pgbouncer]"]
+        file = server.folder / f"pgbouncer-{port}.ini"
+        file.write_text("\n".join([*lines, *(f"{name} = {value}" for name, value in settings.items()), ""]))
+        file.chmod(0o644)
+        with subprocess.Popen([program, file], user=_USER, stderr=subprocess.PIPE, text=True) as process:
+            try:
+                assert any("process up" in line for line in process.stderr), "PgBouncer did not start"
+                yield url.replace(f":{server.port}/", f":{port}/")
+            finally:
+                process.kill()
+
+
 @pytest.fixture(scope="session")
 def postgres():
     """One server for each test process."""
-    pytest.importorskip("asyncpg", reason="asyncpg is not installed: pip install 'tgd[postgres]'")
-    if find_programs() is None:
-        pytest.skip("PostgreSQL is not installed: on Debian, apt-get install postgresql")
+    require_postgres()
     with Postgres() as server:
         yield server

@@ -61,12 +61,15 @@ class Cluster:
 
 
 @asynccontextmanager
-async def running_cluster(database, folder, lease_seconds, size=3):
+async def running_cluster(database, folder, lease_seconds, size=3, store=None):
+    """`store` is the daemons' URL of the database, if that differs."""
     async with AsyncExitStack() as stack:
         servers = []
         for number in range(size):
             (folder / str(number)).mkdir()
-            servers.append(Server(folder / str(number), "--lease-seconds", lease_seconds, store=database))
+            servers.append(
+                Server(folder / str(number), "--lease-seconds", lease_seconds, store=store or database)
+            )
             stack.push_async_exit(servers[-1])
         async with asyncio.TaskGroup() as tasks:  # at once, so that they race to create the schema
             for server in servers:

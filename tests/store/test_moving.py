@@ -1,15 +1,18 @@
 """`tgd migrate`."""
 
 import asyncio
+import random
 
 import pytest
 from click.testing import CliRunner
 
-from tests.store.test_sqlite import DAMAGES, Opened
+from tests.store.test_sqlite import DAMAGES, Opened, execute
 from tests.store.test_stores import compacted_past, fill
 from tgd.cli import main
 from tgd.store import Head, Receipt, files
 from tgd_protocol import Compacted
+
+LONG_KEY = random.Random(1).randbytes(2000).hex()
 
 
 async def migrate(folder, url):
@@ -24,7 +27,7 @@ async def everything(store):
         await store.read_graph("g", 2, 99),
         await store.read_prefix("h", 0, 99),
         await store.read_snapshot("g", 0, 99),
-        [await store.find_receipt("h", key) for key in ("k", "bare")],
+        [await store.find_receipt("h", key) for key in ("k", "bare", LONG_KEY)],
     )
 
 
@@ -37,6 +40,7 @@ async def folder(tmp_path):
         head = Head("h", 1, "inconsistent", True, 2.5, 7)
         await store.append(head, b"record 7" + bytes(1_200_000), Receipt("k", b"digest", 1, b"reply"))
         await store.keep_receipt("h", Receipt("bare", b"other", 1, b"no change"))
+        await store.keep_receipt("h", Receipt(LONG_KEY, b"long", 1, b"no change"))
     return tmp_path
 
 
@@ -66,3 +70,12 @@ async def test_stores_that_are_in_use_absent_or_damaged_are_refused(folder, post
         DAMAGES["a byte changed"](folder / files.DATABASE)
         assert "damaged" in (await migrate(folder, url))[1]
         assert await new.heads() == []
+
+
+async def test_a_name_that_is_too_long_or_a_lost_piece_stops_the_move(folder, postgres):
+    url = postgres.new_database()
+    async with Opened(folder) as store:
+        await fill(store, LONG_KEY, 1)
+    assert "the limit on PostgreSQL" in (await migrate(folder, url))[1]
+    execute(folder / files.DATABASE, "DELETE FROM pieces WHERE number = 1")
+    assert "missing from the table pieces" in (await migrate(folder, url))[1]

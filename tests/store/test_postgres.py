@@ -1,13 +1,17 @@
 """What only a store that several daemons share can get wrong."""
 
 import asyncio
+import random
 import sys
 
 import pytest
 from structlog.testing import capture_logs
 
+from tests.server.wire import daemon, peer_of
+from tests.store.test_stores import compacted_past, fill
 from tgd.store import SHARDS, Head, Receipt, open_store, shard_of, shown_store
-from tgd_protocol import BadRequest, Limits, Unavailable
+from tgd.store.cluster import INDEXED_BYTES
+from tgd_protocol import BadRequest, Compacted, Limits, Unavailable
 
 LONG = 600
 
@@ -83,6 +87,7 @@ async def test_a_newcomer_gets_only_what_is_released(owner, member):
 
 WRITES = {
     "append": lambda store: store.append(Head("g", 2), b"stale", Receipt("k", b"", 2, b"")),
+    "pieces": lambda store: store.append(Head("g", 2), bytes(2_000_000), None),
     "snapshot": lambda store: store.save_snapshot("g", 1, [b"stale"]),
     "receipt": lambda store: store.keep_receipt("g", Receipt("k", b"", 1, b"")),
     "wake": lambda store: store.set_wake("g", 5.0),
@@ -124,9 +129,12 @@ async def test_a_wrong_revision_fails_alone_and_leaves_no_gap(owner):
 async def test_a_write_that_timed_out_is_settled_by_a_new_epoch(owner, admin, monkeypatch):
     with monkeypatch.context() as patch:
         patch.setattr("tgd.store.postgres.store.seconds_for", lambda size: 0.2)
+        patch.setattr("tgd.store.postgres.diagnosis._SECONDS", LONG)
         async with admin.transaction():
             await admin.execute("SELECT tgd.take_turn()")
-            with pytest.raises(Unavailable, match="in time"):
+            with pytest.raises(
+                Unavailable, match=f"in time, and its process {admin.get_server_pid()} holds the lock"
+            ):
                 await owner.append(Head("g", 2), b"unknown", None)
     assert not owner.holds("g") and not owner.healthy and owner.holds("h")
     epochs = (await owner.heartbeat()).epochs
@@ -179,6 +187,74 @@ async def test_service_resumes_after_the_database_crashes(owner, postgres):
     assert woken.is_set() and owner.healthy
     await owner.append(Head("g", 2), b"second", None)
     assert [entry.record for entry in await owner.read_graph("g", 0, 9)] == [b"first", b"second"]
+
+
+@pytest.fixture
+def _small_pieces(monkeypatch):
+    monkeypatch.setattr("tgd.store.postgres.store._PIECE_BYTES", 10)
+
+
+@pytest.mark.usefixtures("_small_pieces")
+async def test_a_long_record_is_kept_in_pieces_until_it_is_compacted(owner, admin):
+    record = random.Random(1).randbytes(205)
+    assert not owner.pipelines(record)
+    assert await asyncio.gather(owner.append(Head("g", 2), record, None), fill(owner, "h", 1)) == [3, [2]]
+    assert await admin.fetchval("SELECT max(length(record)) FROM tgd.log") == 5
+    await fill(owner, "g", 4, first=3)
+    for read in (owner.read_graph("g", 0, 9), owner.read_prefix("g", 0, 9), owner.read_log(0, 9)):
+        assert [entry.record for entry in await read if entry.graph == "g"] == [b"first", record]
+    await owner.save_snapshot("g", 6, [b""])
+
+    async def swept():
+        return not await admin.fetch("TABLE tgd.pieces")
+
+    await until(swept)
+
+
+@pytest.mark.usefixtures("_small_pieces")
+@pytest.mark.parametrize("record", [b"short", b"a little longer than two pieces"])
+async def test_the_pieces_of_a_failed_write_are_no_part_of_the_next(owner, admin, record):
+    await admin.execute("INSERT INTO tgd.pieces SELECT 'g', 2, n, 'stale' FROM generate_series(0, 5) n")
+    await owner.append(Head("g", 2), record, None)
+    with pytest.raises(Unavailable, match="already has that revision"):
+        await owner.append(Head("g", 2), bytes(99), None)
+    assert [entry.record for entry in await owner.read_graph("g", 1, 9)] == [record]
+
+
+@pytest.mark.usefixtures("_small_pieces")
+async def test_pieces_that_are_compacted_during_a_read_are_told_from_lost_ones(owner, admin, monkeypatch):
+    await owner.append(Head("g", 2), bytes(99), None)
+    await fill(owner, "g", 4, first=3)
+    await admin.execute("DELETE FROM tgd.pieces WHERE number = 3")
+    with pytest.raises(Unavailable, match="damaged"):
+        await owner.read_graph("g", 1, 9)
+
+    async def overtaken(*arguments, read=owner._with_pieces):
+        await owner.save_snapshot("g", 6, [b""])
+        await compacted_past(owner, "g", 1)
+        return await read(*arguments)
+
+    monkeypatch.setattr(owner, "_with_pieces", overtaken)
+    with pytest.raises(Compacted):
+        await owner.read_graph("g", 1, 9)
+
+
+async def test_long_keys_work_and_a_name_too_long_for_an_index_is_refused(url):
+    text = random.Random(1).randbytes(4000).hex()  # PostgreSQL cannot compress it
+    async with daemon(store=url, limits=Limits(name_bytes=9000)) as address, peer_of(address) as peer:
+        for graph in ("g", text[:INDEXED_BYTES]):
+            for _ in range(2):
+                for revision, key in enumerate([text + "1", text + "2", "short"], 1):
+                    assert (await peer.add(graph, f"f{revision}", "a < b", key=key))["revision"] == revision
+            await peer.add(graph, "f1", "a < b", key=text)  # it changes nothing
+            assert await peer.refusal("drop", graph=graph, key=text) == "bad_request"
+        changes = [["assert", "f", "a < b"]]
+        assert await peer.refusal("apply", graph=text[: INDEXED_BYTES + 1], changes=changes) == "too_large"
+
+
+async def test_a_long_key_that_format_1_kept_whole_is_still_found(owner, admin):
+    await admin.execute("INSERT INTO tgd.receipts VALUES ('g', $1, 1, '', 'reply')", b"k" * 5000)
+    assert await owner.find_receipt("g", "k" * 5000) == Receipt("k" * 5000, b"", 1, b"reply")
 
 
 async def test_a_newer_schema_is_refused(owner, url, admin):

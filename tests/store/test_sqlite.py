@@ -3,6 +3,7 @@
 import asyncio
 import sqlite3
 from contextlib import closing
+from pathlib import Path
 
 import pytest
 from click.testing import CliRunner
@@ -119,3 +120,39 @@ async def test_a_damaged_or_absent_store_makes_no_backup(database, tmp_path):
         result = CliRunner().invoke(main, ["backup", str(tmp_path / "copy"), "--store", str(source)])
         assert (result.exit_code, cause in " ".join(result.output.split())) == (2, True)
     assert contents(tmp_path / "copy") == {}
+
+
+@pytest.fixture
+def _few_variables(monkeypatch):
+    """As in SQLite before 3.32."""
+
+    def connect(*arguments, connect=files.connect):
+        connection = connect(*arguments)
+        connection.setlimit(sqlite3.SQLITE_LIMIT_VARIABLE_NUMBER, 999)
+        return connection
+
+    monkeypatch.setattr(files, "connect", connect)
+
+
+@pytest.mark.usefixtures("_few_variables")
+async def test_a_commit_may_have_more_variables_than_a_statement(tmp_path):
+    async with Opened(tmp_path) as store:
+        await asyncio.gather(*(store.append(Head("g", number), b"", None) for number in range(1, 201)))
+        await store.save_snapshot("g", 1, [b"part"] * 300)
+        assert len(await store.read_graph("g", 1, 999)) == 199
+        assert await store.read_snapshot("g", 0, 999) == (1, [b"part"] * 300)
+
+
+@pytest.mark.usefixtures("_few_variables")
+def test_a_commit_of_several_statements_fails_whole():
+    with closing(files.connect(Path("unused"), "mode=memory")) as connection:
+        connection.execute("CREATE TABLE numbers (number UNIQUE)")
+        with pytest.raises(sqlite3.IntegrityError):
+            statements.insert(connection, "numbers", [(number % 1500,) for number in range(1501)])
+        assert connection.execute("SELECT * FROM numbers").fetchall() == []
+
+
+async def test_too_old_a_sqlite_is_refused_at_start(tmp_path, monkeypatch):
+    monkeypatch.setattr(sqlite3, "sqlite_version_info", (3, 24, 0))
+    with pytest.raises(Unavailable, match=r"needs SQLite 3\.25"):
+        await open_store(str(tmp_path), Limits())

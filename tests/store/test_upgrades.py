@@ -160,7 +160,7 @@ async def test_moving_in_upgrades_a_database_only_if_it_fills_it(folder, url, co
 
 
 async def test_daemons_that_start_at_once_upgrade_a_database_once_and_keep_every_row(url, connect):
-    tables = ("graphs", "log", "snapshots", "receipts", "unchanged")
+    tables = ("graphs", "snapshots", "receipts", "unchanged")
 
     async def rows():
         admin = await connect()  # each time anew, as a connection keeps the columns of its statements
@@ -168,6 +168,7 @@ async def test_daemons_that_start_at_once_upgrade_a_database_once_and_keep_every
         return (
             identity,
             end,
+            sorted(row[:4] for row in await admin.fetch("TABLE tgd.log")),  # format 2 adds a column
             *[sorted(map(tuple, await admin.fetch(f"TABLE tgd.{table}"))) for table in tables],
         )
 

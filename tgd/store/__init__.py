@@ -1,7 +1,7 @@
 """The log: one record for each revision of each graph, and snapshots that let old records go."""
 
 from tgd.store.base import Entry, Head, Receipt, Store
-from tgd.store.cluster import SHARDS, SharedStore, View, shard_of
+from tgd.store.cluster import SHARDS, SharedStore, View, check_shared_name, shard_of
 from tgd.store.files import back_up
 from tgd.store.location import check_shared, is_shared, shown_store, store_folder
 from tgd.store.memory import MemoryStore
@@ -20,6 +20,7 @@ __all__ = [
     "View",
     "back_up",
     "check_shared",
+    "check_shared_name",
     "is_shared",
     "open_store",
     "shard_of",

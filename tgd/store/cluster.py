@@ -5,12 +5,22 @@ from typing import NamedTuple, Protocol, runtime_checkable
 from zlib import crc32
 
 from tgd.store.base import Entry, Head, Store
+from tgd_protocol.errors import TooLarge, excerpt
 
 SHARDS = 256  # part of the format, as is `shard_of`
+INDEXED_BYTES = 2600  # so is this: PostgreSQL's btree takes 2,704 in a row, with headers and a key's digest
 
 
 def shard_of(graph: str) -> int:
     return crc32(graph.encode()) % SHARDS
+
+
+def check_shared_name(graph: str) -> None:
+    """Names are listed in order and by prefix, so a digest cannot stand in for a long one."""
+    if (size := len(graph.encode())) > INDEXED_BYTES:
+        raise TooLarge(
+            f"the graph name {excerpt(graph)} takes {size} bytes; the limit on PostgreSQL is {INDEXED_BYTES}"
+        )
 
 
 class View(NamedTuple):
@@ -41,6 +51,7 @@ class SharedStore(Store, Protocol):
         """Renew this member and its leases, and claim free shards until it has `want`, or its fair share.
 
         A lease that ran out is not renewed: if it is claimed again, that is under a new epoch.
+        This and `release` give up after about a lease, and say why.
         """
 
     async def release(self, shards: Iterable[int]) -> None:

@@ -14,6 +14,7 @@ from tgd_protocol.errors import BadRequest, Unavailable
 
 DATABASE = "tgd.sqlite"
 _LOCK = "tgd.lock"
+_OLDEST_SQLITE = (3, 25)  # the first with window functions
 _THOROUGH_BYTES = 16 * 1024 * 1024  # a larger store is checked as it is read, to keep start-up short
 _DAMAGE_CODES = (sqlite3.SQLITE_CORRUPT, sqlite3.SQLITE_NOTADB, sqlite3.SQLITE_ERROR)
 
@@ -34,6 +35,11 @@ def connect(path: Path, options: str = "mode=rw") -> sqlite3.Connection:
 
 def claim(folder: Path) -> sqlite3.Connection:
     """Check the store, or make it, and return the lock on it: closing that, or exiting, lets it go."""
+    if sqlite3.sqlite_version_info < _OLDEST_SQLITE:
+        needed = ".".join(map(str, _OLDEST_SQLITE))
+        raise Unavailable(
+            f"a store in a folder needs SQLite {needed}, and this Python has {sqlite3.sqlite_version}"
+        )
     database = folder / DATABASE
     with explained(folder):
         folder.mkdir(mode=0o700, parents=True, exist_ok=True)
@@ -140,6 +146,11 @@ def check_contents(connection: sqlite3.Connection) -> None:
     )
     if connection.execute(gaps).fetchone():
         raise Damage("revisions are missing from the log")
+    incomplete = """SELECT 1 FROM log WHERE pieces AND pieces != (
+        SELECT count(*) FROM pieces p WHERE p.graph = log.graph AND p.revision = log.revision AND number < log.pieces
+    )"""
+    if connection.execute(incomplete).fetchone():
+        raise Damage("rows are missing from the table pieces")
 
 
 def _lock(folder: Path) -> sqlite3.Connection:

@@ -1,9 +1,9 @@
 """What a SQLite store reads and writes. Each function blocks, and takes the connection of its thread."""
 
 from collections.abc import Iterable, Iterator
-from contextlib import closing, contextmanager
+from contextlib import closing, contextmanager, nullcontext
 from itertools import chain
-from sqlite3 import Connection
+from sqlite3 import SQLITE_LIMIT_VARIABLE_NUMBER, Connection
 from typing import Any, TypeAlias
 from zlib import crc32
 
@@ -29,9 +29,15 @@ def receipt_row(graph: str, receipt: Receipt, pool_size: int) -> Row:
 
 
 def insert(connection: Connection, table: str, rows: list[Row]) -> None:
-    """In one statement, and so in one transaction."""
+    """In one transaction, and in one statement if it may have so many variables: before SQLite 3.32, 999."""
+    most = connection.getlimit(SQLITE_LIMIT_VARIABLE_NUMBER) // len(rows[0])
     marks = f"({','.join('?' * len(rows[0]))})"
-    connection.execute(f"INSERT INTO {table} VALUES {','.join([marks] * len(rows))}", list(chain(*rows)))
+    with nullcontext() if len(rows) <= most or connection.in_transaction else _transaction(connection):
+        for first in range(0, len(rows), most):
+            some = rows[first : first + most]
+            connection.execute(
+                f"INSERT INTO {table} VALUES {','.join([marks] * len(some))}", list(chain(*some))
+            )
 
 
 def insert_parts(
@@ -132,10 +138,6 @@ def read_prefix(connection: Connection, prefix: str, after: int, limit: int) -> 
         query = f"{_ENTRY} WHERE +graph >= ? AND +graph < ? AND position > ? ORDER BY position"
         with closing(connection.execute(query, bounds)) as rows:
             return take_one_read(_entries(connection, rows), limit)
-
-
-def all_entries(connection: Connection) -> Iterator[Entry]:
-    return _entries(connection, connection.execute(f"{_ENTRY} ORDER BY position"))
 
 
 def read_parts(

@@ -45,7 +45,7 @@ class ClusterDispatcher:
         return on_daemon(self.graphs, request.op, request.fields, self._settings, allowed)
 
     def is_healthy(self) -> bool:
-        return self.graphs.store.healthy and not self._cluster.leases.database_down
+        return self.graphs.store.healthy and not self._cluster.leases.outage
 
     def peer_routes(self) -> Iterable[web.RouteDef]:
         return [web.get(PATH, self._cluster.peer_server.serve)]

@@ -10,6 +10,7 @@ from tgd.server.cluster.graphs import GraphLease, OwnedGraphs
 from tgd.server.hosting.host import Host
 from tgd.server.wire.replies import execute, refusal
 from tgd.server.wire.requests import Fields, Request, RequestId
+from tgd.store import check_shared_name
 from tgd_protocol.errors import TgdError, Unavailable
 from tgd_protocol.operations import WRITES
 
@@ -61,6 +62,8 @@ async def _job(request: RoutedRequest, done: Done, host: Host) -> None:
 
 
 async def _answer_as_owner(host: Host, op: str, fields: Fields) -> Fields:
+    if op in WRITES and not host.summary.revision:
+        check_shared_name(host.name)
     try:
         answer = await (INTERNAL[op](host, fields["pairs"]) if op in INTERNAL else on_graph(host, op, fields))
     except TgdError as error:

@@ -25,7 +25,7 @@ class LeaseKeeper:
         self, store: SharedStore, graphs: OwnedGraphs, seconds: float, on_view: Callable[[View], None]
     ) -> None:
         self.view = View([], [None] * SHARDS, {}, [])
-        self.database_down = False  # the last heartbeat failed
+        self.outage: str | None = None  # why the last heartbeat failed, if it did
         self._store = store
         self._graphs = graphs
         self._seconds = seconds
@@ -68,10 +68,10 @@ class LeaseKeeper:
             self._hurry.clear()
             try:
                 await self._heartbeat()
-            except (Unavailable, TimeoutError) as error:
-                if not self.database_down:
-                    log.warning("the database is away", cause=str(error) or "it does not answer")
-                self.database_down = True
+            except Unavailable as error:
+                if error.message != self.outage:
+                    log.warning("the database is away", cause=error.message)
+                self.outage = error.message
             except Exception:
                 log.exception("a heartbeat failed")
 
@@ -79,14 +79,13 @@ class LeaseKeeper:
         ownerships = self._graphs.ownerships
         # Release what was abandoned. Claiming it again raises its epoch, which fences off writes in flight.
         await self._hand_over({shard for shard, ownership in ownerships.items() if not ownership.is_valid})
-        async with asyncio.timeout(self._seconds):
-            if self._to_release:
-                await self._store.release(sorted(self._to_release))
-                self._to_release.clear()
-            self.view = view = await self._store.heartbeat()
-        if self.database_down:
+        if self._to_release:
+            await self._store.release(sorted(self._to_release))
+            self._to_release.clear()
+        self.view = view = await self._store.heartbeat()
+        if self.outage:
             log.info("the database is back")
-        self.database_down = False
+        self.outage = None
         self._graphs.forget(
             {shard for shard in ownerships if ownerships[shard].epoch != view.epochs.get(shard)}
         )

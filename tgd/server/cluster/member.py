@@ -93,8 +93,8 @@ class Cluster:
     async def _find_route(self, graph: str) -> Route | None:
         if ownership_id := self.graphs.ownership_id(graph):
             return Route(None, ownership_id)
-        if self.leases.database_down:
-            raise Unavailable("the database cannot be reached")
+        if self.leases.outage:
+            raise Unavailable(self.leases.outage)
         owner = self.leases.view.owners[shard_of(graph)]
         peer = self._peer(owner) if owner and owner != self._address else None
         if peer and peer.state is PeerState.OPEN and (ownership_id := await peer.ownership_id(graph)):

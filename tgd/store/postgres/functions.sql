@@ -15,8 +15,8 @@ END $$;
 
 -- If any graph is `refused`, nothing is written. `untidy` graphs have entries worth trimming.
 CREATE OR REPLACE FUNCTION tgd.append(
-    _steps tgd.step[], _graphs bytea[], _revisions bigint[], _records bytea[], _receipts tgd.receipts[],
-    _history bigint, OUT refused bytea[], OUT start bigint, OUT untidy bytea[]
+    _steps tgd.step[], _graphs bytea[], _revisions bigint[], _records bytea[], _pieces integer[],
+    _receipts tgd.receipts[], _history bigint, OUT refused bytea[], OUT start bigint, OUT untidy bytea[]
 ) LANGUAGE plpgsql SET plan_cache_mode = force_generic_plan AS $$ BEGIN
     PERFORM tgd.take_turn();
     SELECT array_agg(s.graph) INTO refused FROM unnest(_steps) s
@@ -27,8 +27,8 @@ CREATE OR REPLACE FUNCTION tgd.append(
     END IF;
     UPDATE tgd.store SET log_end = log_end + cardinality(_graphs)
     RETURNING log_end - cardinality(_graphs) INTO start;
-    INSERT INTO tgd.log SELECT start + e.number, e.graph, e.revision, e.data
-    FROM unnest(_graphs, _revisions, _records) WITH ORDINALITY e (graph, revision, data, number);
+    INSERT INTO tgd.log SELECT start + e.number, e.graph, e.revision, e.data, e.pieces
+    FROM unnest(_graphs, _revisions, _records, _pieces) WITH ORDINALITY e (graph, revision, data, pieces, number);
     WITH written AS (
         INSERT INTO tgd.graphs SELECT graph, shard, revision, status, present, wake_at, now FROM unnest(_steps)
         ON CONFLICT (graph) DO UPDATE SET revision = excluded.revision, status = excluded.status,
@@ -39,6 +39,19 @@ CREATE OR REPLACE FUNCTION tgd.append(
         PERFORM tgd.put_receipts(_receipts);
     END IF;
     PERFORM pg_notify('tgd_log', '');
+END $$;
+
+-- A piece counts for nothing until its revision is appended. It replaces any that an earlier attempt left.
+CREATE OR REPLACE FUNCTION tgd.save_piece(
+    _shard integer, _epoch bigint, _graph bytea, _revision bigint, _number integer, _piece bytea
+) RETURNS void LANGUAGE plpgsql AS $$ BEGIN
+    PERFORM tgd.fence(_shard, _epoch);
+    PERFORM FROM tgd.graphs WHERE graph = _graph AND revision >= _revision;
+    IF FOUND THEN
+        RAISE 'the graph already has that revision';
+    END IF;
+    INSERT INTO tgd.pieces VALUES (_graph, _revision, _number, _piece)
+    ON CONFLICT (graph, revision, number) DO UPDATE SET piece = excluded.piece;
 END $$;
 
 CREATE OR REPLACE FUNCTION tgd.put_receipts(_receipts tgd.receipts[]) RETURNS void LANGUAGE plpgsql AS $$ BEGIN
@@ -104,6 +117,12 @@ BEGIN
         UPDATE tgd.graphs SET floor = _floor, floor_position = _position WHERE graph = _graph;
         DELETE FROM tgd.log WHERE graph = _graph AND revision > _head.floor AND revision <= _floor;
         DELETE FROM tgd.receipts WHERE graph = _graph AND revision < _floor;
+        RETURN true;
+    END IF;
+    DELETE FROM tgd.pieces WHERE ctid = ANY (ARRAY(
+        SELECT ctid FROM tgd.pieces WHERE graph = _graph AND revision <= _head.floor LIMIT 8
+    ));
+    IF FOUND THEN
         RETURN true;
     END IF;
     DELETE FROM tgd.snapshots WHERE ctid = ANY (ARRAY(

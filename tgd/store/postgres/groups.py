@@ -3,9 +3,11 @@
 import asyncio
 import json
 from collections import deque
+from hashlib import sha256
 from typing import Any, NamedTuple
 
 from tgd.store.base import Head, Receipt
+from tgd.store.cluster import INDEXED_BYTES
 
 GROUP_BYTES = 1024 * 1024  # a group stops at the record that takes it past this
 _GROUP_ROWS = 512
@@ -14,7 +16,8 @@ _GROUP_ROWS = 512
 class Append(NamedTuple):
     lease: tuple[int, int]  # shard and epoch
     head: Head
-    record: bytes
+    pieces: int  # how many of the record were written ahead
+    record: bytes  # the rest
     receipt: Receipt | None
     done: asyncio.Future[int]
 
@@ -43,12 +46,13 @@ def arguments_of(group: list[Append]) -> tuple[list[Any], ...]:
         (graph.encode(), *append.lease, before[graph], *head_columns(append.head))
         for graph, append in latest.items()
     ]
-    receipts = {(head.graph, receipt.key): receipt for _, head, _, receipt, _ in group if receipt}
+    receipts = {(head.graph, receipt.key): receipt for _, head, _, _, receipt, _ in group if receipt}
     return (
         steps,
         [append.head.graph.encode() for append in group],
         [append.head.revision for append in group],
         [append.record for append in group],
+        [append.pieces for append in group],
         [receipt_row(graph, receipt) for (graph, _), receipt in receipts.items()],
     )
 
@@ -59,4 +63,10 @@ def head_columns(head: Head) -> tuple[Any, ...]:
 
 
 def receipt_row(graph: str, receipt: Receipt) -> tuple[Any, ...]:
-    return graph.encode(), receipt.key.encode(), receipt.revision, receipt.digest, receipt.reply
+    name = graph.encode()
+    return name, indexed_key(name, receipt.key.encode()), receipt.revision, receipt.digest, receipt.reply
+
+
+def indexed_key(graph: bytes, key: bytes) -> bytes:
+    """The key, or its digest if an index could not hold it. No UTF-8 has the byte that marks a digest."""
+    return key if len(graph) + len(key) <= INDEXED_BYTES else b"\xff" + sha256(key).digest()

@@ -10,7 +10,8 @@ import structlog
 
 from tgd.store.cluster import SHARDS, View, shard_of
 from tgd.store.format import FORMAT
-from tgd.store.postgres.session import Connection, Session
+from tgd.store.postgres.dialing import Connection
+from tgd.store.postgres.session import Server, Session
 from tgd_protocol.errors import Unavailable
 
 log = structlog.get_logger()
@@ -26,9 +27,9 @@ def _clock() -> float:
 class Leases:
     """See `SharedStore` for the public methods."""
 
-    def __init__(self, url: str) -> None:
+    def __init__(self, server: Server) -> None:
         self.healthy = True
-        self._session = Session(url, self._listen)  # a heartbeat reconnects it, which listens anew
+        self._session = Session(server, self._listen)  # a heartbeat reconnects it, which listens anew
         self._id: str | None = None
         self._address = ""
         self._seconds = 0.0

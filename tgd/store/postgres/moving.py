@@ -7,11 +7,12 @@ from pathlib import Path
 from typing import Any
 
 from tgd.store import files, statements
-from tgd.store.cluster import shard_of
+from tgd.store.cluster import check_shared_name, shard_of
 from tgd.store.location import shown_store
 from tgd.store.postgres import schema
-from tgd.store.postgres.groups import head_columns
-from tgd.store.postgres.session import Connection, Session
+from tgd.store.postgres.dialing import Connection
+from tgd.store.postgres.groups import head_columns, indexed_key
+from tgd.store.postgres.session import Server, Session
 from tgd_protocol.errors import BadRequest
 
 _IN_USE = """SELECT EXISTS (SELECT FROM tgd.graphs) OR EXISTS (SELECT FROM tgd.receipts),
@@ -30,7 +31,7 @@ async def move_in(folder: Path, url: str) -> tuple[int, int]:
         closing(files.claim(folder)),
         files.explained(folder),
         closing(files.connect(database, "mode=ro")) as source,
-        closing(Session(url)) as session,
+        closing(Session(Server(url))) as session,
     ):
         files.check_contents(source)
         async with session.use(None) as target, schema.prepared(target, url):
@@ -48,17 +49,25 @@ async def _claim_empty(target: Connection, url: str) -> None:
 
 
 async def _copy(source: sqlite3.Connection, target: Connection) -> tuple[int, int]:
+    source.create_function("indexed_key", 2, indexed_key)
+    for (name,) in source.execute("SELECT graph FROM graphs UNION SELECT graph FROM receipts"):
+        check_shared_name(name.decode())
     tables: dict[str, Iterable[tuple[Any, ...]]] = {
         "graphs": _graphs(source),
-        "log": ((at, graph.encode(), *rest) for at, graph, *rest in statements.all_entries(source)),
+        "log": source.execute("SELECT position, graph, revision, data, pieces FROM log ORDER BY position"),
+        "pieces": source.execute("SELECT graph, revision, number, data FROM pieces"),
         "snapshots": source.execute(
             "SELECT s.graph, s.revision, number, data FROM snapshots s"
             " JOIN graphs g ON g.graph = s.graph AND g.snapshot = s.revision"
         ),
-        "receipts": source.execute("SELECT graph, key, revision, digest, data FROM receipts"),
+        "receipts": source.execute(
+            "SELECT graph, indexed_key(graph, key), revision, digest, data FROM receipts"
+        ),
     }
     if source.execute("SELECT 1 FROM sqlite_master WHERE name = 'unchanged'").fetchone():
-        tables["unchanged"] = source.execute("SELECT pool, number, graph, key, revision FROM unchanged")
+        tables["unchanged"] = source.execute(
+            "SELECT pool, number, graph, indexed_key(graph, key), revision FROM unchanged"
+        )
     for table, rows in tables.items():
         await target.copy_records_to_table(table, schema_name="tgd", records=rows)
     graphs, revisions, position = source.execute(

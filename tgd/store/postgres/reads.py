@@ -1,4 +1,4 @@
-"""What a PostgreSQL store reads. Each read is one statement, and so is of one moment."""
+"""What a PostgreSQL store reads. Each read is of one moment: one statement, and then any pieces, which never change."""
 
 import json
 from collections.abc import Iterable
@@ -7,19 +7,25 @@ from typing import Any
 import asyncpg
 
 from tgd.store.base import READ_BYTES, Entry, Head, Receipt, cursor_gone, revision_gone
-from tgd.store.postgres.session import SECONDS, Session
+from tgd.store.postgres.groups import indexed_key
+from tgd.store.postgres.session import SECONDS, Server, Session
 from tgd_protocol.errors import Unavailable
 
 _READERS = 3
+_PIECES_A_READ = 8
 _HEADS = "SELECT graph, revision, status, present, wake_at, now FROM tgd.graphs"
 _LISTED = "graph >= $1 AND graph < $2 AND present"
 _TROUBLED = " AND status <> 'consistent'"
 
 
 def _first_read(condition: str, order: str) -> str:
-    """As `take_one_read`, with the limit in $1. Taking a record's length does not fetch it."""
-    return f"""SELECT position, graph, revision, record FROM (
-        SELECT *, sum(length(record)) OVER (ORDER BY {order} ROWS UNBOUNDED PRECEDING) - length(record) AS earlier
+    """As `take_one_read`, with the limit in $1. Taking a record's length does not fetch it.
+
+    A record in pieces counts as a whole read.
+    """
+    size = f"(length(record) + least(pieces, 1) * {READ_BYTES})"
+    return f"""SELECT position, graph, revision, record, pieces FROM (
+        SELECT *, sum({size}) OVER (ORDER BY {order} ROWS UNBOUNDED PRECEDING) - {size} AS earlier
         FROM tgd.log WHERE {condition} ORDER BY {order} LIMIT $1
     ) entries WHERE earlier < {READ_BYTES}"""
 
@@ -38,14 +44,18 @@ _PREFIX = f"""SELECT e.*, lost FROM (
 _SNAPSHOT = """SELECT g.snapshot, s.part FROM tgd.graphs g LEFT JOIN tgd.snapshots s
     ON s.graph = g.graph AND s.revision = g.snapshot AND s.number >= $2::bigint AND s.number < $2 + $3::bigint
     WHERE g.graph = $1 ORDER BY s.number"""
+_PIECES = """SELECT piece FROM tgd.pieces
+    WHERE graph = $1 AND revision = $2 AND number >= $3 AND number < $4 ORDER BY number"""
+# A tgd of format 1 kept a long key as it was, if it compressed well enough.
+_RECEIPT = "SELECT digest, revision, reply FROM tgd.receipts WHERE graph = $1 AND key IN ($2, $3)"
 
 
 class Reads:
     """See `SharedStore` for the methods."""
 
-    def __init__(self, url: str, position: int) -> None:
+    def __init__(self, server: Server, position: int) -> None:
         self.position = position
-        self._readers = [Session(url) for _ in range(_READERS)]
+        self._readers = [Session(server) for _ in range(_READERS)]
 
     async def heads(self) -> list[Head]:
         return _heads(await self._read(_HEADS))
@@ -70,28 +80,27 @@ class Reads:
         return int((await self._read(query, *_bounds(prefix)))[0][0])
 
     async def find_receipt(self, graph: str, key: str) -> Receipt | None:
-        query = "SELECT digest, revision, reply FROM tgd.receipts WHERE graph = $1 AND key = $2"
-        rows = await self._read(query, graph.encode(), key.encode())
+        name, given = graph.encode(), key.encode()
+        rows = await self._read(_RECEIPT, name, given, indexed_key(name, given))
         return Receipt(key, *rows[0]) if rows else None
 
     async def read_graph(self, graph: str, after: int, limit: int) -> list[Entry]:
-        rows = await self._read(_GRAPH, limit, graph.encode(), after)
+        rows, entries = await self._read_entries(_GRAPH, limit, graph.encode(), after)
         floor, last = (rows[0]["floor"], rows[0]["last"]) if rows else (0, 0)
         if after < floor:
             raise revision_gone(graph, after, floor)
-        entries = _entries(rows)
         if limit and after < last and not (entries and entries[-1].revision == after + len(entries)):
             raise Unavailable("the store is damaged: revisions are missing from the log")
         return entries
 
     async def read_prefix(self, prefix: str, after: int, limit: int) -> list[Entry]:
-        rows = await self._read(_PREFIX, limit, *_bounds(prefix), after)
+        rows, entries = await self._read_entries(_PREFIX, limit, *_bounds(prefix), after)
         if rows[0]["lost"] is not None:
             raise cursor_gone(rows[0]["lost"].decode())
-        return _entries(rows)
+        return entries
 
     async def read_log(self, after: int, limit: int) -> list[Entry]:
-        return _entries(await self._read(_LOG, limit, after))
+        return (await self._read_entries(_LOG, limit, after))[1]
 
     async def read_snapshot(self, graph: str, first: int, limit: int) -> tuple[int, list[bytes]]:
         rows = await self._read(_SNAPSHOT, graph.encode(), first, limit)
@@ -101,6 +110,32 @@ class Reads:
         end: int = (await self._read("SELECT log_end FROM tgd.store"))[0][0]
         self.position = max(self.position, end)
         return end
+
+    async def _read_entries(self, query: str, *arguments: Any) -> tuple[list[asyncpg.Record], list[Entry]]:
+        """The rows of a query that is built on `_first_read`, and their entries. Only the last can have pieces."""
+        incomplete = None
+        while True:
+            rows = await self._read(query, *arguments)
+            entries = [Entry(row[0], row[1].decode(), row[2], row[3]) for row in rows if row[0] is not None]
+            if not entries or not rows[-1]["pieces"]:
+                return rows, entries
+            if whole := await self._with_pieces(entries[-1], rows[-1]["pieces"]):
+                return rows, [*entries[:-1], whole]
+            if incomplete == entries[-1].position:  # had it been compacted meanwhile, it would be gone by now
+                raise Unavailable("the store is damaged: rows are missing from the table pieces")
+            incomplete = entries[-1].position
+
+    async def _with_pieces(self, entry: Entry, count: int) -> Entry | None:
+        """None if any is missing."""
+        pieces: list[bytes] = []
+        while (first := len(pieces)) < count:
+            end = min(first + _PIECES_A_READ, count)
+            pieces += [
+                row[0] for row in await self._read(_PIECES, entry.graph.encode(), entry.revision, first, end)
+            ]
+            if len(pieces) < end:
+                return None
+        return entry._replace(record=b"".join([*pieces, entry.record]))
 
     async def _read(self, query: str, *arguments: Any, seconds: float = SECONDS) -> list[asyncpg.Record]:
         reader = min(self._readers, key=lambda session: session.users)
@@ -116,7 +151,3 @@ def _heads(rows: list[asyncpg.Record]) -> list[Head]:
         Head(name.decode(), revision, status, exists, wake_at, now and json.loads(now))
         for name, revision, status, exists, wake_at, now in rows
     ]
-
-
-def _entries(rows: list[asyncpg.Record]) -> list[Entry]:
-    return [Entry(row[0], row[1].decode(), row[2], row[3]) for row in rows if row[0] is not None]

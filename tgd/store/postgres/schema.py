@@ -11,7 +11,7 @@ import structlog
 from tgd.store.cluster import SHARDS
 from tgd.store.format import FORMAT, UPGRADED
 from tgd.store.location import shown_store
-from tgd.store.postgres.session import Connection
+from tgd.store.postgres.dialing import Connection
 from tgd.store.postgres.upgrades import new_secret, upgrade
 from tgd_protocol.errors import Unavailable
 

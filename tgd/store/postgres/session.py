@@ -5,41 +5,76 @@ from __future__ import annotations
 import asyncio
 from collections.abc import AsyncIterator, Awaitable, Callable
 from contextlib import asynccontextmanager
-from typing import TYPE_CHECKING, Any, TypeAlias
+from typing import Any
 
 import asyncpg
 
-from tgd.store.location import BAD_URL
+from tgd.store.postgres.diagnosis import Inquiry, refuse_shared_sessions
+from tgd.store.postgres.dialing import FAILURES, Connection, Dialer, unusable
 from tgd_protocol.errors import BadRequest, Unavailable
 
-if TYPE_CHECKING:
-    Connection: TypeAlias = asyncpg.Connection[asyncpg.Record]
-else:
-    Connection = asyncpg.Connection
-
 SECONDS = 10.0
-_CONNECT_SECONDS = 5.0
 _SLOWEST_BYTES_A_SECOND = 5_000_000
-_FAILURES = (OSError, asyncpg.PostgresError, asyncpg.InterfaceError, asyncpg.InternalClientError)
+# These are set after connecting, as PgBouncer refuses them at the start.
 _SETTINGS = {
-    "application_name": "tgd",
     "default_transaction_isolation": "read committed",  # what follows a lock must see what came before it
     "idle_in_transaction_session_timeout": "30s",
     "jit": "off",
     "enable_seqscan": "off",  # plans are kept, and one made for an empty table must do for a full one
 }
+_SET = "SELECT set_config(name, value, false) FROM unnest($1::text[], $2::text[]) s (name, value)"
+# A process that waits for a lock would outlive a client that gave up, and each new try would add another.
+# PostgreSQL cannot watch for that before version 14, nor on Windows.
+_END_WITH_CLIENT = """DO $$ BEGIN
+    SET client_connection_check_interval = '250ms';
+EXCEPTION WHEN undefined_object OR invalid_parameter_value THEN
+    SET lock_timeout = '60s';
+END $$"""
 
 
 def seconds_for(size: int) -> float:
     return SECONDS + size / _SLOWEST_BYTES_A_SECOND
 
 
+class Server:
+    """The database at a URL: what a store's sessions share."""
+
+    def __init__(self, url: str) -> None:
+        self._dialer = Dialer(url)
+        self._inquiry = Inquiry(self._dialer)
+        self._checked = False
+
+    async def connect(self) -> Connection:
+        if not self._checked:  # before anything is set in a session that others might get
+            await refuse_shared_sessions(self._dialer)
+            self._checked = True
+        try:
+            connection = await self._dialer.connect()
+        except BadRequest as error:  # the URL worked before, so a file has gone: no fault of this request
+            raise unusable(error.message) from None
+        settings = self._dialer.target.settings | _SETTINGS
+        try:
+            await connection.execute(_END_WITH_CLIENT)
+            await connection.execute(_SET, list(settings), list(settings.values()))
+        except BaseException:
+            connection.terminate()
+            raise
+        return connection
+
+    async def explain(self, error: Exception) -> Unavailable:
+        if isinstance(error, TimeoutError):
+            return await self._inquiry.explain_silence()
+        return unusable(str(error))
+
+
 class Session:
     """Its users take turns. Any failure of the database or the network is raised as `Unavailable`."""
 
-    def __init__(self, url: str, on_connect: Callable[[Connection], Awaitable[None]] | None = None) -> None:
+    def __init__(
+        self, server: Server, on_connect: Callable[[Connection], Awaitable[None]] | None = None
+    ) -> None:
         self.users = 0  # how many calls have it or wait for it
-        self._url = url
+        self._server = server
         self._on_connect = on_connect
         self._connection: Connection | None = None
         self._lock = asyncio.Lock()
@@ -58,11 +93,12 @@ class Session:
                 try:
                     yield await self._connected()
                 except BaseException:
-                    self._disconnect()  # its state is unknown
+                    # Its state is unknown. Cancelling the statement instead would end a commit's wait for a
+                    # standby, and show readers what a failover can lose.
+                    self._disconnect()
                     raise
-        except _FAILURES as error:
-            cause = "it did not answer in time" if isinstance(error, TimeoutError) else str(error)
-            raise Unavailable(f"the database cannot be used: {cause}") from None
+        except FAILURES as error:
+            raise await self._server.explain(error) from None
         finally:
             self.users -= 1
 
@@ -72,14 +108,7 @@ class Session:
 
     async def _connected(self) -> Connection:
         if not self._closed and (self._connection is None or self._connection.is_closed()):
-            try:
-                self._connection = await asyncpg.connect(
-                    self._url, timeout=_CONNECT_SECONDS, server_settings=_SETTINGS
-                )
-            except OSError:
-                raise  # a bad certificate is a `ValueError` too
-            except (ValueError, IndexError, OverflowError):  # these quote the URL
-                raise BadRequest(BAD_URL) from None
+            self._connection = await self._server.connect()
             if self._on_connect:
                 await self._on_connect(self._connection)
         if self._closed or self._connection is None:

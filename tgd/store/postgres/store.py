@@ -15,29 +15,32 @@ from tgd.store.postgres import schema
 from tgd.store.postgres.groups import GROUP_BYTES, Append, arguments_of, next_group, receipt_row
 from tgd.store.postgres.leases import Leases
 from tgd.store.postgres.reads import Reads
-from tgd.store.postgres.session import SECONDS, Session, seconds_for
+from tgd.store.postgres.session import SECONDS, Server, Session, seconds_for
 from tgd_protocol.errors import Unavailable
 
-_APPEND = "SELECT * FROM tgd.append($1, $2, $3, $4, $5, $6)"
+_APPEND = "SELECT * FROM tgd.append($1, $2, $3, $4, $5, $6, $7)"
 _RUN_PARTS = 128
+# A longer record is written ahead in pieces: a message is at most 1 GiB, and every writer waits while one writes.
+_PIECE_BYTES = GROUP_BYTES
 
 
 class PostgresStore(Leases, Reads):
     """Appends that arrive during one commit share the next. See `SharedStore` for the methods."""
 
-    def __init__(self, url: str, history: int, identity: str, secret: str, position: int) -> None:
-        Leases.__init__(self, url)
-        Reads.__init__(self, url, position)
+    def __init__(self, server: Server, history: int, identity: str, secret: str, position: int) -> None:
+        Leases.__init__(self, server)
+        Reads.__init__(self, server, position)
         self.identity, self.secret, self.durable = identity, secret, True
         self._kept = history
-        self._appender, self._writer = Session(url), Session(url)
+        self._appender, self._writer = Session(server), Session(server)
         self._waiting: deque[Append] = deque()
         self._committing: asyncio.Task[None] | None = None
         self._compactor = Compactor(self._compact)
 
     @staticmethod
     async def open(url: str, history: int) -> PostgresStore:
-        session = Session(url)
+        server = Server(url)
+        session = Session(server)
         try:
             async with session.use(3 * SECONDS) as connection, schema.prepared(connection, url) as found:
                 identity, secret, position = found["identity"], found["secret"], found["log_end"]
@@ -45,17 +48,22 @@ class PostgresStore(Leases, Reads):
             raise Unavailable(f"cannot open the store at {shown_store(url)}: {error.message}") from None
         finally:
             session.close()
-        return PostgresStore(url, history, identity, secret, position)
+        return PostgresStore(server, history, identity, secret, position)
 
     async def append(self, head: Head, record: bytes, receipt: Receipt | None) -> int:
+        lease = self._lease_on(head.graph)
+        pieces = max(len(record) - 1, 0) // _PIECE_BYTES
+        for number in range(pieces):
+            piece = record[number * _PIECE_BYTES : (number + 1) * _PIECE_BYTES]
+            await self._write("save_piece", lease, head.graph.encode(), head.revision, number, piece)
         done: asyncio.Future[int] = asyncio.get_running_loop().create_future()
-        self._waiting.append(Append(self._lease_on(head.graph), head, record, receipt, done))
+        self._waiting.append(Append(lease, head, pieces, record[pieces * _PIECE_BYTES :], receipt, done))
         if self._committing is None:
             self._committing = asyncio.create_task(self._commit_all())
         return await done
 
     def pipelines(self, record: bytes) -> bool:
-        return len(record) <= GROUP_BYTES
+        return len(record) <= _PIECE_BYTES
 
     async def set_wake(self, graph: str, wake_at: float | None) -> None:
         await self._write("set_wake", self._lease_on(graph), graph.encode(), wake_at)
@@ -70,7 +78,8 @@ class PostgresStore(Leases, Reads):
         lease = self._lease_on(graph)
         for first, some in in_runs(parts, GROUP_BYTES, _RUN_PARTS):
             is_last = first + len(some) == len(parts)
-            await self._write("save_parts", lease, graph.encode(), revision, first, some, is_last)
+            size = sum(map(len, some))
+            await self._write("save_parts", lease, graph.encode(), revision, first, some, is_last, size=size)
         self._compactor.later(graph)
 
     async def close(self) -> None:
@@ -85,10 +94,12 @@ class PostgresStore(Leases, Reads):
             for session in (self._session, self._appender, self._writer, *self._readers):
                 session.close()
 
-    async def _write(self, function: str, lease: tuple[int, int], *arguments: Any) -> Any:
+    async def _write(self, function: str, lease: tuple[int, int], *arguments: Any, size: int = 0) -> None:
         marks = ", ".join(f"${number}" for number in range(1, len(arguments) + 3))
         try:
-            return (await self._writer.fetch(f"SELECT tgd.{function}({marks})", *lease, *arguments))[0][0]
+            await self._writer.fetch(
+                f"SELECT tgd.{function}({marks})", *lease, *arguments, seconds=seconds_for(size)
+            )
         except Unavailable as error:
             self._forfeit([lease], error)
             raise

@@ -38,7 +38,15 @@ CREATE TABLE tgd.log (
     graph bytea NOT NULL,
     revision bigint NOT NULL,
     record bytea NOT NULL,
+    pieces integer NOT NULL DEFAULT 0,  -- how many rows of `pieces` come before `record`
     UNIQUE (graph, revision)
+);
+CREATE TABLE tgd.pieces (
+    graph bytea,
+    revision bigint,
+    number integer,
+    piece bytea NOT NULL,
+    PRIMARY KEY (graph, revision, number)
 );
 CREATE TABLE tgd.snapshots (
     graph bytea,
@@ -67,6 +75,7 @@ CREATE TABLE tgd.unchanged (  -- the order of the receipts of writes that made n
 
 -- Compressing a large value would take longer than writing it, while every other writer waits.
 ALTER TABLE tgd.log ALTER record SET STORAGE EXTERNAL;
+ALTER TABLE tgd.pieces ALTER piece SET STORAGE EXTERNAL;
 ALTER TABLE tgd.snapshots ALTER part SET STORAGE EXTERNAL;
 
 -- What a group commit does to one graph.

@@ -15,7 +15,7 @@ import secrets
 import asyncpg
 
 from tgd.store.format import FORMAT
-from tgd.store.postgres.session import Connection
+from tgd.store.postgres.dialing import Connection
 from tgd_protocol.errors import Unavailable
 
 # The script that leads to each format from the one before. `tables.sql` has the outcome, for new stores.
@@ -27,7 +27,16 @@ STEPS = {
         ALTER TABLE tgd.snapshots RENAME data TO part;
         ALTER TABLE tgd.receipts RENAME data TO reply;
         ALTER TABLE tgd.store RENAME position TO log_end;
-        DROP FUNCTION tgd.heartbeat;
+        ALTER TABLE tgd.log ADD pieces integer NOT NULL DEFAULT 0;
+        CREATE TABLE tgd.pieces (
+            graph bytea,
+            revision bigint,
+            number integer,
+            piece bytea NOT NULL,
+            PRIMARY KEY (graph, revision, number)
+        );
+        ALTER TABLE tgd.pieces ALTER piece SET STORAGE EXTERNAL;
+        DROP FUNCTION tgd.heartbeat, tgd.append;
     """,
 }
 
