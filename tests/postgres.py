@@ -39,7 +39,8 @@ def reserved_port():
 class Postgres:
     """Runs from entering it until leaving it. Every method blocks."""
 
-    def __init__(self, standby_of=None):
+    def __init__(self, standby_of=None, **settings):
+        self._settings = settings
         self._primary = standby_of
         self._programs = find_programs()
         self._numbers = count(1)
@@ -58,7 +59,9 @@ class Postgres:
                 self._run(
                     "initdb", "-D", "data", "-U", "tgd", "-A", "trust", "-E", "UTF8", "--no-locale", "-N"
                 )
-            self.configure(listen_addresses="127.0.0.1", port=self.port, unix_socket_directories="")
+            self.configure(
+                listen_addresses="127.0.0.1", port=self.port, unix_socket_directories="", **self._settings
+            )
             self.start()
         except BaseException:
             self.__exit__()

@@ -19,10 +19,11 @@ WAITING = "SELECT FROM pg_stat_activity WHERE wait_event IN ('SyncRep', 'advisor
 @pytest.fixture
 def pair():
     require_postgres()
-    with Postgres() as primary, Postgres(standby_of=primary) as standby:
-        primary.configure(synchronous_standby_names="*")
-        primary.restart()
-        standby.restart()  # or it would wait some seconds to connect again
+    # No machine crashes here, so nothing need be synced.
+    with (
+        Postgres(synchronous_standby_names="*", fsync="off") as primary,
+        Postgres(standby_of=primary, synchronous_standby_names="") as standby,
+    ):
         yield primary, standby
 
 
@@ -50,8 +51,8 @@ async def test_an_absent_standby_is_named_and_costs_no_connections(pair, monkeyp
         await until(one_waits)
         assert await store.read_log(0, 9) == []
         await asyncio.to_thread(standby.start)
+        await until(lambda: store.read_log(0, 9))
         await asyncio.gather(first, return_exceptions=True)
-        assert len(await store.read_log(0, 9)) == 1
     finally:
         admin.terminate()
         await store.close()

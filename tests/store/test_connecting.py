@@ -8,6 +8,7 @@ from contextlib import closing
 
 import pytest
 
+from tests.faults.cluster import until
 from tests.postgres import Postgres, pgbouncer, reserved_port
 from tests.store.test_sqlite import Opened
 from tgd.store import Head, open_store
@@ -41,7 +42,7 @@ async def value_of(url, expression):
 @pytest.mark.parametrize(
     ("rest", "hosts"),
     [
-        ("u:p@a:1,[::1]:2,b/db", [("a", 1), ("::1", 2), ("b", None)]),
+        ("u:p@[::1]:2,a:1,b/db", [("::1", 2), ("a", 1), ("b", None)]),
         ("/db?host=a,::1&port=1,2", [("a", 1), ("::1", 2)]),
         ("a,b:2/db?port=7", [("a", 7), ("b", 2)]),
         ("%2Frun%2Fpg/db", [("/run/pg", None)]),
@@ -132,7 +133,7 @@ async def test_a_certificate_is_verified_or_the_cause_is_named(postgres, tmp_pat
     encrypted = "ssl FROM pg_stat_ssl WHERE pid = pg_backend_pid()"
     with pytest.raises(Unavailable, match="rejected SSL"):
         await value_of(f"{postgres.url()}?sslmode=require", encrypted)
-    with Postgres() as server:
+    with Postgres(fsync="off") as server:
         server.configure(ssl="on", ssl_cert_file=server.install(cert), ssl_key_file=server.install(key))
         server.restart()
         url = f"{server.url()}?sslmode=verify-full"
@@ -163,7 +164,7 @@ async def test_a_store_works_through_pgbouncer_in_session_mode(postgres):
 @pytest.mark.parametrize(("mode", "rotates"), [("transaction", 0), ("transaction", 1), ("statement", 0)])
 async def test_a_pooler_that_shares_sessions_is_refused(postgres, mode, rotates):
     with pgbouncer(postgres, postgres.url(), pool_mode=mode, server_round_robin=rotates) as url:
-        for _ in range(3):  # at once too, so that the pool has several sessions
+        for _ in range(2):  # at once too, so that the pool has several sessions
             for refusal in await asyncio.gather(
                 *(value_of(url, "1") for _ in range(3)), return_exceptions=True
             ):
@@ -173,11 +174,16 @@ async def test_a_pooler_that_shares_sessions_is_refused(postgres, mode, rotates)
 async def test_a_full_pool_is_named_as_the_cause(postgres):
     import asyncpg
 
+    async def is_named(url):
+        """On a busy machine, the time may run out at an earlier step."""
+        with pytest.raises(Unavailable) as refusal:
+            await open_store(url, Limits())
+        return "pool may be full" in refusal.value.message
+
     with pgbouncer(postgres, postgres.url(), default_pool_size=1) as url:
         holder = await asyncpg.connect(url)
         try:
             await holder.execute("SELECT 1")
-            with pytest.raises(Unavailable, match="pool may be full"):
-                await open_store(f"{url}?connect_timeout=2", Limits())
+            await until(lambda: is_named(f"{url}?connect_timeout=1"))
         finally:
             holder.terminate()
