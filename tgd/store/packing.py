@@ -1,6 +1,7 @@
 """msgpack in steps, for values so large that one call would hold up everything else."""
 
 from collections.abc import Callable, Iterator
+from io import BytesIO
 from itertools import islice
 from operator import is_
 from typing import Any, TypeAlias
@@ -50,15 +51,18 @@ def pack_at_once(value: object) -> bytes:
 
 def pack(value: tuple[Any, ...], pause: Pause) -> bytes:
     """As `msgpack.packb`. The long lists are items of `value`, or of tuples in it."""
-    return b"".join(_pieces(value, msgpack.Packer(), pause))
+    packed = BytesIO()  # it grows between pauses; joining a gigabyte at the end would be one long step
+    packed.writelines(_pieces(value, msgpack.Packer(), pause))
+    return packed.getvalue()
 
 
 def unpack(packed: bytes, pause: Pause) -> Any:
     """As `msgpack.unpackb`."""
     if len(packed) <= STEP_BYTES:
         return msgpack.unpackb(packed, strict_map_key=False)
-    unpacker = msgpack.Unpacker(strict_map_key=False, max_buffer_size=len(packed))
-    unpacker.feed(packed)
+    unpacker = msgpack.Unpacker(
+        BytesIO(packed), read_size=STEP_BYTES, strict_map_key=False, max_buffer_size=len(packed)
+    )
     try:
         value = _read(packed, unpacker, pause, _OUTER_LEVELS)
     except (IndexError, msgpack.OutOfData):

@@ -2,6 +2,7 @@
 
 import json
 from collections.abc import Iterable
+from io import BytesIO
 from typing import Any
 
 import asyncpg
@@ -127,15 +128,15 @@ class Reads:
 
     async def _with_pieces(self, entry: Entry, count: int) -> Entry | None:
         """None if any is missing."""
-        pieces: list[bytes] = []
-        while (first := len(pieces)) < count:
+        record = BytesIO()  # as in `packing.pack`
+        for first in range(0, count, _PIECES_A_READ):
             end = min(first + _PIECES_A_READ, count)
-            pieces += [
-                row[0] for row in await self._read(_PIECES, entry.graph.encode(), entry.revision, first, end)
-            ]
-            if len(pieces) < end:
+            rows = await self._read(_PIECES, entry.graph.encode(), entry.revision, first, end)
+            if len(rows) < end - first:
                 return None
-        return entry._replace(record=b"".join([*pieces, entry.record]))
+            record.writelines(piece for (piece,) in rows)
+        record.write(entry.record)
+        return entry._replace(record=record.getvalue())
 
     async def _read(self, query: str, *arguments: Any, seconds: float = SECONDS) -> list[asyncpg.Record]:
         reader = min(self._readers, key=lambda session: session.users)
