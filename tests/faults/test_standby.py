@@ -55,6 +55,7 @@ async def test_an_absent_standby_is_named_and_costs_no_connections(pair, monkeyp
         await asyncio.gather(first, return_exceptions=True)
     finally:
         admin.terminate()
+        await asyncio.to_thread(standby.start)  # closing commits
         await store.close()
 
     async with daemon(store=primary.url(), lease_seconds=LEASE_SECONDS) as url, peer_of(url) as peer:
