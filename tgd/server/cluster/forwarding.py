@@ -12,6 +12,7 @@ from tgd.server.hosting.host import Host
 from tgd.server.runtime.caller import Caller
 from tgd.server.wire.replies import execute, refusal
 from tgd.server.wire.requests import Fields, Request, RequestId
+from tgd.store import check_shared_name
 from tgd_protocol.errors import TgdError, Unavailable
 from tgd_protocol.operations import WRITES
 
@@ -67,6 +68,8 @@ async def _job(request: RoutedRequest, done: Done, host: Host) -> None:
 
 async def _answer_as_owner(host: Host, request: Request) -> Fields:
     op, fields = request.op, request.fields
+    if op in WRITES and not host.summary.revision:
+        check_shared_name(host.name)
     try:
         answer = await (INTERNAL[op](host, fields["pairs"]) if op in INTERNAL else on_graph(host, request))
     except TgdError as error:
