@@ -126,12 +126,21 @@ def test_a_loop_is_called_minimal_only_if_it_is():
     assert 20 < sum(verdicts) < 130
 
 
-@pytest.mark.parametrize("verb", ["closure", "facts", "scenario", "status"])
-def test_an_answer_past_the_limit_is_refused_and_the_graph_lives_on(verb):
+@pytest.mark.parametrize(
+    "call",
+    [
+        *([verb] for verb in ("closure", "facts", "scenario", "status")),
+        *([verb, [("p0", "p9")] * 600] for verb in ("relations", "bounds")),
+        ["entails", "p0 < p300"],
+        ["conflict", "copy0"],
+    ],
+    ids=lambda call: call[0],
+)
+def test_an_answer_past_the_limit_is_refused_and_the_graph_lives_on(call):
     graph = tgd.Graph(limits=Limits(reply_bytes=1000))
     graph.apply([*chain(300), *copies(1, 300)])
     with pytest.raises(TooLarge, match="reply_bytes"):
-        getattr(graph, verb)()
+        getattr(graph, call[0])(*call[1:])
     assert graph.relation("p0", "p300") == "<"
 
 

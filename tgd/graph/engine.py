@@ -3,6 +3,8 @@
 from collections.abc import Callable, Iterable
 from typing import Any
 
+from msgpack import packb
+
 from tgd.graph.facts import listing
 from tgd.graph.facts.allowance import Allowance, size_of
 from tgd.graph.facts.clock import WALL, reading
@@ -30,6 +32,7 @@ from tgd_protocol.results import Violation
 from tgd_protocol.structured import parse_fact
 from tgd_protocol.times import SECOND
 
+_LONGEST_ANSWER = 128  # bytes, for one pair
 _LOWER_LIMIT = "give a lower `limit`"
 
 
@@ -78,7 +81,9 @@ class Engine(Writer):
 
     def relations(self, pairs: Any, overdue: Callable[[], bool]) -> dict[str, Any]:
         self._check_list(pairs, "pairs")
-        reply = {"revision": self.revision, "relations": self._relate_pairs(pairs, False, overdue)}
+        relations = self._relate_pairs(pairs, False, overdue)
+        self._check_size(relations)
+        reply = {"revision": self.revision, "relations": relations}
         if self.relation_query.inexact:
             reply["inexact"] = self.relation_query.inexact
         return self._dated(reply)
@@ -88,13 +93,17 @@ class Engine(Writer):
 
     def entails(self, fact: Any, overdue: Callable[[], bool]) -> dict[str, Any]:
         parsed = parse_fact(fact, self.limits)
-        return self._answer(lambda: entailment(parsed, self.reasoner, self._present()), overdue)
+        reply = self._answer(lambda: entailment(parsed, self.reasoner, self._present()), overdue)
+        self._allowance("raise that limit").spend(size_of(reply.get("because", [])))
+        return reply
 
     def bounds(self, pairs: Any, overdue: Callable[[], bool]) -> dict[str, Any]:
         self._check_list(pairs, "pairs")
-        return self._answer(
+        reply = self._answer(
             lambda: BoundsQuery(self.reasoner, self.limits, self._present()).bounds(pairs), overdue
         )
+        self._check_size(list(zip(reply["bounds"], reply["strict"], strict=True)))
+        return reply
 
     def conflict(self, fact: Any, overdue: Callable[[], bool]) -> dict[str, Any]:
         id = parse_id(fact, self.limits)
@@ -138,6 +147,11 @@ class Engine(Writer):
 
     def _allowance(self, advice: str) -> Allowance:
         return Allowance(self.limits.reply_bytes, advice)
+
+    def _check_size(self, answers: list[Any]) -> None:
+        """Of an answer for each pair. `changes` keeps those small, so they need counting only under a low limit."""
+        if len(answers) * _LONGEST_ANSWER > self.limits.reply_bytes:
+            self._allowance("ask about fewer pairs").spend(len(packb(answers)))
 
     def _whole_conflict(self, id: str) -> dict[str, Any]:
         slot = self.ledger.ids.find(id)

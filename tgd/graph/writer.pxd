@@ -25,7 +25,7 @@ cdef class Writer:
     cdef readonly bint dropped
     cdef public double wall
     cdef object setting
-    cdef bint busy
+    cdef bint busy, is_dry_run
 
     cdef bint _batch_has_effect(self) except -1
     cdef _next_setting(self)

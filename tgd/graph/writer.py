@@ -59,6 +59,7 @@ class Writer:
         self.dropped = False
         self.wall = 0.0  # the Unix time, which the caller sets before each call
         self.setting: int | str = WALL  # of the clock
+        self.is_dry_run = False  # of the last write
         self.busy = False  # true during a call; if an interruption leaves it so, the state cannot be trusted
 
     @property
@@ -81,6 +82,13 @@ class Writer:
         return to_seconds(self.constraints.clock) if self.ledger.now_count else None
 
     @property
+    def deadline_of_write(self) -> float | None:
+        """For `overdue` to read during a write's search: when the wall clock may next make a revision after it."""
+        horizon = self.placer.horizon
+        is_real = self._next_setting() == WALL and not self.is_dry_run
+        return to_seconds(horizon) if horizon is not None and is_real else None
+
+    @property
     def fact_count(self) -> int:
         return self.ledger.ids.listed
 
@@ -97,6 +105,7 @@ class Writer:
             raise BadRequest(f"on_conflict is 'hold' or 'reject', not {excerpt(on_conflict)}")
         self._check_revision(if_revision)
         self._begin(overdue)
+        self.is_dry_run = dry_run
         self.batch.begin(self.limits)
         try:
             self.batch.read(changes)
@@ -133,6 +142,7 @@ class Writer:
 
     def rollback(self, undos: Sequence[Undo], overdue: Callable[[], bool]) -> Revision:
         self._begin(overdue)
+        self.is_dry_run = False
         surplus, missing = difference(undos, self.ledger, self.pace)
         self._retract_all(surplus)
         self.batch.restore(list(missing.values()), list(missing))

@@ -153,3 +153,34 @@ async def test_a_drop_gets_past_its_own_senders_long_queries(busy_daemon, impati
         assert replies["given up"]["error"]["code"] == "unavailable"
         slow_query.released = True
         assert (await peer.receive())["revision"] == revision
+
+
+async def test_a_deadline_that_the_long_write_itself_brings_is_told(clock, checks):
+    async with daemon(max_budget=FOR_EVER) as url, peer_of(url) as writer, peer_of(url) as listener:
+        await listener.ok("subscribe", graph="g")
+        write = HARD_WRITE | {"changes": trip(clock.now + HOUR) + HARD_WRITE["changes"]}
+        writing = asyncio.create_task(writer.ok(graph="g", **write))
+        await eventually(lambda: checks)
+        clock.now += HOUR + 1
+        assert await violation(listener) == "waiting"
+        assert (await writing)["undecided"]
+
+
+async def test_a_drop_does_not_wait_out_a_queue_of_short_searches(monkeypatch):
+    monkeypatch.setattr(pressure, "SECONDS_BEFORE_RELIEF", 0.3)
+    hurried, hurry = [], pressure.Pressure._hurry
+    monkeypatch.setattr(pressure.Pressure, "_hurry", lambda *arguments: hurried.append(hurry(*arguments)))
+    async with daemon() as url, peer_of(url) as writer:
+        for id in range(8):
+            await writer.send({**HARD_WRITE, "id": id, "graph": "g", "budget": 0.2, "on_conflict": "reject"})
+        await writer.send({"id": "drop", "op": "drop", "graph": "g"})
+        assert [(await writer.receive())["id"] for _ in range(9)][-1] == "drop" and hurried
+
+
+async def test_writes_before_a_clean_close_come_before_those_on_the_next_socket():
+    async with daemon() as url, peer_of(url) as later:
+        async with peer_of(url, max_queue=None) as first:
+            for number, change in enumerate(chain(1500)):
+                await first.send({"id": number, "op": "apply", "graph": "g", "changes": [change]})
+            first.socket.close_timeout = 60
+        assert (await later.ok("status", graph="g"))["revision"] == 1500

@@ -12,7 +12,7 @@ cdef class Placer:
     cdef Reasoner reasoner
     cdef object witness, blockers, overruns
     cdef Pace pace
-    cdef readonly object holds, undecided
+    cdef readonly object holds, undecided, horizon
     cdef readonly bint searching, holds_touched
     cdef list queue
     cdef object undecided_before, clock_before

@@ -41,6 +41,7 @@ class Placer:
         self.queue: list[tuple[float, int, int]] = []  # a heap of the PENDING facts, by precedence
         self.holds_touched = False  # whether it has touched a held or undecided fact; most batches have not
         self.undecided_before = _ALL_DECIDED
+        self.horizon: int | None = None  # while its new facts are searched: that of the facts placed so far
         self.clock_before = 0
         self.clock_was_set = False  # if so, conflicts with @now need another look
         self.clock_clashed = False  # whether the clock has displaced a fact since `take_clock_clash`
@@ -82,7 +83,11 @@ class Placer:
             else:
                 self._place(slot)
             self.pace.spend(8)
+        if batch.added.size and self.ledger.now_count:
+            self._drain()
+            self.horizon = self.reasoner.constraints.horizon() if self.searching else None
         self._finish(background)
+        self.horizon = None
         if self.holds_touched and (first := self.holds.first_if_partial()):
             self._insist(first, background)
 

@@ -4,7 +4,7 @@ from tgd.graph import Engine, Revision, Undo
 from tgd.server.hosting.clock import advance_clock
 from tgd.server.hosting.host import Host
 from tgd.server.hosting.loading import entries_between
-from tgd.server.runtime.caller import Caller
+from tgd.server.runtime.caller import DAEMON, Caller
 from tgd.server.runtime.memory import OutOfMemory
 from tgd.server.runtime.slices import Overdue, sliced
 from tgd.server.wire.digests import digest
@@ -66,6 +66,8 @@ def _first_answer(receipt: Receipt, request_digest: bytes) -> Fields:
 async def _revise(host: Host, op: str, fields: Fields, budget: float, caller: Caller) -> Revision:
     """Have the engine make the write. Nothing is logged yet."""
     if op == "apply":
+        if fields.get("on_conflict") == "reject" and not fields.get("dry_run"):
+            caller = DAEMON  # cutting its search short would refuse it, and a sender that has gone would never know
         return await host.call_ahead(_apply, fields, budget=budget, caller=caller)
     if op == "drop":
         return await host.call_ahead(_drop, fields, budget=budget, caller=caller)

@@ -7,7 +7,7 @@ from collections import deque
 from collections.abc import Awaitable, Callable
 from contextlib import suppress
 from dataclasses import dataclass
-from time import time
+from time import monotonic, time
 from typing import NamedTuple, TypeAlias, TypeVar, TypeVarTuple
 
 import structlog
@@ -88,7 +88,8 @@ class Host(JobQueue):
         self.max_budget = shared.max_budget
         self.store = shared.store
         self.summary = shared.catalog.enter(name)
-        self.waiting_reliefs = 0  # drops and retractions among the jobs that have not begun
+        # When each drop or retraction was submitted that has not begun.
+        self.waiting_reliefs: deque[float] = deque()
         self._shared = shared
         self._has_query_aside = False
         self._throttle = WatchThrottle()
@@ -137,10 +138,10 @@ class Host(JobQueue):
         """As `submit`, for a job to which the long calls before it give way."""
 
         async def relief(host: Host) -> None:
-            self.waiting_reliefs -= 1
+            self.waiting_reliefs.popleft()
             await job(host)
 
-        self.waiting_reliefs += 1
+        self.waiting_reliefs.append(monotonic())
         self.submit(relief)
 
     def step_aside(self) -> bool:
@@ -370,7 +371,7 @@ class Host(JobQueue):
     ) -> T:
         shutdown = self._shared.shutdown
         must_end = shutdown.reads_must_end if is_query else shutdown.writes_must_end
-        pressure = None if caller is None else Pressure(self, caller, engine.fact_count, is_query=is_query)
+        pressure = None if caller is None else Pressure(self, caller, engine, is_query=is_query)
         engine.wall = time()
         try:
             return await sliced(

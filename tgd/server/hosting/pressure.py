@@ -2,10 +2,12 @@
 
 import asyncio
 import math
+from collections import deque
 from collections.abc import Coroutine
 from time import monotonic, time
 from typing import Any, Protocol
 
+from tgd.graph import Engine
 from tgd.server.runtime.caller import Caller
 from tgd.server.runtime.slices import Interrupted
 from tgd_protocol.limits import DEFAULT_BUDGET
@@ -18,7 +20,7 @@ _LOAD_SECONDS_A_FACT = 5e-6
 class Pressed(Protocol):
     """What `Pressure` needs of a `Host`."""
 
-    waiting_reliefs: int
+    waiting_reliefs: deque[float]
 
     @property
     def stated_deadline(self) -> float | None: ...
@@ -31,7 +33,8 @@ class Pressed(Protocol):
 class Pressure:
     """Watches over one call, between its slices.
 
-    A call is *in the way* once the graph's next deadline has passed, or a drop or a retraction waits behind it.
+    A call is *in the way* once the graph's next deadline has passed, be it one that the call itself brings; or once a
+    drop or a retraction waits behind it, and either has waited or the call has run for long.
 
     - A write that is in the way, or whose caller has gone, is hurried: its search goes on in the background.
     - A query that is in the way steps aside, and finishes on an engine that the host no longer uses.
@@ -41,13 +44,14 @@ class Pressure:
     about as long as a load takes, in which time the call may well end.
     """
 
-    def __init__(self, host: Pressed, caller: Caller, facts: int, *, is_query: bool) -> None:
+    def __init__(self, host: Pressed, caller: Caller, engine: Engine, *, is_query: bool) -> None:
         self.is_aside = False
         self._hurried = False
         self._host = host
         self._caller = caller
+        self._engine = engine
         self._is_query = is_query
-        self._patience = _LEAST_SECONDS + facts * _LOAD_SECONDS_A_FACT
+        self._patience = _LEAST_SECONDS + engine.fact_count * _LOAD_SECONDS_A_FACT
         self._began, self._began_at_wall = monotonic(), time()
         self._abandon_at = math.inf
         self._finding: asyncio.Task[float | None] | None = None
@@ -81,7 +85,10 @@ class Pressure:
             self._abandon_at = now + self._patience
 
     def _is_in_the_way(self, seconds: float) -> bool:
-        if self._host.waiting_reliefs and seconds >= SECONDS_BEFORE_RELIEF:
+        reliefs = self._host.waiting_reliefs
+        if reliefs and max(seconds, monotonic() - reliefs[0]) >= SECONDS_BEFORE_RELIEF:
+            return True
+        if not self._is_query and (own := self._engine.deadline_of_write) is not None and own < time():
             return True
         due = self._host.stated_deadline
         if (

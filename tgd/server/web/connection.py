@@ -46,6 +46,7 @@ class Connection:
             max_msg_size=settings.limits.frame_bytes + 1,  # aiohttp refuses a message of exactly this size
             protocols=[SUBPROTOCOL],
             compress=False,
+            autoclose=False,  # see the end of `serve`
             heartbeat=_HEARTBEAT_SECONDS,
             timeout=_CLOSE_SECONDS,
         )
@@ -83,7 +84,10 @@ class Connection:
             with suppress(AttributeError):  # as in `abort`
                 if self._transport and self._transport.get_write_buffer_size():
                     asyncio.get_running_loop().call_later(_CLOSE_SECONDS, self.abort)
-            await taker  # writes that arrived before the close are still made
+            # A close is answered only once the writes before it are queued: the client's next socket comes after them.
+            await taker
+            if not self._leaving:
+                await self.socket.close(drain=False)
 
     async def leave(self, code: int = WSCloseCode.GOING_AWAY, why: bytes = b"the daemon is stopping") -> None:
         """Answer the requests already taken, then close. A peer that does not read is cut off."""
