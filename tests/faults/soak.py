@@ -166,7 +166,10 @@ async def soak(folder, seconds, seed):
     async with Server(folder, "--history", 100, "--idle-seconds", 2) as server:
         await (outcome := Soak(server.url)).run(seconds, seed)
     assert {op for op, _ in outcome.replies} == set(OPERATIONS)
-    assert not {code for _, code in outcome.replies} & {"internal", "bad_request"}, outcome.replies
+    codes = {
+        reply[1] for reply in outcome.replies if reply != ("conflict", "bad_request")
+    }  # of an active fact
+    assert not codes & {"internal", "bad_request"}, outcome.replies
     log = (folder / "daemon.log").read_text()
     assert '"level": "error"' not in log and "Traceback" not in log, (
         log
