@@ -133,3 +133,11 @@ def test_threads_take_turns():
     finally:
         sys.setswitchinterval(interval)
     assert sorted(revisions) == list(range(1, 401))
+
+
+def test_a_large_plain_batch_is_copied_whole():
+    graph = tgd.Graph()
+    graph.add("x < y", id="old")
+    graph.apply([["retract", "old"], *(["assert", f"f{i}", [f"p{i}", "<", f"p{i + 1}"]] for i in range(100))])
+    twin = pickle.loads(pickle.dumps(graph))
+    assert twin.facts() == graph.facts() and twin.relation("p0", "p100") == "<"

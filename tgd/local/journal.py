@@ -15,12 +15,15 @@ from typing import Any, NamedTuple
 
 import msgpack
 
-from tgd.graph import Engine, Restorer, Revision, Undo
+from tgd.graph import COMPILED, Engine, Restorer, Revision, Undo
+from tgd.kernel.packing import ChangePacker
 from tgd_protocol.changes import Change
 from tgd_protocol.errors import Compacted
 from tgd_protocol.limits import Limits
 
 _SPARE_UNDOS = 2  # a call that is undone may have made two revisions: the clock's and its own
+_FEW = 32  # changes, for which the library is as quick
+_ARRAY_OF_FOUR = b"\x94"
 _LITTLE = 256 * 1024  # bytes that are not worth any work to free
 
 
@@ -67,7 +70,13 @@ class Journal:
             or revision.undecided != self._undecided
         ):
             self._record_rest(revision)
-        size = self._append([revision.asserted, mark, removed, restored])
+        plain = ChangePacker().pack(revision.asserted) if len(revision.asserted) > _FEW and COMPILED else None
+        if plain is None:
+            size = self._append([revision.asserted, mark, removed, restored])
+        else:
+            self.log += _ARRAY_OF_FOUR
+            self.log += plain
+            size = len(plain) + sum(map(self._append, undo))
         if removed or not revision.asserted:
             self._note_waste(size)
 
