@@ -1,6 +1,8 @@
 """Shared resources: crowded plans against z3 and CP-SAT, and overloads that only counting can see."""
 
+import gc
 import random
+import weakref
 from fractions import Fraction
 from itertools import combinations, product
 
@@ -379,3 +381,15 @@ def test_the_windows_may_count_from_the_end_of_a_task():
     priorities = [0, -1, 0, -1, 0, 1, 1, 0, -1, 0, 0, -1, 0]
     changes = [[*change, {"priority": n}] for change, n in zip(numbered(facts), priorities, strict=True)]
     assert tgd.Graph().apply(changes, budget=PLENTY).undecided == []
+
+
+def test_a_graph_that_is_let_go_leaves_nothing_for_the_collector():
+    gc.disable()
+    try:
+        engine = Engine(Limits())
+        assert engine.apply(numbered(overfull([5] * 12).facts()), never).violations
+        sharing = weakref.ref(engine.witness._choices.sharing)
+        del engine
+        assert sharing() is None
+    finally:
+        gc.enable()

@@ -13,7 +13,7 @@ cdef class Choices:
     cdef dict displaced
     cdef readonly set changed
     cdef readonly object sharing
-    cdef object nearest
+    cdef object nearest, __weakref__
 
     cpdef int admit(self, key, Formula formula) except -1
     cpdef void enter(self, key, Formula formula)

@@ -4,6 +4,7 @@ A formula that does not fit is tried by local search, which takes back a few of 
 """
 
 from typing import Any
+from weakref import proxy
 
 from tgd.graph.facts.codes import CLASHES, FITS, UNSURE
 from tgd.graph.model.sharing import Sharing
@@ -33,7 +34,9 @@ class Choices:
         self.blamed: dict[int, bool] = {}  # keys on the cycles of failed tries; true if by a chosen edge
         self.nearest = 0  # on the last of those cycles: a choice next to the refused edge, or 0
         self.displaced: dict[int, list[Bound]] = {}  # key -> its choice before the last `admit`
-        self.sharing = Sharing(self)
+        self.sharing = Sharing(
+            proxy(self)
+        )  # with no cycle, a graph's memory is freed as soon as it is let go
 
     def admit(self, key: int, formula: Formula) -> int:
         """Add a formula, changing a few other choices if need be. Unless it FITS, nothing changes.

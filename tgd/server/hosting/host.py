@@ -352,7 +352,7 @@ class Host(JobQueue):
                 raise
         finally:
             self.lease.check()
-        # Only here has the error gone, whose traceback held the engine. An engine has cycles.
+        # Only here has the error gone, whose traceback held the engine, perhaps in a cycle.
         gc.collect()
         log.error("out of memory", graph=self.name)
         raise OutOfMemory(
