@@ -30,21 +30,22 @@ def test_they_agree_too_if_every_repair_is_left_to_the_search(seed, monkeypatch)
     HistoryWithAlternatives(seed).run(30)
 
 
-@pytest.mark.parametrize("seed", seeds(100, 130))
-def test_histories_with_times_gaps_and_a_clock_agree_with_z3(seed, monkeypatch):
+@pytest.fixture
+def varied_search(seed, monkeypatch):
+    """One history in three leaves its repairs to the search, and every other one of those searches lazily."""
     if seed % 3 == 0:
         leave_repairs_to_the_search(monkeypatch)
     if seed % 6 == 0:
         search_lazily(monkeypatch)
+
+
+@pytest.mark.parametrize("seed", seeds(100, 130))
+def test_histories_with_times_gaps_and_a_clock_agree_with_z3(seed, varied_search):
     TimedHistory(seed).run(30)
 
 
 @pytest.mark.parametrize("seed", seeds(300, 312))
-def test_histories_with_resources_agree_with_z3(seed, monkeypatch):
-    if seed % 3 == 0:
-        leave_repairs_to_the_search(monkeypatch)
-    if seed % 6 == 0:
-        search_lazily(monkeypatch)
+def test_histories_with_resources_agree_with_z3(seed, varied_search):
     ResourceHistory(seed).run(30)
 
 

@@ -82,7 +82,7 @@ class Engine(Writer):
     def relations(self, pairs: Any, overdue: Callable[[], bool]) -> dict[str, Any]:
         self._check_list(pairs, "pairs")
         relations = self._relate_pairs(pairs, False, overdue)
-        self._check_size(relations)
+        self._check_size(len(pairs), relations)
         reply = {"revision": self.revision, "relations": relations}
         if self.relation_query.inexact:
             reply["inexact"] = self.relation_query.inexact
@@ -102,7 +102,7 @@ class Engine(Writer):
         reply = self._answer(
             lambda: BoundsQuery(self.reasoner, self.limits, self._present()).bounds(pairs), overdue
         )
-        self._check_size(list(zip(reply["bounds"], reply["strict"], strict=True)))
+        self._check_size(len(pairs), zip(reply["bounds"], reply["strict"], strict=True))
         return reply
 
     def conflict(self, fact: Any, overdue: Callable[[], bool]) -> dict[str, Any]:
@@ -148,10 +148,10 @@ class Engine(Writer):
     def _allowance(self, advice: str) -> Allowance:
         return Allowance(self.limits.reply_bytes, advice)
 
-    def _check_size(self, answers: list[Any]) -> None:
+    def _check_size(self, pairs: int, answers: Iterable[Any]) -> None:
         """Of an answer for each pair. `changes` keeps those small, so they need counting only under a low limit."""
-        if len(answers) * _LONGEST_ANSWER > self.limits.reply_bytes:
-            self._allowance("ask about fewer pairs").spend(len(packb(answers)))
+        if pairs * _LONGEST_ANSWER > self.limits.reply_bytes:
+            self._allowance("ask about fewer pairs").spend(len(packb(list(answers))))
 
     def _whole_conflict(self, id: str) -> dict[str, Any]:
         slot = self.ledger.ids.find(id)

@@ -29,9 +29,8 @@ class Problem:
         """With `at`, a model has to hold when the clock shows that later time."""
         self.newcomers = newcomers  # by slot, or by a key that is no slot
         self.formulas: dict[int, Formula] = {}  # those and the active facts that the search has so far
-        self.clock: int = (
-            reasoner.constraints.clock if at is None else at
-        )  # the time of which a model is true
+        # The time of which a model is true.
+        self.clock: int = reasoner.constraints.clock if at is None else at
         self._component = component
         self._reasoner = reasoner
         self._is_whole = False

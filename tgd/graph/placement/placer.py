@@ -197,10 +197,7 @@ class Placer:
         walked = 0
         while not self.reasoner.set_clock(clock):
             self.clock_clashed = True
-            lowest = self._lowest(self.reasoner.blamed[0], self.reasoner.blamed)
-            if self.searching:
-                self._retry(self.undecided.cancel_touched(lowest))
-            self._displace(lowest)
+            self._displace_anywhere(self._lowest(self.reasoner.blamed[0], self.reasoner.blamed))
             walked = self._lift_dates_if_due(0, walked + len(self.reasoner.blamed))
 
     def _lift_dates_if_due(self, slot: int, walked: int) -> int:
@@ -212,9 +209,7 @@ class Placer:
             return walked
         for other in self.overruns.dated_facts():
             if not slot or self.ledger.prevails(slot, other):
-                if self.searching:
-                    self._retry(self.undecided.cancel_touched(other))
-                self._displace(other)
+                self._displace_anywhere(other)
         return 0
 
     def _lowest(self, slot: int, others: list[int]) -> int:
@@ -367,6 +362,12 @@ class Placer:
         self.overruns.forget()
         self._release(slot)
         self._enqueue(slot)
+
+    def _displace_anywhere(self, slot: int) -> None:
+        """As `_displace`, for a fact whose component may still have a search under way."""
+        if self.searching:
+            self._retry(self.undecided.cancel_touched(slot))
+        self._displace(slot)
 
     def _retry_blocked(self, slot: int) -> None:
         """Retry the facts that were held on account of one that is no longer active."""
