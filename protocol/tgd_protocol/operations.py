@@ -60,6 +60,7 @@ OPERATIONS: Mapping[str, Operation] = {
 }
 
 WRITES = frozenset(op for op, operation in OPERATIONS.items() if operation.kind is Kind.WRITE)
+QUERIES = frozenset(op for op, operation in OPERATIONS.items() if operation.kind is Kind.QUERY)
 
 
 class Shape(NamedTuple):

@@ -203,7 +203,7 @@ def test_the_journal_does_not_grow_with_facts_that_have_gone():
     graph.add("a < b")
     for _ in range(500):
         graph.retract(*graph.add("b < c", note="x" * 2000).ids)
-        assert len(graph._journal.log) < 600_000
+        assert sum(map(len, graph._journal.log)) < 600_000
     assert copy.copy(graph).facts() == graph.facts()
 
 

@@ -52,7 +52,7 @@ class Engine(Writer):
         return None if last is None else (last + 1) / SECOND
 
     def snapshot(self, overdue: Callable[[], bool]) -> list[bytes]:
-        """Parts from which a `Restorer` makes the graph again."""
+        """Parts from which a `Restorer` makes the graph again; none, if the budget ends first."""
         self.pace.begin(overdue)
         header = {
             "revision": self.revision,

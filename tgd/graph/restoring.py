@@ -11,7 +11,8 @@ from typing import Any, Protocol
 import msgpack
 
 from tgd.graph.engine import Engine
-from tgd.graph.history.undo import Undo
+from tgd.graph.history.revision import Revision
+from tgd.graph.history.undo import NO_MARK, Undo
 from tgd_protocol.changes import Change
 from tgd_protocol.limits import Limits
 from tgd_protocol.results import Violation
@@ -42,13 +43,20 @@ class Restorer:
     """Fills a new engine: `load` each part of a snapshot, `replay` each later record, then `finish`."""
 
     def __init__(self, limits: Limits, overdue: Callable[[], bool]) -> None:
-        self._engine = Engine(limits)
+        self._limits = limits
+        self._overdue = overdue
+        self.start_empty(0)
+
+    def start_empty(self, revision: int) -> None:
+        """Forget what has been read: the graph is new, or was dropped at this revision."""
+        self._engine = Engine(self._limits)
         self._header: dict[str, Any] = {
-            "revision": 0, "next_arrival": 1, "dropped": False, "status": "consistent", "undecided": [], "carry": {},
+            "revision": revision, "next_arrival": 1, "dropped": revision > 0, "status": "consistent", "undecided": [],
+            "carry": {},
         }  # fmt: skip
         self._chosen: dict[str, Any] = {}
         self._violations: dict[str, Violation] = {}
-        self._engine.pace.begin(overdue)
+        self._engine.pace.begin(self._overdue)
 
     def load(self, part: bytes) -> None:
         kind, *fields = msgpack.unpackb(part, strict_map_key=False)
@@ -66,6 +74,9 @@ class Restorer:
 
     def replay(self, record: Recorded) -> None:
         mark, removed, restored = record.undo
+        if mark == NO_MARK:
+            self.start_empty(self._header["revision"] + 1)
+            return
         arrivals = list(restored) or list(range(mark, mark + len(record.asserted)))
         next_arrival = mark if restored else mark + len(record.asserted)
         self._engine.batch.enter_recorded(
@@ -91,3 +102,18 @@ class Restorer:
 
     def _hold(self, violations: Iterable[dict[str, Any]]) -> None:
         self._violations.update((fields["fact"], Violation.from_wire(fields)) for fields in violations)
+
+
+def final_drop(number: int, held: Iterable[str]) -> Revision:
+    """A drop that is made without the graph, of which it needs only the held facts. It cannot be rolled back."""
+    revision = Revision(number, "consistent", [], Undo(NO_MARK, [], []), None)
+    revision.resolved = [(id, "retracted") for id in held]
+    revision.changed = revision.dropped = True
+    return revision
+
+
+def dropped_graph(limits: Limits, revision: int) -> Engine:
+    """What a `final_drop` leaves."""
+    restorer = Restorer(limits, lambda: False)
+    restorer.start_empty(revision)
+    return restorer.finish()

@@ -38,5 +38,6 @@ cdef class Writer:
     cdef void _record(self, Revision revision)
     cdef void _begin(self, overdue)
     cdef void _check_list(self, value, str field)
-    cdef void _check_revision(self, expected)
     cdef _reading(self, setting)
+
+cpdef void check_revision(expected, long long revision)

@@ -10,7 +10,7 @@ from tgd.graph.facts.ledger import Ledger
 from tgd.graph.facts.names import Names
 from tgd.graph.history.carrying import write_choices
 from tgd.graph.history.revision import Revision
-from tgd.graph.history.rollback import difference
+from tgd.graph.history.rollback import check_reversible, difference
 from tgd.graph.history.undo import Undo
 from tgd.graph.model.reasoner import Reasoner
 from tgd.graph.placement.placer import Placer
@@ -103,7 +103,7 @@ class Writer:
         self._check_list(changes, "changes")
         if on_conflict != "hold" and on_conflict != "reject":
             raise BadRequest(f"on_conflict is 'hold' or 'reject', not {excerpt(on_conflict)}")
-        self._check_revision(if_revision)
+        check_revision(if_revision, self.revision)
         self._begin(overdue)
         self.is_dry_run = dry_run
         self.batch.begin(self.limits)
@@ -136,11 +136,12 @@ class Writer:
         """How many of the latest undo records a rollback to `to` needs."""
         if type(to) is not int or not 0 <= to <= self.revision:
             raise BadRequest(f"`to` is a revision from 0 to {self.revision}, not {excerpt(to)}")
-        self._check_revision(if_revision)
+        check_revision(if_revision, self.revision)
         count: int = self.revision - to
         return count
 
     def rollback(self, undos: Sequence[Undo], overdue: Callable[[], bool]) -> Revision:
+        check_reversible(undos, self.revision)
         self._begin(overdue)
         self.is_dry_run = False
         surplus, missing = difference(undos, self.ledger, self.pace)
@@ -155,7 +156,7 @@ class Writer:
         return revision
 
     def drop(self, overdue: Callable[[], bool], if_revision: Any = None) -> Revision:
-        self._check_revision(if_revision)
+        check_revision(if_revision, self.revision)
         self._begin(overdue)
         self._retract_all(listing.slots_from(self.ledger, 0, self.pace))
         was_listed = self.revision > 0 and not self.dropped
@@ -287,10 +288,12 @@ class Writer:
         if len(value) > self.limits.changes:
             raise TooLarge(f"`{field}` may have {self.limits.changes} items, not {len(value)}")
 
-    def _check_revision(self, expected: Any) -> None:
-        if expected is None:
-            return
-        if type(expected) is not int or expected < 0:
-            raise BadRequest(f"if_revision is a revision number, not {excerpt(expected)}")
-        if expected != self.revision:
-            raise StaleRevision(f"the graph is at revision {self.revision}, not {excerpt(expected)}")
+
+def check_revision(expected: Any, revision: int) -> None:
+    """Of a write's `if_revision`."""
+    if expected is None:
+        return
+    if type(expected) is not int or expected < 0:
+        raise BadRequest(f"if_revision is a revision number, not {excerpt(expected)}")
+    if expected != revision:
+        raise StaleRevision(f"the graph is at revision {revision}, not {excerpt(expected)}")

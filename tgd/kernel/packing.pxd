@@ -1,17 +1,12 @@
 cimport cython
 
-cdef int _FIXARRAY, _FIXSTR, _ARRAY32, _LONGEST, _MOST_BYTES
+ctypedef unsigned char* bytes_at
 
-@cython.final
-cdef class ChangePacker:
-    cdef unsigned char[::1] buffer
-    cdef Py_ssize_t size
+cdef int _FIXARRAY, _FIXSTR, _ARRAY32, _LONGEST, _MOST_BYTES, _PIECE_BYTES
 
-    @cython.locals(count=Py_ssize_t, place=int)
-    cpdef pack(self, list changes)
-    @cython.locals(parts=list, atom=list)
-    cdef bint _add(self, change) except -1
-    @cython.locals(items=list)
-    cdef bint _open(self, value) except -1
-    @cython.locals(text=str, char=Py_UCS4, at=Py_ssize_t)
-    cdef bint _add_text(self, value) except -1
+@cython.locals(scratch=bytearray, out=bytes_at, count=Py_ssize_t, place=int, at=Py_ssize_t, pieces=list)
+cpdef pack_changes(list changes)
+@cython.locals(parts=list, atom=list, place=int)
+cdef Py_ssize_t _put_change(bytes_at out, Py_ssize_t at, change) except -1
+@cython.locals(text=str, char=Py_UCS4)
+cdef Py_ssize_t _put_text(bytes_at out, Py_ssize_t at, value) except -1

@@ -1,63 +1,68 @@
-"""Packs the commonest lists of changes as msgpack, several times as fast as the library does."""
+"""Packs the commonest lists of changes as msgpack, several times as fast as the library does.
+
+`out` is a bytearray, which compiled code takes as a pointer. Each function that writes to it returns where it ended,
+or 0 if the value is not of its kind.
+"""
 
 from typing import Any
-
-from tgd.kernel.columns import column, grown
 
 _FIXARRAY, _FIXSTR, _ARRAY32 = 0x90, 0xA0, 0xDD
 _LONGEST = 31  # characters of a fixstr
 _MOST_BYTES = 2 + 5 * (1 + _LONGEST)  # of one change
+_PIECE_BYTES = 32768
 
 
-class ChangePacker:
-    def __init__(self) -> None:
-        self.buffer: memoryview = column("B", 8)
-        self.size = 0
+def pack_changes(changes: list[Any]) -> list[bytes] | None:
+    """The list, in pieces. None unless each change is `[word, id, [a, relation, b]]`, all in short ASCII."""
+    scratch = bytearray(_PIECE_BYTES)
+    out = scratch
+    count = len(changes)
+    out[0] = _ARRAY32
+    for place in range(1, 5):
+        out[place] = count >> 8 * (4 - place) & 255
+    pieces, at = [], 5
+    for change in changes:
+        at = _put_change(out, at, change)
+        if not at:
+            return None
+        if at + _MOST_BYTES > _PIECE_BYTES:
+            pieces.append(bytes(out[:at]))
+            at = 0
+    pieces.append(bytes(out[:at]))
+    return pieces
 
-    def pack(self, changes: list[Any]) -> bytes | None:
-        """None unless each is `[word, id, [a, relation, b]]`, all in short ASCII."""
-        self.buffer = grown(self.buffer, max(len(self.buffer), 32 * len(changes) + 8))  # a usual size
-        self.buffer[0] = _ARRAY32
-        self.size = 5
-        for change in changes:
-            if self.size + _MOST_BYTES > len(self.buffer):
-                self.buffer = grown(self.buffer, 2 * (self.size + _MOST_BYTES))
-            if not self._add(change):
-                return None
-        count = len(changes)
-        for place in range(1, 5):
-            self.buffer[place] = count >> 8 * (4 - place) & 255
-        return bytes(memoryview(self.buffer)[: self.size])
 
-    def _add(self, change: Any) -> bool:
-        if not self._open(change):
-            return False
-        parts = change
-        if not (self._add_text(parts[0]) and self._add_text(parts[1]) and self._open(parts[2])):
-            return False
-        atom = parts[2]
-        return self._add_text(atom[0]) and self._add_text(atom[1]) and self._add_text(atom[2])
-
-    def _open(self, value: Any) -> bool:
-        if type(value) is not list:
-            return False
-        items = value
-        self.buffer[self.size] = _FIXARRAY + 3
-        self.size += 1
-        return len(items) == 3
-
-    def _add_text(self, value: Any) -> bool:
-        if type(value) is not str:
-            return False
-        text = value
-        if len(text) > _LONGEST:
-            return False
-        at = self.size
-        self.buffer[at] = _FIXSTR + len(text)
-        for char in text:
-            if ord(char) > 127:
-                return False
+def _put_change(out: bytearray, at: int, change: Any) -> int:
+    if type(change) is not list:
+        return 0
+    parts = change
+    if len(parts) != 3 or type(parts[2]) is not list:
+        return 0
+    atom = parts[2]
+    if len(atom) != 3:
+        return 0
+    out[at] = _FIXARRAY + 3
+    at += 1
+    for place in range(5):
+        if place == 2:
+            out[at] = _FIXARRAY + 3
             at += 1
-            self.buffer[at] = ord(char)
-        self.size = at + 1
-        return True
+        at = _put_text(out, at, parts[place] if place < 2 else atom[place - 2])
+        if not at:
+            break
+    return at
+
+
+def _put_text(out: bytearray, at: int, value: Any) -> int:
+    if type(value) is not str:
+        return 0
+    text = value
+    if len(text) > _LONGEST:
+        return 0
+    out[at] = _FIXSTR + len(text)
+    for char in text:
+        if ord(char) > 127:
+            return 0
+        at += 1
+        out[at] = ord(char)
+    return at + 1

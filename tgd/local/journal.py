@@ -1,6 +1,6 @@
 """What an in-process graph keeps beside its engine: enough to make that again, and to roll it back.
 
-It is a snapshot and a log of the revisions since. The log is a run of msgpack values. Each revision is
+It is a snapshot and a log of the revisions since. The log is a run of msgpack values, in pieces. Each revision is
 
     [asserted, mark, removed, restored]
 
@@ -10,13 +10,12 @@ and one that did more than change facts has a map of the rest before that, with 
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Sequence
-from io import BytesIO
 from typing import Any, NamedTuple
 
 import msgpack
 
 from tgd.graph import COMPILED, Engine, Restorer, Revision, Undo
-from tgd.kernel.packing import ChangePacker
+from tgd.kernel.packing import pack_changes
 from tgd_protocol.changes import Change
 from tgd_protocol.errors import Compacted
 from tgd_protocol.limits import Limits
@@ -24,6 +23,7 @@ from tgd_protocol.limits import Limits
 _SPARE_UNDOS = 2  # a call that is undone may have made two revisions: the clock's and its own
 _FEW = 32  # changes, for which the library is as quick
 _ARRAY_OF_FOUR = b"\x94"
+_LOOSE_PIECES = 1024  # are joined into one, as a small piece takes twice its size
 _LITTLE = 256 * 1024  # bytes that are not worth any work to free
 
 
@@ -45,10 +45,13 @@ class Journal:
 
     def __init__(self, limits: Limits, parts: list[bytes], log: bytes, undos: dict[int, Undo]) -> None:
         self.limits = limits
-        self.log = bytearray(log)
+        self.log = [log]
+        self.join_at = _LOOSE_PIECES  # the length of `log` from which `join_pieces` is due
         self.is_wasteful = False  # whether a snapshot would free enough to pay for itself
         self._parts = parts
         self._snapshot_bytes = sum(map(len, parts))
+        self._log_bytes = len(log)
+        self._joined = 1  # how many of the first pieces are left as they are
         self._waste = 0  # bytes of the log in entries that do more than assert facts
         # A ring, by revision. What a forgotten call leaves here is overwritten before it can be read.
         self._undos = undos
@@ -70,15 +73,22 @@ class Journal:
             or revision.undecided != self._undecided
         ):
             self._record_rest(revision)
-        plain = ChangePacker().pack(revision.asserted) if len(revision.asserted) > _FEW and COMPILED else None
+        plain = pack_changes(revision.asserted) if len(revision.asserted) > _FEW and COMPILED else None
         if plain is None:
             size = self._append([revision.asserted, mark, removed, restored])
         else:
-            self.log += _ARRAY_OF_FOUR
-            self.log += plain
-            size = len(plain) + sum(map(self._append, undo))
+            self.log += [_ARRAY_OF_FOUR, *plain]
+            size = sum(map(len, plain))
+            self._log_bytes += size
+            size += sum(map(self._append, undo))
         if removed or not revision.asserted:
             self._note_waste(size)
+
+    def join_pieces(self) -> None:
+        """This shortens `log`, so it must come between calls."""
+        self.log[self._joined :] = [b"".join(self.log[self._joined :])]
+        self._joined = len(self.log)
+        self.join_at = self._joined + _LOOSE_PIECES
 
     def latest_undos(self, count: int, revision: int) -> list[Undo]:
         """Those of the `count` revisions up to the present one, oldest first."""
@@ -93,8 +103,9 @@ class Journal:
         return Journal(self.limits, engine.snapshot(_never), b"", self._undos)
 
     def restore(self, length: int) -> Engine:
-        """Forget all but the first `length` bytes of the log, and make the engine that those lead to."""
+        """Forget all but the first `length` pieces of the log, and make the engine that those lead to."""
         del self.log[length:]
+        self._log_bytes = sum(map(len, self.log))
         self._status, self._undecided, self._pack = None, None, _packer()
         restorer = Restorer(self.limits, _never)
         for part in self._parts:
@@ -104,10 +115,10 @@ class Journal:
         return restorer.finish()
 
     def to_plain(self, length: int) -> dict[str, Any]:
-        """All but the limits, with `length` bytes of the log, as values that share nothing that can change."""
+        """All but the limits, with `length` pieces of the log, as values that share nothing that can change."""
         return {
             "snapshot": tuple(self._parts),
-            "log": bytes(self.log[:length]),
+            "log": b"".join(self.log[:length]),
             "waste": self._waste,
             "undos": msgpack.packb(self._undos),
         }
@@ -138,14 +149,15 @@ class Journal:
 
     def _note_waste(self, size: int) -> None:
         self._waste += size
-        if self._waste > _LITTLE and 3 * self._waste > self._snapshot_bytes + len(self.log):
+        if self._waste > _LITTLE and 3 * self._waste > self._snapshot_bytes + self._log_bytes:
             self.is_wasteful = True
 
     def _append(self, value: object) -> int:
         """Returns how many bytes it took."""
         packed = self._pack(value)
-        self.log += packed
+        self.log.append(packed)
         size = len(packed)
+        self._log_bytes += size
         if size > _LITTLE:
             self._pack = _packer()
         return size
@@ -153,7 +165,7 @@ class Journal:
     def _entries(self) -> Iterator[_Entry]:
         status = ""  # the log's first revision has one
         rest: dict[str, Any] = {}
-        for value in msgpack.Unpacker(BytesIO(self.log), strict_map_key=False, max_buffer_size=0):
+        for value in _values(self.log):
             if isinstance(value, dict):
                 rest = value
                 continue
@@ -161,6 +173,14 @@ class Journal:
             status = rest.pop("status", status)
             yield _Entry(asserted, Undo(*undo), status, **rest)
             rest = {}
+
+
+def _values(pieces: list[bytes]) -> Iterator[Any]:
+    unpacker = msgpack.Unpacker(strict_map_key=False, max_buffer_size=0)
+    for piece in pieces:
+        for start in range(0, len(piece), _LITTLE):
+            unpacker.feed(piece[start : start + _LITTLE])
+            yield from unpacker
 
 
 def _packer() -> Callable[[Any], bytes]:

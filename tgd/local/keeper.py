@@ -42,7 +42,7 @@ class _Keeper:
         self._lock = RLock()  # so that a call from a signal handler is refused, and does not wait for ever
         self._running = False
         self._calls = 0
-        self._sound: int | None = None  # bytes of the log; None if all are, and the engine too
+        self._sound: int | None = None  # pieces of the log; None if all are, and the engine too
         self._latest_wall = 0.0  # that the clock has followed; the journal has it only as of a revision
         _keepers[id(self)] = self
 
@@ -57,7 +57,8 @@ class _Keeper:
                     )
                 try:
                     self._running = True
-                    if self._sound is not None or self._journal.is_wasteful:
+                    journal = self._journal
+                    if self._sound is not None or journal.is_wasteful or len(journal.log) > journal.join_at:
                         self._renew()
                     sound = self._sound = len(self._journal.log)
                     number = self._calls = self._calls + 1
@@ -93,6 +94,9 @@ class _Keeper:
         if self._journal.is_wasteful:
             self._sound = len(self._journal.log)
             self._journal = self._journal.compacted(self._engine)
+        self._sound = None
+        if len(self._journal.log) > self._journal.join_at:
+            self._journal.join_pieces()
 
     def _advance(self) -> None:
         """Nothing runs between calls, so missed deadlines show here."""

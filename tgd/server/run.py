@@ -15,7 +15,12 @@ from tgd.server.cluster import Cluster, ClusterDispatcher
 from tgd.server.credentials import Credentials
 from tgd.server.hosting.graphs import Graphs
 from tgd.server.runtime.logs import configure_logs, configure_logs_if_unset
-from tgd.server.runtime.tuning import allow_open_files, shorten_switch_interval, tune_collector
+from tgd.server.runtime.tuning import (
+    allow_open_files,
+    collect_now_and_then,
+    shorten_switch_interval,
+    tune_collector,
+)
 from tgd.server.settings import Settings
 from tgd.server.web.browsers import is_loopback
 from tgd.server.web.listening import check_exposure, own_url
@@ -106,7 +111,9 @@ async def _serve(settings: Settings) -> None:
             log.warning("tokens cross the network in the clear: give --tls-cert, or put a TLS proxy in front")
         log.info("started", version=tgd.__version__, url=url, store=shown_store(settings.store))
         _announce(url)
+        collector = asyncio.create_task(collect_now_and_then())
         await stop.wait()
+        collector.cancel()
         log.info("stopping")
     log.info("stopped")
 

@@ -13,7 +13,8 @@ from tests.server.hosting.test_durability import chain
 from tests.server.hosting.test_searches import gauge, pose, until
 from tests.server.pigeons import ENDLESS
 from tests.server.wire import daemon, peer_of, process_of
-from tgd.server.hosting import alarms, clock, searches
+from tgd.server.api import writes
+from tgd.server.hosting import alarms, clock, host, searches
 
 
 def cap_memory(pid, spare_bytes):
@@ -42,6 +43,48 @@ async def test_under_a_cap_the_request_is_refused_and_every_graph_is_still_serve
         assert await gauge(url, "tgd_graphs_loaded") == 1
         assert (await peer.add("quiet", "g", "b < c"))["revision"] == 2
         assert (await peer.ok("drop", graph="large"))["revision"] == 2
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="caps the memory of another process")
+@pytest.mark.parametrize("loaded", [True, False])
+async def test_a_graph_that_has_filled_the_cap_can_be_dropped(tmp_path, loaded):
+    notes = [[*change, {"note": "x" * 4000}] for change in chain(10_000)]
+    async with process_of("--store", str(tmp_path)) as (process, url), peer_of(url) as peer:
+        for start in range(0, len(notes), 500):
+            await peer.ok("apply", graph="g", changes=notes[start : start + 500])
+        revision = (await peer.add("g", "back", "p1 < p0"))["revision"] + 1
+        if loaded:
+            await _drop_under_a_cap(process, peer, revision)
+    async with process_of("--store", str(tmp_path)) as (process, url), peer_of(url) as peer:
+        if not loaded:
+            await peer.add("other", "f", "a < b")  # starts the store's threads
+            await peer.ok("subscribe", graph="*", facts=True)
+            await _drop_under_a_cap(process, peer, revision)
+            events = (await peer.frame())["events"]
+            assert [event["type"] for event in events] == ["resolved", "status", "dropped"]
+        assert await peer.refusal("rollback", graph="g", to=revision - 1) == "compacted"
+        assert (await peer.add("g", "back", "p1 < p0"))["status"] == "consistent"
+        assert (await peer.ok("rollback", graph="g", to=revision))["revision"] == revision + 2
+        assert (await peer.ok("facts", graph="g"))["facts"] == []
+
+
+async def _drop_under_a_cap(process, peer, revision):
+    cap_memory(process.pid, 20 * 2**20)
+    assert await peer.refusal("drop", graph="g", if_revision=1) == "stale_revision"
+    for _ in range(2):
+        assert await peer.ok("drop", graph="g", key="k") == {"revision": revision, "final": True}
+
+
+async def test_a_final_drop_is_replayed_if_no_snapshot_followed_it(tmp_path, monkeypatch):
+    monkeypatch.setattr(writes, "_drop", exhausting(MemoryError(), []))
+    monkeypatch.setattr(host, "_snapshot", lambda *arguments: [])
+    async with daemon(store=str(tmp_path)) as url, peer_of(url) as peer:
+        await peer.ok("apply", graph="g", changes=chain(3))
+        assert (await peer.ok("drop", graph="g"))["final"]
+        await peer.add("g", "new", "p1 < p0")
+    async with daemon(store=str(tmp_path)) as url, peer_of(url) as peer:
+        facts = (await peer.ok("facts", graph="g"))["facts"]
+        assert [(fact["id"], fact["state"]) for fact in facts] == [("new", "active")]
 
 
 @pytest.mark.parametrize("error", [MemoryError(), OSError(errno.ENOMEM, "Cannot allocate memory")])

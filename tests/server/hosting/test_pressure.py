@@ -1,6 +1,7 @@
 """Long work gives way to deadlines and drops, and ends when its sender has gone. Here it would never end else."""
 
 import asyncio
+import time
 
 import pytest
 
@@ -9,9 +10,11 @@ from tests.server.hosting.test_clock import HOUR, trip, wall  # noqa: F401
 from tests.server.hosting.test_durability import chain
 from tests.server.hosting.test_searches import until
 from tests.server.wire import daemon, peer_of
-from tgd.server.hosting import alarms, pressure
+from tgd.server.hosting import alarms, host, pressure
 from tgd.server.hosting.host import Host
-from tgd.server.web import lanes
+from tgd.server.web import connection, lanes
+from tgd.store.memory import MemoryStore
+from tgd_protocol import Limits
 
 
 @pytest.fixture
@@ -23,7 +26,7 @@ def clock(wall, monkeypatch):  # noqa: F811
 
 @pytest.fixture
 def impatient(monkeypatch):
-    for module in (pressure, lanes):
+    for module in (pressure, lanes, connection):
         monkeypatch.setattr(module, "SECONDS_BEFORE_RELIEF", 0.0)
 
 
@@ -153,6 +156,47 @@ async def test_a_drop_gets_past_its_own_senders_long_queries(busy_daemon, impati
         assert replies["given up"]["error"]["code"] == "unavailable"
         slow_query.released = True
         assert (await peer.receive())["revision"] == revision
+
+
+@pytest.mark.parametrize("between", ["hello", "graphs", "nonsense"])
+async def test_a_drop_gets_past_a_request_that_waits_for_a_long_query(impatient, slow_query, between):
+    async with daemon() as url, peer_of(url) as peer:
+        await peer.add("g", "f", "a < b")
+        await peer.send({"id": "query", "op": "scenario", "graph": "g"})
+        await peer.send({"id": "write", "op": "apply", "graph": "g", "changes": chain(1)})
+        await peer.send({"id": "between", "op": between})
+        await peer.send({"id": "drop", "op": "drop", "graph": "g"})
+        assert [(await peer.receive())["id"] for _ in range(3)] == ["write", "between", "drop"]
+        slow_query.released = True
+        assert (await peer.receive())["revision"] == 1
+
+
+@pytest.mark.parametrize(("writes", "saved"), [(4, []), (16, [16])])
+async def test_a_snapshot_gives_way_to_a_deadline_until_the_log_is_long(monkeypatch, writes, saved):
+    revisions = []
+
+    async def save(self, graph, revision, parts):
+        revisions.append(revision)
+
+    monkeypatch.setattr(MemoryStore, "save_snapshot", save)
+    monkeypatch.setattr(host, "time", lambda: time.time() + 2 * HOUR * inside)
+    snapshot, inside = host._snapshot, False
+
+    def snapshot_at_the_deadline(*arguments):
+        nonlocal inside
+        inside = True
+        try:
+            return snapshot(*arguments)
+        finally:
+            inside = False
+
+    monkeypatch.setattr(host, "_snapshot", snapshot_at_the_deadline)
+    async with daemon(limits=Limits(history=4)) as url, peer_of(url) as peer:
+        await peer.ok("apply", graph="g", changes=trip(time.time() + HOUR) + chain(3000, "c"))
+        for number in range(1, writes):
+            await peer.add("g", f"f{number}", "a < b")
+        assert (await peer.ok("status", graph="g"))["revision"] == writes
+        assert revisions == saved
 
 
 async def test_a_deadline_that_the_long_write_itself_brings_is_told(clock, checks):

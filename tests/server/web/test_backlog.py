@@ -6,9 +6,11 @@ import pytest
 from aiohttp import ClientWebSocketResponse, web
 
 from tests.server.busy import HARD_WRITE, eventually, stalled_peer
+from tests.server.hosting.test_durability import chain
 from tests.server.hosting.test_searches import gauge, until
 from tests.server.wire import daemon, peer_of
 from tgd.server.api import writes
+from tgd.server.web import connection
 from tgd.server.wire import inbox
 from tgd_client import connect
 from tgd_client.transport import failover
@@ -38,6 +40,28 @@ async def test_a_client_that_reads_nothing_gets_one_reply_queued_and_holds_up_no
             assert await gauge(url, "tgd_requests_pending") > 480
         await until(url, "tgd_requests_pending", 0)
         await until(url, "tgd_connections", 1)
+
+
+async def test_queries_of_many_graphs_are_answered_a_few_at_a_time(slow_query):
+    async with daemon() as url, peer_of(url) as peer:
+        for id in range(40):
+            await peer.send({"id": id, "op": "scenario", "graph": f"g{id}"})
+        assert (await peer.add("other", "f", "a < b"))["revision"] == 1
+        assert slow_query.running == 8
+        slow_query.released = True
+        assert {(await peer.receive())["id"] for _ in range(40)} == set(range(40))
+
+
+async def test_a_client_that_leaves_large_replies_to_its_writes_unread_is_cut_off(monkeypatch):
+    monkeypatch.setattr(connection, "_MOST_EXCESS_BYTES", 2**20)
+    long_ids = [["assert", f"{id:500}", fact] for _, id, fact in chain(500)]
+    async with daemon(limits=Limits(frame_bytes=2**20)) as url, peer_of(url) as other:
+        await other.ok("apply", graph="g", changes=long_ids)
+        async with stalled_peer(url) as stalled:
+            for id in range(100):  # each reply is 250 kB
+                changes = [["assert", f"back{id}", "p500 < p0"]]
+                await stalled.send({"id": id, "op": "apply", "graph": "g", "changes": changes})
+            await until(url, "tgd_connections", 1)
 
 
 async def test_held_requests_are_answered_in_order_once_the_client_reads():

@@ -3,7 +3,9 @@ import asyncio
 import pytest
 from websockets.exceptions import InvalidStatus
 
+from tests.server.hosting.test_durability import chain
 from tests.server.wire import daemon, http, peer_of
+from tgd_protocol import Limits
 
 
 async def test_connections():
@@ -56,3 +58,23 @@ async def test_posts():
         finish.set()
         assert sorted(status for status, _ in await asyncio.gather(*slow)) == [200, 200, 503]
         assert (await http(url, "/v1/hello"))[0] == 200
+
+
+async def test_a_listing_is_paged_to_fit_reply_bytes():
+    async with daemon(limits=Limits(reply_bytes=120)) as url, peer_of(url) as peer:
+        for name in "abc":
+            await peer.add(name, "f", "a < b")
+        assert (await peer.ok("graphs"))["cursor"] == "b"
+        assert [each["name"] for each in (await peer.ok("graphs", cursor="b"))["graphs"]] == ["c"]
+
+
+@pytest.mark.parametrize("target", ["g", "*"])
+async def test_a_subscriptions_first_state_leaves_out_long_conflicts_to_fit_reply_bytes(target):
+    async with daemon(limits=Limits(reply_bytes=3000)) as url, peer_of(url) as peer:
+        backs = [["assert", f"back{number}", "p200 < p0"] for number in range(1000)]
+        await peer.ok("apply", graph="g", changes=chain(200) + backs[:10])
+        violations = (await peer.ok("subscribe", graph=target))["graphs"]["g"]["violations"]
+        assert [len(each["conflict"]) for each in violations] == [201] * 2 + [1] * 8
+        assert violations[-1] == {"fact": "back9", "conflict": ["back9"], "minimal": False, "partial": True}
+        await peer.ok("apply", graph="g", changes=backs)
+        assert await peer.refusal("subscribe", graph=target) == "too_large"

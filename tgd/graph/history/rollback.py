@@ -4,9 +4,17 @@ from collections.abc import Sequence
 
 from tgd.graph.facts.ledger import Ledger
 from tgd.graph.facts.listing import slots_from
-from tgd.graph.history.undo import Undo
+from tgd.graph.history.undo import NO_MARK, Undo
 from tgd.kernel.pace import Pace
 from tgd_protocol.changes import Change
+from tgd_protocol.errors import Compacted
+
+
+def check_reversible(undos: Sequence[Undo], revision: int) -> None:
+    """`undos` are those of the latest revisions up to `revision`."""
+    for age, undo in enumerate(reversed(undos)):
+        if undo[0] == NO_MARK:
+            raise Compacted(f"the drop at revision {revision - age} kept no facts, for want of memory")
 
 
 def difference(undos: Sequence[Undo], ledger: Ledger, pace: Pace) -> tuple[list[int], dict[int, Change]]:

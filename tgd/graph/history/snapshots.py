@@ -23,17 +23,22 @@ _PART = 2000  # facts or points
 
 
 def snapshot(header: dict[str, Any], ledger: Ledger, timegraph: Timegraph) -> list[bytes]:
+    """No parts, if the budget ends first."""
     pace = timegraph.pace
     parts = [msgpack.packb(["graph", header])]
     for points in _chunks(_points_in_order(timegraph)):
         parts.append(msgpack.packb(["order", [ledger.names.texts.text(point) for point in points]]))
         pace.spend(2 * len(points))
+        if pace.expired:
+            return []
     arrival = memoryview(ledger.arrival)
     for slots in _chunks(slots_from(ledger, 0, pace)):
         parts.append(
             msgpack.packb(["facts", [arrival[slot] for slot in slots], list(map(ledger.change, slots))])
         )
         pace.spend(2 * len(slots))
+        if pace.expired:
+            return []
     return parts
 
 

@@ -14,3 +14,6 @@ class Undo(NamedTuple):
     mark: int  # facts that first arrived in this revision or later have this arrival number or a higher one
     removed: list[tuple[int, Change]]  # each fact that it retracted: arrival number, `assert` change
     restored: list[int]  # for a rollback: the arrival number of each fact in `Revision.asserted`
+
+
+NO_MARK = 0  # the `mark` of a drop that kept nothing of what it retracted, and so cannot be taken back

@@ -1,7 +1,6 @@
 """Answering every operation but the subscriptions, whichever way its request arrived."""
 
-from collections.abc import Callable
-from itertools import islice
+from collections.abc import Callable, Iterable
 
 import tgd
 from tgd.graph import COMPILED
@@ -13,8 +12,10 @@ from tgd.server.settings import Settings
 from tgd.server.wire.requests import Fields, Request
 from tgd_protocol import PROTOCOL
 from tgd_protocol.errors import BadRequest, excerpt
-from tgd_protocol.limits import DEFAULT_BUDGET
+from tgd_protocol.limits import DEFAULT_BUDGET, Limits
 from tgd_protocol.operations import WRITES
+
+_ROW_BYTES = 48  # of a graph in a listing, at most, without its name
 
 
 async def on_graph(host: Host, request: Request) -> Fields:
@@ -44,11 +45,21 @@ def _list_graphs(graphs: Graphs, fields: Fields, allowed: Callable[[str], bool])
         for summary in graphs.matching(fields.get("prefix", ""), listing_cursor(fields))
         if summary.exists and allowed(summary.name)
     )
-    page = [
-        {"name": summary.name, "revision": summary.revision, "status": summary.status}
-        for summary in islice(summaries, page_size(fields, graphs.limits))
-    ]
-    return {"graphs": page, "cursor": page[-1]["name"] if next(summaries, None) else None}
+    return listing_page(
+        ((each.name, each.revision, each.status) for each in summaries), fields, graphs.limits
+    )
+
+
+def listing_page(graphs: Iterable[tuple[str, int, str]], fields: Fields, limits: Limits) -> Fields:
+    """The reply to `graphs`, from the names, revisions and statuses that follow its cursor."""
+    page: list[Fields] = []
+    size, room = page_size(fields, limits), limits.reply_bytes
+    for name, revision, status in graphs:
+        room -= len(name.encode()) + _ROW_BYTES
+        if page and (len(page) == size or room < 0):
+            return {"graphs": page, "cursor": page[-1]["name"]}
+        page.append({"name": name, "revision": revision, "status": status})
+    return {"graphs": page, "cursor": None}
 
 
 def listing_cursor(fields: Fields) -> str:

@@ -9,20 +9,20 @@ from tgd.server.runtime.caller import Caller
 from tgd.server.wire.requests import Fields
 from tgd_protocol.errors import Unavailable
 from tgd_protocol.limits import Limits
-from tgd_protocol.operations import OPERATIONS, Kind
+from tgd_protocol.operations import OPERATIONS, QUERIES
 
 DEFAULT_PAGE = 1000  # facts or graphs in a reply, unless `limit` says otherwise
 DEFAULT_WINDOW = 200  # points in a timeline, likewise
 
-_QUERIES = {op: operation for op, operation in OPERATIONS.items() if operation.kind is Kind.QUERY}
 _METHOD_NAMES = {"status": "report", "relation": "relations"}  # any other has the name of its operation
 
-METHODS: dict[str, Any] = {op: getattr(Engine, _METHOD_NAMES.get(op, op)) for op in _QUERIES}
+METHODS: dict[str, Any] = {op: getattr(Engine, _METHOD_NAMES.get(op, op)) for op in QUERIES}
 
 # What each method takes before `overdue`, in the table's order. A field that the request leaves out is None.
 PARAMETERS = {
     op: [name for name in operation.required + operation.optional if name not in ("graph", "budget")]
-    for op, operation in _QUERIES.items()
+    for op, operation in OPERATIONS.items()
+    if op in QUERIES
 }
 
 

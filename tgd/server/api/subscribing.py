@@ -6,6 +6,8 @@ from itertools import count
 from typing import Any
 
 from tgd.graph import Engine
+from tgd.graph.facts.allowance import Allowance, size_of
+from tgd.graph.placement.blockers import LONG
 from tgd.server.api.publisher import Publisher
 from tgd.server.events.frames import Style
 from tgd.server.events.subscription import Subscription
@@ -15,6 +17,7 @@ from tgd.server.wire.cursors import from_cursor, to_cursor
 from tgd.server.wire.outbox import Outbox
 from tgd.server.wire.requests import Fields, is_prefix
 from tgd_protocol.errors import BadRequest, TooLarge, Unavailable
+from tgd_protocol.results import Violation
 
 
 class Subscriptions:
@@ -52,8 +55,9 @@ class Subscriptions:
             subscription.observe(name, state)
             if after < revision:
                 await subscription.read(after, 0)  # refuses if that history is gone
+            graphs = self._first_states({name: state}, subscription)
         subscription.start(after, revision)
-        return {"sub": subscription.number, "graphs": {name: _to_wire(name, state, subscription.watches)}}
+        return {"sub": subscription.number, "graphs": graphs}
 
     async def to_prefix(self, fields: Fields, text: bool) -> Fields:
         store, resumed = self._publisher.store, None
@@ -66,9 +70,9 @@ class Subscriptions:
                 resumed = from_cursor(store, fields["cursor"], await self._publisher.end())
                 await subscription.read(resumed, 0)  # refuses if that history is gone
             states, position = await self._publisher.survey(subscription)
+            graphs = self._first_states(states, subscription)
         after = position if resumed is None else resumed
         subscription.start(after, position)
-        graphs = {name: _to_wire(name, states[name], watches) for name in sorted(states)}
         return {"sub": subscription.number, "graphs": graphs, "cursor": to_cursor(store, after)}
 
     def remove(self, number: int) -> None:
@@ -80,6 +84,24 @@ class Subscriptions:
         self._closed = True
         for number in list(self._open):
             self.remove(number)
+
+    def _first_states(self, states: dict[str, Fields], subscription: Subscription) -> dict[str, Fields]:
+        """Past half of `reply_bytes` long conflicts are left out, so that a graph in trouble can still be followed."""
+        most = self._settings.limits.reply_bytes
+        allowance = Allowance(most, "subscribe to fewer graphs, or retract held facts")
+        graphs = {name: _to_wire(name, states[name], subscription.watches) for name in sorted(states)}
+        spent = 0
+        for name, state in graphs.items():
+            allowance.spend(size_of([name, *state["undecided"]]))
+            told = []
+            for violation in state["violations"]:
+                if 2 * spent > most and len(violation["conflict"]) > LONG:
+                    violation = Violation(violation["fact"], [violation["fact"]], partial=True).to_wire()
+                allowance.spend(size := size_of(violation["conflict"]))
+                spent += size
+                told.append(violation)
+            state["violations"] = told
+        return graphs
 
     def _check(self, fields: Fields) -> None:
         if is_prefix(fields["graph"]):

@@ -1,6 +1,11 @@
 """The operations that change a graph, and the keys that make them safe to send again."""
 
-from tgd.graph import Engine, Revision, Undo
+from collections.abc import Callable
+from functools import partial
+from typing import TypeAlias
+
+from tgd.graph import Engine, Revision, Undo, dropped_graph, final_drop
+from tgd.graph.writer import check_revision
 from tgd.server.hosting.clock import advance_clock
 from tgd.server.hosting.host import Host
 from tgd.server.hosting.loading import entries_between
@@ -13,6 +18,8 @@ from tgd.store import Entry, Receipt, Record
 from tgd.store.packing import PackedList
 from tgd_protocol.codec import decode, encode
 from tgd_protocol.errors import BadRequest, TgdError, excerpt
+
+ReceiptOf: TypeAlias = Callable[[Fields], Receipt | None]  # takes a write's answer
 
 
 def is_relief(op: str, fields: Fields) -> bool:
@@ -35,6 +42,24 @@ async def write(host: Host, op: str, fields: Fields, budget: float, caller: Call
             return _first_answer(first, request_digest)
     if op != "drop" and not dry_run:
         host.admit()
+    receipt_of = partial(_receipt, key, request_digest)
+    try:
+        return await _write(host, op, fields, budget, caller, receipt_of, sent)
+    except OutOfMemory:
+        if op != "drop":
+            raise
+    return await _drop_unread(host, fields, receipt_of)
+
+
+async def _write(
+    host: Host,
+    op: str,
+    fields: Fields,
+    budget: float,
+    caller: Caller,
+    receipt_of: ReceiptOf,
+    sent: PackedList | None,
+) -> Fields:
     try:
         await advance_clock(host, ahead=True)
     except OutOfMemory:
@@ -46,7 +71,7 @@ async def write(host: Host, op: str, fields: Fields, budget: float, caller: Call
         await host.confirm()  # the refusal may rest on earlier revisions that are not durable yet
         raise
     answer = {"revision": revision.number} if op == "drop" else revision.reply()
-    receipt = None if key is None else Receipt(key, request_digest, revision.number, encode(answer))
+    receipt = receipt_of(answer)
     if revision.changed:
         await host.commit(revision, receipt, sent)
     else:
@@ -54,6 +79,25 @@ async def write(host: Host, op: str, fields: Fields, budget: float, caller: Call
         if receipt is not None:
             await host.store.keep_receipt(host.name, receipt)
     return answer
+
+
+async def _drop_unread(host: Host, fields: Fields, receipt_of: ReceiptOf) -> Fields:
+    """Drop a graph that is too large to be read, or to have its facts kept for a rollback."""
+    await host.complete_summary()
+    summary = host.summary
+    check_revision(fields.get("if_revision"), summary.revision)
+    number = summary.revision + summary.exists
+    answer = {"revision": number, "final": True}
+    host.replace_engine(dropped_graph(host.limits, number))
+    if summary.exists:
+        revision = final_drop(number, summary.troubles().violations)
+        await host.commit(revision, receipt_of(answer), keep_turn=True)
+    await host.save_snapshot()  # so that no load reads what came before
+    return answer
+
+
+def _receipt(key: str | None, request_digest: bytes, answer: Fields) -> Receipt | None:
+    return None if key is None else Receipt(key, request_digest, answer["revision"], encode(answer))
 
 
 def _first_answer(receipt: Receipt, request_digest: bytes) -> Fields:

@@ -2,7 +2,7 @@
 
 from collections.abc import AsyncIterator, Callable
 
-from tgd.server.api.operations import listing_cursor
+from tgd.server.api.operations import listing_cursor, listing_page
 from tgd.server.api.queries import page_size
 from tgd.server.wire.requests import Fields
 from tgd.store import Head, SharedStore
@@ -27,5 +27,4 @@ async def list_graphs(
         heads += page
         if len(heads) > size:
             break
-    graphs = [{"name": head.graph, "revision": head.revision, "status": head.status} for head in heads[:size]]
-    return {"graphs": graphs, "cursor": graphs[-1]["name"] if len(heads) > size else None}
+    return listing_page(((head.graph, head.revision, head.status) for head in heads), fields, limits)

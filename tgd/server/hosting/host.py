@@ -44,7 +44,7 @@ Job: TypeAlias = Callable[["Host"], Awaitable[None]]  # must catch its own error
 # other sets an alarm a moment ahead, so that one pass serves all the writes until then.
 _SMALL_FACTS = 500
 _DEADLINE_DELAY_SECONDS = 0.02
-_FORESIGHT_SECONDS = 0.2  # the budget of `find_deadline`
+_FORESIGHT_SECONDS = 0.2  # the budget for finding a deadline that other work may have to give way to
 
 
 @dataclass(slots=True)
@@ -95,6 +95,7 @@ class Host(JobQueue):
         self._throttle = WatchThrottle()
         self._engine: Engine | None = None
         self._replay_cost = ReplayCost()
+        self._snapshot_put_off = -1  # the revision at which a snapshot last gave way
         # As of the engine's last revision, which the summary may not show yet.
         self._status: Verdict = "consistent"
         self._undecided: list[str] = []
@@ -154,6 +155,11 @@ class Host(JobQueue):
         self._has_query_aside, self._engine = True, None
         self._pass_turn()
         return True
+
+    def replace_engine(self, engine: Engine) -> None:
+        """Go on with this one. The summary must be complete, and the engine at its revision or the next."""
+        self._engine, self._lost_revision = engine, False
+        self._status, self._undecided = self.summary.status, self.summary.troubles().undecided
 
     async def find_deadline(self) -> float | None:
         """The graph's next deadline, worked out on a copy while the engine is busy. If that fails, the present."""
@@ -327,13 +333,32 @@ class Host(JobQueue):
             self._engine = None
             return
         if self.merits_snapshot:
-            await self._save_snapshot()
+            await self.save_snapshot()
         if self._wake != self.summary.stored_wake:
             with suppress(Unavailable):  # the stored time is early, which costs only a needless load
                 await self.store.set_wake(self.name, self._wake.to_stored())
             self.summary.stored_wake = self._wake
         if not self._jobs:
             self._engine = None
+
+    async def save_snapshot(self, *, may_give_way: bool = False) -> None:
+        """One that gives way to a deadline is tried again after the next revision, until the log has grown too long."""
+        await self.wait_for_log()
+        if self._engine is None:
+            return
+        # Reset first, so that a failure is not retried at once.
+        cost, self._replay_cost = self._replay_cost, ReplayCost(snapshot_cost=self._engine.fact_count)
+        may_give_way = may_give_way and cost.can_wait(self._engine.fact_count, self.limits.history)
+        try:
+            if parts := await self.call_ahead(_snapshot, may_give_way, budget=math.inf):
+                stored = stored_snapshot(self.summary.troubles(), parts)
+                await self.store.save_snapshot(self.name, self.summary.revision, stored)
+            else:
+                self._replay_cost, self._snapshot_put_off = cost, self.summary.revision
+        except Unavailable as error:
+            log.warning("no snapshot was saved", graph=self.name, cause=error.message)
+        except Exception:
+            log.exception("no snapshot was saved", graph=self.name)
 
     async def _call(
         self,
@@ -400,11 +425,11 @@ class Host(JobQueue):
         await self.wait_for_log()
         self._lost_revision = False
         loader = self._loader()
-        self._engine = await loader.read_engine(self.limits)
+        engine = await loader.read_engine(self.limits)
         self._replay_cost = loader.replay_cost
         self.summary.set_troubles(loader.troubles)
-        self._status, self._undecided = self.summary.status, loader.troubles.undecided
-        return self._engine
+        self.replace_engine(engine)
+        return engine
 
     def _loader(self) -> Loader:
         return Loader(self.store, self.name, self.summary.revision, self._shared.shutdown.reads_must_end)
@@ -424,29 +449,25 @@ class Host(JobQueue):
 
     def _needs_maintenance(self) -> bool:
         engine = self._engine
-        return engine is not None and self._replay_cost.needs_snapshot(engine.fact_count, self.limits.history)
+        return (
+            engine is not None
+            and self._replay_cost.needs_snapshot(engine.fact_count, self.limits.history)
+            and self._snapshot_put_off != engine.revision
+        )
 
     async def _maintain(self) -> None:
-        await self._save_snapshot()
+        await self.save_snapshot(may_give_way=True)
 
     def _on_idle(self) -> None:
         self._shared.on_idle(self)
 
-    async def _save_snapshot(self) -> None:
-        await self.wait_for_log()
-        if self._engine is None:
-            return
-        # Reset first, so that a failure is not retried at once.
-        self._replay_cost = ReplayCost(snapshot_cost=self._engine.fact_count)
-        try:
-            parts = await self.call_ahead(Engine.snapshot, budget=math.inf)
-            stored = stored_snapshot(self.summary.troubles(), parts)
-            await self.store.save_snapshot(self.name, self.summary.revision, stored)
-        except Unavailable as error:
-            log.warning("no snapshot was saved", graph=self.name, cause=error.message)
-        except Exception:
-            log.exception("no snapshot was saved", graph=self.name)
-
 
 def _next_deadline(engine: Engine, overdue: Overdue) -> float | None:
     return engine.wall if engine.advance(overdue).violations else engine.wake_at(overdue)
+
+
+def _snapshot(engine: Engine, may_give_way: bool, overdue: Overdue) -> list[bytes]:
+    """No parts, if it gives way to the graph's next deadline."""
+    enough = monotonic() + _FORESIGHT_SECONDS
+    due = engine.wake_at(lambda: overdue() or monotonic() > enough) if may_give_way else None
+    return engine.snapshot(lambda: overdue() or (due is not None and due < time()))

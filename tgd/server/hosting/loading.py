@@ -23,6 +23,7 @@ _PARTS_A_READ = 16
 _ENTRIES_A_READ = 1000
 _REVISION_COST = 20  # replaying a revision takes about as long as replaying this many changes
 _SMALL_COST = 100_000  # a busy graph is not paused for a snapshot that would save less than this
+_PATIENCE = 4  # how many times longer the log may grow while snapshots give way to deadlines
 _TRIVIAL_COST = 5000  # the same for a graph that is being evicted
 
 
@@ -45,6 +46,11 @@ class ReplayCost:
         """
         wasteful = self.snapshot_cost + self.log_cost > 2 * facts + _SMALL_COST
         return wasteful or (self.revisions >= max(history, 1) and 4 * self.log_cost >= facts)
+
+    def can_wait(self, facts: int, history: int) -> bool:
+        """Whether a snapshot that is needed may still be put off."""
+        fraction = ReplayCost(self.snapshot_cost, self.log_cost // _PATIENCE, self.revisions // _PATIENCE)
+        return not fraction.needs_snapshot(facts, history)
 
     def merits_snapshot(self, facts: int) -> bool:
         """Whether to save one on eviction. The bar is lower, since no request waits for it."""

@@ -1,9 +1,14 @@
 """Settings of the whole process, for a daemon that has one to itself."""
 
+import asyncio
 import gc
 import sys
 from contextlib import suppress
+from time import monotonic
+from typing import NoReturn
 
+_COLLECTION_SECONDS = 10.0  # the least between two full passes
+_COLLECTION_SHARE = 0.001  # of the time, at most
 _SPARE_FILES = 1024  # for the store, and for callers that are being turned away
 
 
@@ -17,6 +22,17 @@ def tune_collector() -> None:
     gc.collect()
     gc.freeze()
     gc.set_threshold(10_000, 2, 200)
+
+
+async def collect_now_and_then() -> NoReturn:
+    """Each closed connection leaves cycles, here and in aiohttp, which are too old for any but a full pass."""
+    seconds = 0.0
+    while True:
+        await asyncio.sleep(max(_COLLECTION_SECONDS, seconds / _COLLECTION_SHARE))
+        if gc.get_count()[1:] != (0, 0):  # or nothing has grown old since the last
+            began = monotonic()
+            gc.collect()
+            seconds = monotonic() - began
 
 
 def shorten_switch_interval() -> None:

@@ -9,22 +9,26 @@ from aiohttp import WSCloseCode, web
 
 from tgd.server.api.dispatcher import Dispatcher, OnReply
 from tgd.server.api.subscribing import Subscriptions
+from tgd.server.api.writes import is_relief
+from tgd.server.hosting.pressure import SECONDS_BEFORE_RELIEF
 from tgd.server.runtime.caller import Caller
 from tgd.server.settings import Settings
 from tgd.server.web.access import SUBPROTOCOL, Grant
-from tgd.server.web.lanes import Lanes
+from tgd.server.web.lanes import Lanes, is_open_ended
 from tgd.server.web.metrics import INVALID_OP, Metrics
 from tgd.server.wire.decoding import decode_in_slices
 from tgd.server.wire.inbox import Inbox
 from tgd.server.wire.outbox import Outbox
 from tgd.server.wire.replies import Reply, execute, refusal
 from tgd.server.wire.requests import Fields, Request, is_prefix, read_id, read_request
-from tgd_protocol.errors import BadRequest
+from tgd_protocol.errors import BadRequest, TgdError
+from tgd_protocol.operations import QUERIES
 
 _HEARTBEAT_SECONDS = 60.0
 _CLOSE_SECONDS = 2.0
 _DISMISSAL_SECONDS = 5.0
 _LISTINGS = ("graphs", "subscribe")  # their replies grow with the number of graphs
+_MOST_EXCESS_BYTES = 64 * 2**20  # of replies to requests that were pipelined before the outbox filled
 _FRAMES_PER_YIELD = 64  # taking a frame that is already there does not yield to the loop
 
 
@@ -32,6 +36,7 @@ class Connection:
     """A request about one graph joins that graph's lane, and the next request is taken up at once.
 
     Any other request, and any refusal, first waits for those before it, so that it sees what they did.
+    If that keeps a drop waiting behind it, it waits no longer for queries.
     """
 
     def __init__(
@@ -62,7 +67,9 @@ class Connection:
         self._lanes = Lanes(self._submit, dispatcher.make_way, self.outbox, self._limits.frame_bytes)
         self._caller = Caller()
         self.pending = 0  # requests in the lanes and in the graphs' queues
+        self._pending_queries = 0
         self._pending_bytes = 0
+        self._excess_bytes = 0
         self._answered = asyncio.Event()
         self._leaving = False
         self._between_requests = asyncio.Event()
@@ -154,15 +161,16 @@ class Connection:
             if "graph" in fields and not is_prefix(fields["graph"]):
                 self._lanes.add(request, payload, partial(self._finish, request, len(payload), began))
                 self.pending += 1
+                self._pending_queries += op in QUERIES
                 self._pending_bytes += len(payload)
             else:
-                await self._wait_for_pending()
+                await self._wait_for_turn()
                 if op in _LISTINGS:
                     await self.outbox.shrink_to(self.outbox.capacity)
                 if not self._caller.gone:
                     self._send(op, await execute(request, self._answer_here(request)), text, began)
         except Exception as error:
-            await self._wait_for_pending()
+            await self._wait_for_turn()
             self._send(op, refusal(id, error, text), text, began)
         finally:
             self._between_requests.set()
@@ -184,8 +192,16 @@ class Connection:
 
     def _finish(self, request: Request, size: int, began: float, reply: Reply) -> None:
         """Send the reply to a request that was queued, and make room for the next."""
+        if self.outbox.size <= self._lanes.most_bytes:
+            self._excess_bytes = 0
+        elif not is_open_ended(request):
+            self._excess_bytes += len(reply[1])
+        if self._excess_bytes > _MOST_EXCESS_BYTES:
+            self.outbox.close()
+            self.abort()
         self._send(request.op, reply, request.text, began)
         self.pending -= 1
+        self._pending_queries -= request.op in QUERIES
         self._pending_bytes -= size
         self._answered.set()
 
@@ -197,6 +213,33 @@ class Connection:
     async def _wait_for_pending(self) -> None:
         while self.pending and not self._caller.gone:
             await self._wait_for_an_answer()
+
+    async def _wait_for_turn(self) -> None:
+        """Wait for the requests before; or, once a drop or a retraction has waited long behind, for all but queries."""
+        relieved: set[str] = set()
+        seen = 0
+        while self._must_wait(for_queries=not relieved):
+            try:
+                async with asyncio.timeout(SECONDS_BEFORE_RELIEF):
+                    while self._must_wait(for_queries=not relieved):
+                        await self._wait_for_an_answer()
+            except TimeoutError:
+                for payload in self._inbox.peek()[seen:]:
+                    seen += 1
+                    relieved.update(await self._graph_if_relief(payload))
+                for graph in relieved:
+                    self._lanes.make_way(graph)
+
+    def _must_wait(self, *, for_queries: bool) -> bool:
+        return self.pending > (0 if for_queries else self._pending_queries) and not self._caller.gone
+
+    async def _graph_if_relief(self, payload: bytes | str) -> list[str]:
+        with suppress(TgdError):  # it is refused in its turn
+            op, fields = read_request(await decode_in_slices(payload, isinstance(payload, str)), self._limits)
+            self._grant.check(op, fields)
+            if is_relief(op, fields):
+                return [fields["graph"]]
+        return []
 
     async def _wait_for_room(self) -> None:
         """Backpressure: take no request while too many requests are queued, or too many replies are unsent."""

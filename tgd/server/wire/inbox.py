@@ -49,6 +49,9 @@ class Inbox:
         self._shrunk.set()
         return payload
 
+    def peek(self) -> list[bytes | str]:
+        return list(self._frames)
+
     async def run(self) -> None:
         """Read frames until the socket closes."""
         try:

@@ -70,7 +70,11 @@ class Outbox:
         except ConnectionError:
             pass  # the reader sees the same, and ends the connection
         finally:
-            self._closed = True
-            self._frames.clear()
-            self.size = 0
-            self._shrunk.set()
+            self.close()
+
+    def close(self) -> None:
+        """Discard what is queued, and what is put from now on."""
+        self._closed = True
+        self._frames.clear()
+        self.size = 0
+        self._shrunk.set()
