@@ -52,8 +52,7 @@ class Writer:
         self.batch = Batch(self.ledger, self.pace)
         self.reasoner = Reasoner(self.ledger, self.constraints)
         self.witness = self.reasoner.witness
-        self.placer = Placer(self.ledger, self.reasoner, self.pace)
-        self.placer.holds.most_spelled = limits.conflict_ids
+        self.placer = Placer(self.ledger, self.reasoner, self.pace, limits.conflict_ids)
         self.relation_query = RelationQuery(self.reasoner, limits)
         self.revision = 0
         self.dropped = False

@@ -1,6 +1,7 @@
 cimport cython
 from tgd.kernel.pace cimport Pace
 from tgd.kernel.stack cimport Stack
+from tgd.kernel.text cimport ascii_bytes, hash_of, is_ascii, letters
 
 cdef long long _BURST, _HASH_MASK, _CELL
 
@@ -23,18 +24,18 @@ cdef class Interner:
     @cython.locals(at=cython.longlong, encoded=bytearray)
     cpdef str text(self, int number)
     @cython.locals(entry=cython.longlong)
-    cpdef void enlist(self, int number)
+    cpdef int enlist(self, int number) except -1
     cpdef void unlist(self, int number) noexcept
     @cython.locals(spare=Stack)
     cpdef void release(self, int number)
-    @cython.locals(at=cython.longlong, char=Py_UCS4)
+    @cython.locals(at=cython.longlong, spelling=letters)
     cdef bint _spells(self, int number, str text) except -1
     cdef int _new_number(self) except -1
     @cython.locals(spare=Stack, first=cython.longlong)
     cdef long long _allocate(self, int number, int length)
     cdef void _place(self, long long entry) noexcept
     cdef void _double_table(self)
-    cdef void expect(self, text)
+    cdef void expect(self, text) noexcept
     cdef void read_ahead(self) noexcept
-    @cython.locals(char=Py_UCS4)
+    @cython.locals(at=cython.longlong, spelling=letters)
     cdef bint _store_ascii(self, int number, str text) except -1

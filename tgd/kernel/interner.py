@@ -1,10 +1,17 @@
 """Numbers for texts, with no Python object kept for either."""
 
+from collections.abc import Callable
 from typing import Any
 
 from tgd.kernel.columns import column, grown, roomy
 from tgd.kernel.pace import Pace
 from tgd.kernel.stack import Stack
+from tgd.kernel.text import TWINS
+
+ascii_bytes: Callable[[str], bytes]
+hash_of: Callable[[str], int]
+is_ascii: Callable[[str], bool]
+globals().update(TWINS)
 
 _HASH_MASK = 0x7FFFFFFF
 _BURST = 64
@@ -37,7 +44,7 @@ class Interner:
 
     def find(self, text: str) -> int:
         """The number under which `text` is listed, or 0."""
-        hashed = hash(text) & _HASH_MASK
+        hashed = hash_of(text) & _HASH_MASK
         place = hashed & self.mask
         while self.table[place]:
             number = self.table[place] & _HASH_MASK
@@ -49,7 +56,7 @@ class Interner:
     def expect(self, text: Any) -> None:
         """Note that `text` is about to be looked up. Tables are read ahead in bursts, whose waits overlap."""
         if type(text) is str:
-            self.expected[self.expected_count] = hash(text) & self.mask
+            self.expected[self.expected_count] = hash_of(text) & self.mask
             self.expected_count += 1
             if self.expected_count == _BURST:
                 self.read_ahead()
@@ -72,7 +79,7 @@ class Interner:
     def store(self, text: str) -> int:
         """A number for `text` that `find` does not give."""
         number = self.spare_numbers.pop() if self.spare_numbers.size else self._new_number()
-        self.hashed[number] = hash(text) & _HASH_MASK
+        self.hashed[number] = hash_of(text) & _HASH_MASK
         if not self._store_ascii(number, text):
             encoded = text.encode()
             at = self._allocate(number, len(encoded))
@@ -118,25 +125,22 @@ class Interner:
         self.spare_numbers.push(number)
 
     def _spells(self, number: int, text: str) -> bool:
-        if self.length[number] == len(text):
-            at = self.offset[number]
+        if is_ascii(text) and self.length[number] == len(text):
+            at, spelling = self.offset[number], ascii_bytes(text)
             at *= _CELL
-            for char in text:
-                if self.cells[at] != ord(char) or ord(char) > 127:
+            for i in range(len(text)):
+                if self.cells[at + i] != spelling[i]:
                     break
-                at += 1
             else:
                 return True
         return self.text(number) == text
 
     def _store_ascii(self, number: int, text: str) -> bool:
-        for char in text:
-            if ord(char) > 127:
-                return False
-        at = self._allocate(number, len(text))
-        for char in text:
-            self.cells[at] = ord(char)
-            at += 1
+        if not is_ascii(text):
+            return False
+        at, spelling = self._allocate(number, len(text)), ascii_bytes(text)
+        for i in range(len(text)):
+            self.cells[at + i] = spelling[i]
         return True
 
     def _new_number(self) -> int:

@@ -1,4 +1,5 @@
 cimport cython
+from tgd.kernel.text cimport ascii_bytes, is_ascii, letters
 
 ctypedef unsigned char* bytes_at
 
@@ -8,5 +9,5 @@ cdef int _FIXARRAY, _FIXSTR, _ARRAY32, _LONGEST, _MOST_BYTES, _PIECE_BYTES
 cpdef pack_changes(list changes)
 @cython.locals(parts=list, atom=list, place=int)
 cdef Py_ssize_t _put_change(bytes_at out, Py_ssize_t at, change) except -1
-@cython.locals(text=str, char=Py_UCS4)
+@cython.locals(text=str, spelling=letters, size=Py_ssize_t, i=Py_ssize_t)
 cdef Py_ssize_t _put_text(bytes_at out, Py_ssize_t at, value) except -1

@@ -4,7 +4,14 @@
 or 0 if the value is not of its kind.
 """
 
+from collections.abc import Callable
 from typing import Any
+
+from tgd.kernel.text import TWINS
+
+ascii_bytes: Callable[[str], bytes]
+is_ascii: Callable[[str], bool]
+globals().update(TWINS)
 
 _FIXARRAY, _FIXSTR, _ARRAY32 = 0x90, 0xA0, 0xDD
 _LONGEST = 31  # characters of a fixstr
@@ -57,12 +64,11 @@ def _put_text(out: bytearray, at: int, value: Any) -> int:
     if type(value) is not str:
         return 0
     text = value
-    if len(text) > _LONGEST:
+    size = len(text)
+    if size > _LONGEST or not is_ascii(text):
         return 0
-    out[at] = _FIXSTR + len(text)
-    for char in text:
-        if ord(char) > 127:
-            return 0
-        at += 1
-        out[at] = ord(char)
-    return at + 1
+    out[at] = _FIXSTR + size
+    spelling = ascii_bytes(text)
+    for i in range(size):
+        out[at + 1 + i] = spelling[i]
+    return at + 1 + size

@@ -9,7 +9,7 @@ cdef class Arrivals:
     cdef readonly int size
     cdef int empty
 
-    cdef void append(self, long long arrival, int slot)
+    cdef int append(self, long long arrival, int slot) except -1
     cdef void restore(self, list facts)
     cdef void remove(self, long long arrival) noexcept
     cpdef int find(self, long long arrival) noexcept

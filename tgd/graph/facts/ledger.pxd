@@ -27,7 +27,7 @@ cdef class Ledger:
     cdef void fill(self, int slot, Form form)
     cpdef bint mentions_now(self, int slot) except -1
     cdef void close(self, int slot)
-    cdef void count_mentions(self, int slot, int change)
+    cdef int count_mentions(self, int slot, int change) except -1
     cpdef bint prevails(self, int slot, int other) noexcept
     cpdef tuple precedence(self, int slot)
     cpdef Form form(self, int slot)

@@ -16,11 +16,11 @@ cdef class Names:
     cpdef int number(self, str text) except -1
     cpdef int resource(self, str text) except -1
     cdef void count_resource(self, int name, int change)
-    cpdef void check_kind(self, int name, bint as_interval)
+    cpdef int check_kind(self, int name, bint as_interval) except -1
     cpdef bint is_interval(self, int name) noexcept
     cpdef bint is_point(self, int name) noexcept
     cpdef void sweep(self)
-    cpdef void count(self, int name, bint as_interval, int change)
+    cpdef int count(self, int name, bint as_interval, int change) except -1
     cdef int _store(self, str text) except -1
     cdef int _take(self, int name) except -1
     cdef void _forget(self, int name)

@@ -3,11 +3,13 @@
 Whatever is not recognised goes to the parser, which has the rules and the error messages.
 """
 
+from collections.abc import Callable
 from typing import Any
 
 from tgd.graph.facts.codes import DATE, GAP, HAS_MAX, HAS_MIN, INTERVAL
 from tgd.graph.facts.forms import Disjunction, EitherOrder, Form, Relation
 from tgd.graph.facts.names import Names
+from tgd.kernel.text import TWINS
 from tgd.metric.units import NOW, ORIGIN
 from tgd_protocol.errors import BadFact
 from tgd_protocol.limits import DEFAULT_LIMITS, Limits
@@ -20,6 +22,9 @@ from tgd_protocol.relations import (
     spell_interval_relation,
 )
 from tgd_protocol.times import SECOND
+
+is_ascii: Callable[[str], bool]
+globals().update(TWINS)
 
 _PLAIN_CODES = {symbol: bits for bits, symbol in enumerate(POINT_SYMBOLS) if bits}
 
@@ -54,6 +59,7 @@ class PlainReader:
         self.names = names
         self.a = self.code = self.b = 0
         self.least = self.most = 0
+        self.spelling, self.spelled = "", 0  # the last relation that was read, and its code
         self.name_bytes = self.most_atoms = self.time_seconds = 0
         self.set_limits(DEFAULT_LIMITS)
 
@@ -67,10 +73,7 @@ class PlainReader:
         if type(text) is not str:
             return False
         exact = text
-        for char in exact:
-            if ord(char) > 127:
-                return False
-        return 0 < len(exact) <= self.name_bytes
+        return is_ascii(exact) and 0 < len(exact) <= self.name_bytes
 
     def read_relation(self, value: Any) -> bool:
         """`[a, relation, b]`, between two names."""
@@ -79,7 +82,9 @@ class PlainReader:
         atom = value
         if len(atom) != 3 or type(atom[0]) is not str or type(atom[1]) is not str or type(atom[2]) is not str:
             return False
-        self.code = _PLAIN_CODES.get(atom[1]) or _learn_code(atom[1])
+        if atom[1] is not self.spelling:
+            self.spelling, self.spelled = atom[1], _PLAIN_CODES.get(atom[1]) or _learn_code(atom[1])
+        self.code = self.spelled
         if not self.code:
             return False
         self.a = self._name(atom[0], self.code >= INTERVAL)

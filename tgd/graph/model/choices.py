@@ -25,18 +25,16 @@ class Choices:
         self.constraints = constraints
         self.pace = constraints.pace
         self.formulas: dict[int, Formula] = {}
-        self.tried: dict[
-            int, list[int]
-        ] = {}  # key -> the bounds of its definite constraints, if it has any here
+        # Key -> the bounds of its definite constraints, if it has any here.
+        self.tried: dict[int, list[int]] = {}
         self.chosen: dict[int, list[tuple[int, Bound]]] = {}  # key -> the edges of its options, if it has any
         self.changed: set[int] = set()  # keys whose choice has changed since the owner last cleared this
         self.journal: dict[int, list[Bound]] = {}  # key -> its choice before the owner last cleared this
         self.blamed: dict[int, bool] = {}  # keys on the cycles of failed tries; true if by a chosen edge
         self.nearest = 0  # on the last of those cycles: a choice next to the refused edge, or 0
         self.displaced: dict[int, list[Bound]] = {}  # key -> its choice before the last `admit`
-        self.sharing = Sharing(
-            proxy(self)
-        )  # with no cycle, a graph's memory is freed as soon as it is let go
+        # With no cycle, a graph's memory is freed as soon as it is let go.
+        self.sharing = Sharing(proxy(self))
 
     def admit(self, key: int, formula: Formula) -> int:
         """Add a formula, changing a few other choices if need be. Unless it FITS, nothing changes.

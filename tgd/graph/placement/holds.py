@@ -7,7 +7,6 @@ from typing import NamedTuple
 from tgd.graph.facts.ledger import Ledger
 from tgd.graph.placement.blockers import LONG, Blockers, compact
 from tgd.kernel.pace import Pace
-from tgd_protocol.limits import DEFAULT_LIMITS
 from tgd_protocol.results import Violation
 
 
@@ -20,10 +19,10 @@ class Hold(NamedTuple):
 
 
 class Holds:
-    def __init__(self, ledger: Ledger, pace: Pace) -> None:
+    def __init__(self, ledger: Ledger, pace: Pace, most_spelled: int) -> None:
         self.ledger = ledger
         self.pace = pace
-        self.most_spelled = DEFAULT_LIMITS.conflict_ids
+        self.most_spelled = most_spelled  # the limit `conflict_ids`
         self.held: dict[int, Hold] = {}
         self.reported: dict[int, Hold] = {}  # facts that were held and are being searched again
         self.blockers = Blockers()

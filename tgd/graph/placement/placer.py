@@ -27,12 +27,12 @@ _ALL_DECIDED = Checkpoint()
 
 
 class Placer:
-    def __init__(self, ledger: Ledger, reasoner: Reasoner, pace: Pace) -> None:
+    def __init__(self, ledger: Ledger, reasoner: Reasoner, pace: Pace, most_spelled: int) -> None:
         self.ledger = ledger
         self.reasoner = reasoner
         self.witness = reasoner.witness
         self.pace = pace
-        self.holds = Holds(ledger, pace)
+        self.holds = Holds(ledger, pace, most_spelled)
         self.blockers = self.holds.blockers
         self.overruns = Overruns(reasoner, self.blockers)
         self.undecided = UndecidedFacts(reasoner)

@@ -91,9 +91,8 @@ class Pressure:
         if not self._is_query and (own := self._engine.deadline_of_write) is not None and own < time():
             return True
         due = self._host.stated_deadline
-        if (
-            due is not None and due <= self._began_at_wall
-        ):  # the clock has been there, so that was no deadline
+        # If the clock has been there already, that was no deadline.
+        if due is not None and due <= self._began_at_wall:
             if self._finding is None and seconds >= self._patience:
                 self._finding = asyncio.create_task(self._host.find_deadline())
             due = self._finding.result() if self._finding and self._finding.done() else None
