@@ -86,7 +86,7 @@ class Store(Protocol):
         """Replace the graph's snapshot with that of a later, durable revision, wholly or not at all."""
 
     async def read_snapshot(self, graph: str, first: int, limit: int) -> tuple[int, list[bytes]]:
-        """The snapshot's revision (0 if there is none), and up to `limit` parts from number `first` on."""
+        """The snapshot's revision (0 if there is none), and parts from `first` on: `limit`, or fewer if large."""
 
     async def close(self) -> None: ...
 
@@ -125,11 +125,17 @@ def take_one_read(entries: Iterable[Entry], limit: int) -> list[Entry]:
     return taken
 
 
-def in_runs(parts: list[bytes], most_bytes: int, most_parts: int) -> Iterator[tuple[int, list[bytes]]]:
-    """Runs of parts, small enough for one transaction, each with the number of its first."""
+def in_runs(
+    rows: Iterable[bytes], most_bytes: int, most_rows: int
+) -> Iterator[tuple[int, list[bytes], bool]]:
+    """Runs of rows, small enough for one transaction, each with the number of its first and whether it is the last."""
+    run: list[bytes] = []
     first = size = 0
-    for end, part in enumerate(parts, 1):
-        size += len(part)
-        if size >= most_bytes or end - first == most_parts or end == len(parts):
-            yield first, parts[first:end]
-            first, size = end, 0
+    for row in rows:
+        if size >= most_bytes or len(run) == most_rows:
+            yield first, run, False
+            first, run, size = first + len(run), [], 0
+        run.append(row)
+        size += len(row)
+    if run:
+        yield first, run, True

@@ -77,6 +77,8 @@ CREATE TABLE IF NOT EXISTS unchanged (
 
 CREATE TEMP TRIGGER forget AFTER DELETE ON unchanged BEGIN
     DELETE FROM receipts WHERE graph = old.graph AND key = old.key AND revision = old.revision;
+    DELETE FROM receipts WHERE graph = old.graph AND +revision = old.revision  -- the reply's pieces, by their keys
+        AND key > CAST(old.key || x'fe' AS BLOB) AND key < CAST(old.key || x'ff' AS BLOB);
 END;
 """
 

@@ -9,7 +9,7 @@ from pathlib import Path
 from sqlite3 import Connection
 from typing import NamedTuple
 
-from tgd.store import statements
+from tgd.store import pieces, statements
 from tgd.store.base import Entry, Head, Receipt, in_runs, last_compactable
 from tgd.store.compaction import Compactor
 from tgd.store.database import Database
@@ -34,6 +34,8 @@ class _Waiting(NamedTuple):
     row: statements.Row
     size: int
     head: Head | None  # None for a receipt alone
+    graph: str
+    receipt: Receipt | None  # whole, where the row may have a stub
     done: asyncio.Future[None]
 
 
@@ -71,17 +73,18 @@ class SqliteStore:
     async def append(self, head: Head, record: bytes, receipt: Receipt | None) -> int:
         marks = self._marks.setdefault(head.graph, _Watermarks())
         _check_next(marks, head)
-        pieces = max(len(record) - 1, 0) // _PIECE_BYTES
-        for number in range(pieces):
+        count = max(len(record) - 1, 0) // _PIECE_BYTES
+        for number in range(count):
             piece = record[number * _PIECE_BYTES : (number + 1) * _PIECE_BYTES]
             await self._database.write(
                 statements.insert_parts, "pieces", head.graph, head.revision, number, [piece]
             )
             _check_next(marks, head)
-        rest = record[pieces * _PIECE_BYTES :]
+        rest = record[count * _PIECE_BYTES :]
         marks.queued = head.revision
         position = self._last_position = self._last_position + 1
-        await self._enqueue(statements.append_row(position, head, pieces, rest, receipt), len(rest), head)
+        row = statements.append_row(position, head, count, rest, receipt and _as_row(receipt))
+        await self._enqueue(row, len(rest), head, head.graph, receipt)
         return position
 
     def pipelines(self, record: bytes) -> bool:
@@ -91,10 +94,12 @@ class SqliteStore:
         await self._database.write(statements.set_wake, graph, wake_at)
 
     async def keep_receipt(self, graph: str, receipt: Receipt) -> None:
-        await self._enqueue(statements.receipt_row(graph, receipt, self._kept), len(receipt.reply), None)
+        await self._enqueue(
+            statements.receipt_row(graph, _as_row(receipt), self._kept), 0, None, graph, receipt
+        )
 
     async def find_receipt(self, graph: str, key: str) -> Receipt | None:
-        return self._database.look_up(statements.find_receipt, graph, key)
+        return await pieces.find_receipt(self._find_receipt_row, graph, key)
 
     async def read_graph(self, graph: str, after: int, limit: int) -> list[Entry]:
         return await self._database.read(statements.read_graph, graph, after, limit)
@@ -105,19 +110,14 @@ class SqliteStore:
     async def save_snapshot(self, graph: str, revision: int, parts: list[bytes]) -> None:
         marks = self._marks[graph]
         assert marks.snapshot < revision <= marks.durable
-        for first, some in in_runs(parts, _PIECE_BYTES, _GROUP_ROWS):
+        for first, some, _ in in_runs(pieces.snapshot_rows(parts, _PIECE_BYTES), _PIECE_BYTES, _GROUP_ROWS):
             await self._database.write(statements.insert_parts, "snapshots", graph, revision, first, some)
         await self._database.write(statements.adopt_snapshot, graph, revision)
         marks.snapshot = revision
         self._compactor.later(graph)
 
     async def read_snapshot(self, graph: str, first: int, limit: int) -> tuple[int, list[bytes]]:
-        revision = self._marks[graph].snapshot if graph in self._marks else 0
-        if not revision:
-            return 0, []
-        return revision, await self._database.read(
-            statements.read_parts, "snapshots", graph, revision, first, limit
-        )
+        return await pieces.read_snapshot(self._read_snapshot_rows, graph, first, limit)
 
     async def close(self) -> None:
         if self._committing:
@@ -125,9 +125,25 @@ class SqliteStore:
         await self._compactor.finish()
         await self._database.close()
 
-    def _enqueue(self, row: statements.Row, size: int, head: Head | None) -> asyncio.Future[None]:
+    async def _find_receipt_row(self, graph: str, key: bytes) -> tuple[bytes, int, bytes] | None:
+        if pieces.KEY_MARK in key:
+            return await self._database.read(statements.find_receipt, graph, key)
+        return self._database.look_up(statements.find_receipt, graph, key)
+
+    async def _read_snapshot_rows(self, graph: str, first: int, limit: int) -> tuple[int, list[bytes]]:
+        revision = self._marks[graph].snapshot if graph in self._marks else 0
+        if not revision:
+            return 0, []
+        return revision, await self._database.read(
+            statements.read_parts, "snapshots", graph, revision, first, limit
+        )
+
+    def _enqueue(
+        self, row: statements.Row, size: int, head: Head | None, graph: str, receipt: Receipt | None
+    ) -> asyncio.Future[None]:
+        size += len(receipt.reply) if receipt else 0
         done: asyncio.Future[None] = asyncio.get_running_loop().create_future()
-        self._waiting.append(_Waiting(row, size, head, done))
+        self._waiting.append(_Waiting(row, size, head, graph, receipt, done))
         if self._committing is None:
             self._committing = asyncio.create_task(self._commit_all())
         return done
@@ -136,6 +152,9 @@ class SqliteStore:
         while self._waiting:
             group = self._next_group()
             try:
+                for _, _, _, graph, receipt, _ in group:
+                    if receipt and pieces.has_pieces(receipt.reply, _PIECE_BYTES):
+                        await self._save_reply(graph, receipt)
                 await self._database.write(statements.insert, "appends", [waiting.row for waiting in group])
             except Exception as error:
                 self._fail([*group, *self._waiting], error)  # later revisions may follow from the group's
@@ -143,6 +162,11 @@ class SqliteStore:
             else:
                 self._succeed(group)
         self._committing = None
+
+    async def _save_reply(self, graph: str, receipt: Receipt) -> None:
+        """In the commit's own turn, so that the graph's next append cannot overtake this one."""
+        for key, piece in pieces.reply_pieces(receipt, _PIECE_BYTES):
+            await self._database.write(statements.put_reply_piece, graph, key, receipt.revision, piece)
 
     def _next_group(self) -> list[_Waiting]:
         group: list[_Waiting] = []
@@ -153,7 +177,7 @@ class SqliteStore:
         return group
 
     def _succeed(self, group: list[_Waiting]) -> None:
-        for row, _, head, done in group:
+        for row, _, head, _, _, done in group:
             if head is not None:
                 marks = self._marks[head.graph]
                 self.position, marks.durable = row[0], head.revision
@@ -165,7 +189,7 @@ class SqliteStore:
                 done.set_result(None)
 
     def _fail(self, group: list[_Waiting], error: Exception) -> None:
-        for _, _, head, done in group:
+        for _, _, head, _, _, done in group:
             if head is not None:
                 marks = self._marks[head.graph]
                 marks.queued = marks.durable
@@ -183,6 +207,10 @@ class SqliteStore:
         for table, before in (("pieces", marks.floor + 1), ("snapshots", marks.snapshot)):
             while await self._database.write(statements.sweep, table, graph, before):
                 pass
+
+
+def _as_row(receipt: Receipt) -> Receipt:
+    return pieces.with_stub(receipt, _PIECE_BYTES)
 
 
 def _check_next(marks: _Watermarks, head: Head) -> None:

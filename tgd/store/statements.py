@@ -52,6 +52,11 @@ def insert_parts(
         insert(connection, table, rows)
 
 
+def put_reply_piece(connection: Connection, graph: str, key: bytes, revision: int, piece: bytes) -> None:
+    row = (graph.encode(), key, revision, crc32(piece), piece)
+    connection.execute("INSERT OR REPLACE INTO receipts VALUES (?, ?, ?, x'', ?, ?)", row)
+
+
 def adopt_snapshot(connection: Connection, graph: str, revision: int) -> None:
     connection.execute("UPDATE graphs SET snapshot = ? WHERE graph = ?", (revision, graph.encode()))
 
@@ -103,12 +108,12 @@ def heads(connection: Connection) -> list[Head]:
     ]
 
 
-def find_receipt(connection: Connection, graph: str, key: str) -> Receipt | None:
+def find_receipt(connection: Connection, graph: str, key: bytes) -> tuple[bytes, int, bytes] | None:
     row = connection.execute(
         "SELECT digest, revision, checksum, data FROM receipts WHERE graph = ? AND key = ?",
-        (graph.encode(), key.encode()),
+        (graph.encode(), key),
     ).fetchone()
-    return Receipt(key, row[0], row[1], _verified(row[2], row[3])) if row else None
+    return (row[0], row[1], _verified(row[2], row[3])) if row else None
 
 
 def read_graph(connection: Connection, graph: str, after: int, limit: int) -> list[Entry]:

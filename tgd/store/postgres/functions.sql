@@ -59,6 +59,13 @@ CREATE OR REPLACE FUNCTION tgd.put_receipts(_receipts tgd.receipts[]) RETURNS vo
     DO UPDATE SET revision = excluded.revision, digest = excluded.digest, reply = excluded.reply;
 END $$;
 
+-- A piece of a reply counts for nothing until the receipt itself is written.
+CREATE OR REPLACE FUNCTION tgd.save_reply_piece(_shard integer, _epoch bigint, _piece tgd.receipts)
+RETURNS void LANGUAGE plpgsql AS $$ BEGIN
+    PERFORM tgd.fence(_shard, _epoch);
+    PERFORM tgd.put_receipts(ARRAY[_piece]);
+END $$;
+
 CREATE OR REPLACE FUNCTION tgd.keep_receipt(
     _shard integer, _epoch bigint, _receipt tgd.receipts, _pool bytea, _size bigint
 ) RETURNS void LANGUAGE plpgsql AS $$ DECLARE
@@ -71,6 +78,8 @@ BEGIN
     INSERT INTO tgd.unchanged VALUES (_pool, _number, _receipt.graph, _receipt.key, _receipt.revision);
     FOR _old IN DELETE FROM tgd.unchanged WHERE pool = _pool AND number <= _number - _size RETURNING * LOOP
         DELETE FROM tgd.receipts WHERE graph = _old.graph AND key = _old.key AND revision = _old.revision;
+        DELETE FROM tgd.receipts WHERE graph = _old.graph AND revision + 0 = _old.revision  -- its pieces, by their keys
+            AND key > _old.key || '\xfe'::bytea AND key < _old.key || '\xff'::bytea;
     END LOOP;
 END $$;
 
@@ -116,7 +125,13 @@ BEGIN
     IF _floor IS NOT NULL THEN
         UPDATE tgd.graphs SET floor = _floor, floor_position = _position WHERE graph = _graph;
         DELETE FROM tgd.log WHERE graph = _graph AND revision > _head.floor AND revision <= _floor;
-        DELETE FROM tgd.receipts WHERE graph = _graph AND revision < _floor;
+        DELETE FROM tgd.receipts WHERE graph = _graph AND revision < _floor AND length(reply) < 500000;
+        RETURN true;
+    END IF;
+    DELETE FROM tgd.receipts WHERE ctid = ANY (ARRAY(  -- the long ones, which were left above
+        SELECT ctid FROM tgd.receipts WHERE graph = _graph AND revision < _head.floor LIMIT 8
+    ));
+    IF FOUND THEN
         RETURN true;
     END IF;
     DELETE FROM tgd.pieces WHERE ctid = ANY (ARRAY(

@@ -8,8 +8,9 @@ from typing import Any, NamedTuple
 
 from tgd.store.base import Head, Receipt
 from tgd.store.cluster import INDEXED_BYTES
+from tgd.store.pieces import KEY_MARK, with_stub
 
-GROUP_BYTES = 1024 * 1024  # a group stops at the record that takes it past this
+GROUP_BYTES = 1024 * 1024  # a group stops at the append that takes it past this
 _GROUP_ROWS = 512
 
 
@@ -34,11 +35,11 @@ def next_group(waiting: deque[Append]) -> list[Append]:
             break
         latest[append.head.graph] = append
         group.append(waiting.popleft())
-        size += len(append.record)
+        size += len(append.record) + (len(append.receipt.reply) if append.receipt else 0)
     return group
 
 
-def arguments_of(group: list[Append]) -> tuple[list[Any], ...]:
+def arguments_of(group: list[Append], piece_bytes: int) -> tuple[list[Any], ...]:
     """For `tgd.append`."""
     before = {append.head.graph: append.head.revision - 1 for append in reversed(group)}
     latest = {append.head.graph: append for append in group}
@@ -53,7 +54,7 @@ def arguments_of(group: list[Append]) -> tuple[list[Any], ...]:
         [append.head.revision for append in group],
         [append.record for append in group],
         [append.pieces for append in group],
-        [receipt_row(graph, receipt) for (graph, _), receipt in receipts.items()],
+        [receipt_row(graph, with_stub(receipt, piece_bytes)) for (graph, _), receipt in receipts.items()],
     )
 
 
@@ -69,4 +70,5 @@ def receipt_row(graph: str, receipt: Receipt) -> tuple[Any, ...]:
 
 def indexed_key(graph: bytes, key: bytes) -> bytes:
     """The key, or its digest if an index could not hold it. No UTF-8 has the byte that marks a digest."""
-    return key if len(graph) + len(key) <= INDEXED_BYTES else b"\xff" + sha256(key).digest()
+    key, mark, piece = key.partition(KEY_MARK)
+    return (key if len(graph) + len(key) <= INDEXED_BYTES else b"\xff" + sha256(key).digest()) + mark + piece

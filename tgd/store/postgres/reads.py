@@ -7,6 +7,7 @@ from typing import Any
 
 import asyncpg
 
+from tgd.store import pieces
 from tgd.store.base import READ_BYTES, Entry, Head, Receipt, cursor_gone, revision_gone
 from tgd.store.postgres.groups import indexed_key
 from tgd.store.postgres.session import SECONDS, Server, Session
@@ -81,9 +82,7 @@ class Reads:
         return int((await self._read(query, *_bounds(prefix)))[0][0])
 
     async def find_receipt(self, graph: str, key: str) -> Receipt | None:
-        name, given = graph.encode(), key.encode()
-        rows = await self._read(_RECEIPT, name, given, indexed_key(name, given))
-        return Receipt(key, *rows[0]) if rows else None
+        return await pieces.find_receipt(self._find_receipt_row, graph, key)
 
     async def read_graph(self, graph: str, after: int, limit: int) -> list[Entry]:
         rows, entries = await self._read_entries(_GRAPH, limit, graph.encode(), after)
@@ -104,13 +103,21 @@ class Reads:
         return (await self._read_entries(_LOG, limit, after))[1]
 
     async def read_snapshot(self, graph: str, first: int, limit: int) -> tuple[int, list[bytes]]:
-        rows = await self._read(_SNAPSHOT, graph.encode(), first, limit)
-        return rows[0]["snapshot"] if rows else 0, [row["part"] for row in rows if row["part"] is not None]
+        return await pieces.read_snapshot(self._read_snapshot_rows, graph, first, limit)
 
     async def end(self) -> int:
         end: int = (await self._read("SELECT log_end FROM tgd.store"))[0][0]
         self.position = max(self.position, end)
         return end
+
+    async def _find_receipt_row(self, graph: str, key: bytes) -> tuple[bytes, int, bytes] | None:
+        name = graph.encode()
+        rows = await self._read(_RECEIPT, name, key, indexed_key(name, key))
+        return tuple(rows[0]) if rows else None
+
+    async def _read_snapshot_rows(self, graph: str, first: int, limit: int) -> tuple[int, list[bytes]]:
+        rows = await self._read(_SNAPSHOT, graph.encode(), first, limit)
+        return rows[0]["snapshot"] if rows else 0, [row["part"] for row in rows if row["part"] is not None]
 
     async def _read_entries(self, query: str, *arguments: Any) -> tuple[list[asyncpg.Record], list[Entry]]:
         """The rows of a query that is built on `_first_read`, and their entries. Only the last can have pieces."""

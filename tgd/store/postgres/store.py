@@ -11,8 +11,9 @@ from typing import Any
 from tgd.store.base import Head, Receipt, in_runs, receipt_pool
 from tgd.store.compaction import Compactor
 from tgd.store.location import shown_store
+from tgd.store.pieces import reply_pieces, snapshot_rows, with_stub
 from tgd.store.postgres import schema
-from tgd.store.postgres.groups import GROUP_BYTES, Append, arguments_of, next_group, receipt_row
+from tgd.store.postgres.groups import GROUP_BYTES, Append, arguments_of, indexed_key, next_group, receipt_row
 from tgd.store.postgres.leases import Leases
 from tgd.store.postgres.reads import Reads
 from tgd.store.postgres.session import SECONDS, Server, Session, seconds_for
@@ -20,7 +21,7 @@ from tgd_protocol.errors import Unavailable
 
 _APPEND = "SELECT * FROM tgd.append($1, $2, $3, $4, $5, $6, $7)"
 _RUN_PARTS = 128
-# A longer record is written ahead in pieces: a message is at most 1 GiB, and every writer waits while one writes.
+# A longer value is written ahead in pieces: a message is at most 1 GiB, and every writer waits while one writes.
 _PIECE_BYTES = GROUP_BYTES
 
 
@@ -70,14 +71,15 @@ class PostgresStore(Leases, Reads):
 
     async def keep_receipt(self, graph: str, receipt: Receipt) -> None:
         pool = receipt_pool(graph, receipt).encode()
+        lease = self._lease_on(graph)
+        await self._save_reply(lease, graph, receipt)
         await self._write(
-            "keep_receipt", self._lease_on(graph), receipt_row(graph, receipt), pool, self._kept
+            "keep_receipt", lease, receipt_row(graph, with_stub(receipt, _PIECE_BYTES)), pool, self._kept
         )
 
     async def save_snapshot(self, graph: str, revision: int, parts: list[bytes]) -> None:
         lease = self._lease_on(graph)
-        for first, some in in_runs(parts, GROUP_BYTES, _RUN_PARTS):
-            is_last = first + len(some) == len(parts)
+        for first, some, is_last in in_runs(snapshot_rows(parts, _PIECE_BYTES), GROUP_BYTES, _RUN_PARTS):
             size = sum(map(len, some))
             await self._write("save_parts", lease, graph.encode(), revision, first, some, is_last, size=size)
         self._compactor.later(graph)
@@ -104,6 +106,13 @@ class PostgresStore(Leases, Reads):
             self._forfeit([lease], error)
             raise
 
+    async def _save_reply(self, lease: tuple[int, int], graph: str, receipt: Receipt) -> None:
+        name = graph.encode()
+        for key, piece in reply_pieces(receipt, _PIECE_BYTES):
+            await self._write(
+                "save_reply_piece", lease, (name, indexed_key(name, key), receipt.revision, b"", piece)
+            )
+
     async def _commit_all(self) -> None:
         while self._waiting:
             group = next_group(self._waiting)
@@ -116,9 +125,19 @@ class PostgresStore(Leases, Reads):
         self._committing = None
 
     async def _commit(self, group: list[Append]) -> None:
+        for (
+            lease,
+            head,
+            _,
+            _,
+            receipt,
+            _,
+        ) in group:  # only now, or the graph's next append could overtake this one
+            if receipt:
+                await self._save_reply(lease, head.graph, receipt)
         seconds = seconds_for(sum(len(append.record) for append in group))
         ((refused, start, untidy),) = await self._appender.fetch(
-            _APPEND, *arguments_of(group), self._kept, seconds=seconds
+            _APPEND, *arguments_of(group, _PIECE_BYTES), self._kept, seconds=seconds
         )
         if refused:
             self._refuse({name.decode() for name in refused}, [*group, *self._waiting])
