@@ -81,12 +81,59 @@ def test_the_environment_gives_defaults(monkeypatch):
         "sslrootcert=/absent.pem&sslmode=verify-ca",
         "sslcert=/absent.pem",
         "conect_timeout=3",
+        f"sslrootcert={__file__}&sslmode=verify-ca",
+        f"sslcert={__file__}&sslmode=require",
     ],
 )
 async def test_an_option_that_cannot_be_kept_is_refused_by_name(postgres, option):
     name = option.partition("=")[0].removesuffix("_count")
     with pytest.raises((BadRequest, Unavailable), match=name):
         await value_of(f"{postgres.url()}?{option}", "1")
+
+
+def test_libpqs_other_spellings_are_taken():
+    assert parse_url("postgresql://a/db?ssl=true&") == parse_url("postgresql://a/db?sslmode=require")
+
+
+def test_a_service_that_is_not_defined_does_not_mean_the_default_host(tmp_path, monkeypatch):
+    monkeypatch.setenv("PGSERVICEFILE", str(file := tmp_path / "services"))
+    file.write_text("[mine]\nhost=a\n")
+    parse_url("postgresql://?service=mine")
+    with pytest.raises(BadRequest, match="service 'mien', which is not in"):
+        parse_url("postgresql://?service=mien")
+
+
+async def test_a_socket_a_password_and_a_right_are_named_when_missing(postgres, monkeypatch):
+    monkeypatch.delenv("PGPASSWORD", raising=False)
+    with Postgres(fsync="off") as server:
+        server.configure(unix_socket_directories=server.folder)
+        (server.folder / "data" / "pg_hba.conf").write_text(
+            "local all all trust\nhost all all all scram-sha-256"
+        )
+        server.restart()
+        local = f"postgresql://tgd@/postgres?host={server.folder}&sslmode=verify-full&port="
+        with closing(Session(Server(f"{local}{server.port}"))) as session:
+            await session.fetch("CREATE ROLE plain LOGIN PASSWORD 'right'", seconds=60)
+        for url, cause in {
+            f"{local}1": r"cannot reach the socket .*/\.s\.PGSQL\.1:",
+            f"{local}{server.port}&foo=1": "neither libpq's nor the server's.*foo",
+            server.url().replace("tgd@", "plain@"): "neither the URL nor PGPASSWORD",
+            server.url().replace("tgd@", "plain:wrong@"): 'authentication failed for user "plain"$',
+            server.url().replace("tgd@", "plain:right@"): "CREATE on the database",
+        }.items():
+            with pytest.raises(Unavailable, match=cause):
+                await open_store(url, Limits())
+
+
+@pytest.mark.parametrize("mode", ["prefer", "disable"])
+async def test_a_host_that_hangs_up_is_named(mode):
+    async def hang_up(reader, writer):
+        await reader.read(999)
+        writer.close()
+
+    async with await asyncio.start_server(hang_up, "127.0.0.1", 0) as proxy:
+        with pytest.raises(Unavailable, match="closed the connection without a word"):
+            await value_of(f"postgresql://127.0.0.1:{proxy.sockets[0].getsockname()[1]}?sslmode={mode}", "1")
 
 
 async def test_libpqs_options_take_effect(postgres):

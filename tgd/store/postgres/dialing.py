@@ -5,6 +5,7 @@ from __future__ import annotations
 import asyncio
 import os
 import socket
+import ssl
 from typing import TYPE_CHECKING, Any, TypeAlias
 
 import asyncpg
@@ -23,6 +24,12 @@ SILENT = "it did not answer in time"
 
 _HEAD_START_SECONDS = 0.25
 _NO_SESSION = "it took the connection but ran no statement in time; if it is a pooler, its pool may be full"
+_HUNG_UP = (
+    "it closed the connection without a word; it may be a proxy with no server behind it, or not PostgreSQL"
+)
+_NO_PASSWORD = (
+    "neither the URL nor PGPASSWORD gives a password, so it must be in a password file of mode 0600"
+)
 _ROOTS_ADVICE = (
     "; give the authority's certificate as sslrootcert=FILE, or trust the system's with sslrootcert=system"
 )
@@ -80,7 +87,7 @@ class Dialer:
         except TimeoutError:
             return _NO_SESSION if connection else SILENT
         except FAILURES as error:
-            return self._cause(error)
+            return self._cause(host, error)
         finally:
             if connection:
                 connection.terminate()
@@ -89,6 +96,8 @@ class Dialer:
         options: dict[str, Any] = {"timeout": None}  # the caller has its own
         if not prepares:
             options["statement_cache_size"] = 0
+        if host.is_folder:
+            options["ssl"] = False  # as in libpq, whatever `sslmode` says
         try:
             connection: Connection = await asyncpg.connect(
                 self.target.dsn,
@@ -117,14 +126,28 @@ class Dialer:
                     f"this system refuses the URL's keepalives or tcp_user_timeout: {error}"
                 ) from None
 
-    def _cause(self, error: Exception) -> str:
-        if isinstance(error, FileNotFoundError | PermissionError | IsADirectoryError):  # `ssl` names no file
-            for option, path in self.target.files.items():
+    def _cause(self, host: Host, error: Exception) -> str:
+        files = {} if host.is_folder else self.target.files
+        if isinstance(error, FileNotFoundError | PermissionError | IsADirectoryError):  # these name no file
+            for option, path in files.items():
                 if not (os.path.isfile(path) and os.access(path, os.R_OK)):
                     return f"cannot read the {option} file {path}: {error.strerror}"
+            if host.is_folder:
+                return f"cannot reach the socket {host.name}/.s.PGSQL.{host.port or 5432}: {error.strerror}"
+        if isinstance(error, ssl.SSLError) and files and _is_about_a_file(error):
+            named = ", ".join(f"{option}={path}" for option, path in files.items())
+            return f"a file for TLS is not valid ({named}): {error}"
         if isinstance(error, ConnectionRefusedError):  # asyncio's words for it omit the cause
             return f"the connection was refused ({error})"
+        if isinstance(error, asyncpg.ConnectionDoesNotExistError) or "connection_lost()" in str(error):
+            return _HUNG_UP
+        if isinstance(error, asyncpg.InvalidPasswordError) and not self.target.has_password:
+            return f"{error}; {_NO_PASSWORD}"
         return str(error) or type(error).__name__
+
+
+def _is_about_a_file(error: ssl.SSLError) -> bool:
+    return getattr(error, "library", None) in ("X509", "PEM") or "PEM lib" in str(error)
 
 
 def _discard(attempt: asyncio.Task[Connection | str]) -> None:

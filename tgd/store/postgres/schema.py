@@ -18,6 +18,7 @@ from tgd_protocol.errors import Unavailable
 log = structlog.get_logger()
 
 _LOCK = int.from_bytes(b"tgdb")
+_RIGHTS = "the role must own the schema tgd and its tables, or have CREATE on the database if there is no such schema"
 
 
 @asynccontextmanager
@@ -29,9 +30,15 @@ async def prepared(connection: Connection, url: str) -> AsyncIterator[asyncpg.Re
     async with connection.transaction():
         await connection.execute("SELECT pg_advisory_xact_lock($1)", _LOCK)
         exists = "SELECT EXISTS (SELECT FROM pg_tables WHERE schemaname = 'tgd' AND tablename = 'store')"
-        if not await connection.fetchval(exists):
-            await _create(connection)
-        if (found := await _format_of(connection)) < FORMAT:
+        try:
+            if not await connection.fetchval(exists):
+                await _create(connection)
+            found = await _format_of(connection)
+        except asyncpg.InsufficientPrivilegeError as error:
+            raise Unavailable(f"{error}; {_RIGHTS}") from None
+        except asyncpg.DuplicateTableError as error:
+            raise Unavailable(f"its schema tgd is neither empty nor a store: {error}") from None
+        if found < FORMAT:
             await upgrade(connection, found)
             await _run(connection, "functions.sql")
         for setting in ("synchronous_commit", "fsync"):

@@ -56,6 +56,11 @@ class Server:
         try:
             await connection.execute(_END_WITH_CLIENT)
             await connection.execute(_SET, list(settings), list(settings.values()))
+        except asyncpg.UndefinedObjectError as error:
+            connection.terminate()
+            raise unusable(
+                f"the URL has an option that is neither libpq's nor the server's: {error}"
+            ) from None
         except BaseException:
             connection.terminate()
             raise

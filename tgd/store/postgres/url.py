@@ -1,5 +1,6 @@
 """What a libpq URL asks for. asyncpg knows only some of its options, and would send the rest to the server."""
 
+import configparser
 import os
 import re
 import socket
@@ -8,9 +9,10 @@ from typing import NamedTuple
 from urllib.parse import parse_qsl, unquote, urlencode, urlsplit
 
 from tgd.store.location import BAD_URL
-from tgd_protocol.errors import BadRequest
+from tgd_protocol.errors import BadRequest, excerpt
 
 _CONNECT_SECONDS = 5
+_SERVICE_FILE = "~/AppData/Roaming/postgresql/.pg_service.conf" if os.name == "nt" else "~/.pg_service.conf"
 _HOST = re.compile(r"(?:\[([^\]]+)\]|([^:\[\]]*))(?::(\d*))?")
 _FILES = ("sslrootcert", "sslcert", "sslkey", "sslcrl")
 # Left in the URL. The server takes `options` only as a connection starts.
@@ -51,6 +53,11 @@ class Host(NamedTuple):
     name: str | None
     port: int | None
 
+    @property
+    def is_folder(self) -> bool:
+        """Whether it is where a Unix socket lies."""
+        return (self.name or "").startswith("/")
+
     def __str__(self) -> str:
         return (self.name or "the default host") + (f":{self.port}" if self.port else "")
 
@@ -63,17 +70,23 @@ class Target(NamedTuple):
     application_name: str
     settings: dict[str, str]  # the options that are not libpq's, which are taken for the server's
     files: dict[str, str]  # those of TLS, by option
+    has_password: bool  # other than in a file
 
 
 def parse_url(url: str) -> Target:
     """No error quotes the URL, which may hold a password."""
     try:
         parts = urlsplit(url)
-        options = dict(parse_qsl(parts.query, strict_parsing=True))
+        options = dict(parse_qsl(parts.query.removesuffix("&"), strict_parsing=True))
         login, at, addresses = parts.netloc.rpartition("@")
         hosts = _take_hosts(addresses, options)
     except ValueError:
         raise BadRequest(BAD_URL) from None
+    if "service" in options and not hosts[0].name:
+        _check_service(options["service"])
+    if options.get("ssl") == "true":  # libpq takes this spelling of JDBC's
+        del options["ssl"]
+        options.setdefault("sslmode", "require")
     _drop_unsupported(options)
     _resolve_system_roots(options)
     if (seconds := os.environ.get("PGCONNECT_TIMEOUT")) is not None:
@@ -88,6 +101,7 @@ def parse_url(url: str) -> Target:
         application_name=options.pop("application_name", os.environ.get("PGAPPNAME", fallback_name)),
         settings=options,
         files={name: path for name in _FILES if (path := _given(passed, name))},
+        has_password=bool(login.partition(":")[2] or _given(passed, "password")),
     )
 
 
@@ -122,6 +136,18 @@ def _split(address: str) -> tuple[str, str]:
     if not (found := _HOST.fullmatch(address)):
         raise ValueError
     return unquote(found[1] or found[2]), found[3] or ""
+
+
+def _check_service(name: str) -> None:
+    """asyncpg would pass over a service that is not defined, and connect to the default host."""
+    path = os.environ.get("PGSERVICEFILE") or os.path.expanduser(_SERVICE_FILE)
+    services = configparser.ConfigParser()
+    try:
+        services.read(path)
+    except (configparser.Error, UnicodeError):  # these may quote a password
+        raise BadRequest(f"the service file {path} is not valid") from None
+    if not services.has_section(name):
+        raise BadRequest(f"the store's URL names the service {excerpt(name)}, which is not in {path}")
 
 
 def _drop_unsupported(options: dict[str, str]) -> None:
