@@ -7,6 +7,7 @@ from tgd.store.postgres.dialing import FAILURES, SILENT, Connection, Dialer, unu
 from tgd_protocol.errors import Unavailable
 
 _SECONDS = 1.0  # to connect, and again to ask
+_ROUNDS = 5
 # A role sees what only its own sessions wait for, and those of daemons are the ones that matter.
 _WAITS = """SELECT bool_or(wait_event = 'SyncRep'), current_setting('synchronous_standby_names'), (
         SELECT min(pid) FROM pg_locks WHERE granted AND locktype = 'advisory' AND classid = to_regclass('tgd.store')
@@ -68,7 +69,9 @@ async def refuse_shared_sessions(dialer: Dialer) -> None:
             return
         other = await connect()
         # A pool that hands out its latest session gives both the same, and one that rotates gives each several.
-        seen = [(each is one, await _process_of(each)) for each in (one, one, other, other, one, other)]
+        # Other clients' turns can hide that for a while.
+        turns = (one, one, other, other, one, other) * _ROUNDS
+        seen = [(each is one, await _process_of(each)) for each in turns]
         if any(is_one != (process == first) for is_one, process in seen) or len(set(seen)) > 2:
             raise unusable(_SHARED_SESSIONS)
 
