@@ -132,7 +132,7 @@ async def test_a_host_that_hangs_up_is_named(mode):
         writer.close()
 
     async with await asyncio.start_server(hang_up, "127.0.0.1", 0) as proxy:
-        with pytest.raises(Unavailable, match="closed the connection without a word"):
+        with pytest.raises(Unavailable, match="closed the connection; it may be a proxy"):
             await value_of(f"postgresql://127.0.0.1:{proxy.sockets[0].getsockname()[1]}?sslmode={mode}", "1")
 
 
@@ -216,6 +216,19 @@ async def test_a_pooler_that_shares_sessions_is_refused(postgres, mode, rotates)
                 *(value_of(url, "1") for _ in range(3)), return_exceptions=True
             ):
                 assert "set pool_mode = session" in str(refusal)
+
+
+async def test_a_poolers_last_words_are_passed_on(postgres):
+    import asyncpg
+
+    with pgbouncer(postgres, postgres.url(), default_pool_size=1, query_wait_timeout=0.2) as url:
+        holder = await asyncpg.connect(url)
+        try:
+            await holder.execute("SELECT 1")
+            with pytest.raises(Unavailable, match="closed the connection: query_wait_timeout"):
+                await value_of(f"{url}?connect_timeout=0", "1")
+        finally:
+            holder.terminate()
 
 
 async def test_a_full_pool_is_named_as_the_cause(postgres):

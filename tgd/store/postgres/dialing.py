@@ -23,10 +23,11 @@ FAILURES = (OSError, asyncpg.PostgresError, asyncpg.InterfaceError, asyncpg.Inte
 SILENT = "it did not answer in time"
 
 _HEAD_START_SECONDS = 0.25
-_NO_SESSION = "it took the connection but ran no statement in time; if it is a pooler, its pool may be full"
-_HUNG_UP = (
-    "it closed the connection without a word; it may be a proxy with no server behind it, or not PostgreSQL"
+_NO_SESSION = (
+    "it took the connection but ran no statement in time;"
+    " if it is a pooler, its pool may be full or its server away"
 )
+_HUNG_UP = "it closed the connection; it may be a proxy with no server behind it, or not PostgreSQL"
 _NO_PASSWORD = (
     "neither the URL nor PGPASSWORD gives a password, so it must be in a password file of mode 0600"
 )
@@ -140,7 +141,8 @@ class Dialer:
         if isinstance(error, ConnectionRefusedError):  # asyncio's words for it omit the cause
             return f"the connection was refused ({error})"
         if isinstance(error, asyncpg.ConnectionDoesNotExistError) or "connection_lost()" in str(error):
-            return _HUNG_UP
+            last_words = isinstance(error.__cause__, asyncpg.PostgresError)
+            return f"it closed the connection: {error.__cause__}" if last_words else _HUNG_UP
         if isinstance(error, asyncpg.InvalidPasswordError) and not self.target.has_password:
             return f"{error}; {_NO_PASSWORD}"
         return str(error) or type(error).__name__
