@@ -17,9 +17,10 @@ from tests.server.hosting.test_clock import check_missed, soon, trip
 from tests.server.hosting.test_searches import gauge, held, outcome, pose, until
 from tests.server.pigeons import BRIEF, ENDLESS
 from tests.server.wire import LOOP, daemon, http, peer_of, process_of
+from tgd.server.cluster.leases import Leases
 from tgd.server.cluster.peers import PATH, credential
 from tgd.store import SHARDS
-from tgd_protocol import BadRequest, Limits
+from tgd_protocol import BadRequest, Limits, Unavailable
 
 NAMES = [f"g/{number}" for number in range(12)]
 
@@ -196,6 +197,15 @@ async def test_service_resumes_after_the_database_was_away(database, postgres): 
                 while not (await peer.ask("apply", graph=name, changes=LOOP, key="k"))["ok"]:  # noqa: ASYNC110
                     await asyncio.sleep(0.05)
         assert [(await reader.frame())["graph"] for _ in NAMES] == NAMES
+
+
+async def test_a_client_is_told_why_graphs_cannot_be_taken_over(database, monkeypatch):
+    async def refuse(self, epochs):
+        raise Unavailable("the pool is full")
+
+    monkeypatch.setattr(Leases, "_adopt", refuse)
+    async with daemon(store=database) as url, peer_of(url) as peer:
+        assert (await peer.ask("status", graph="g"))["error"]["message"] == "the pool is full"
 
 
 async def test_grants_hold_on_every_daemon_and_do_not_open_the_peer_address(database, tmp_path):

@@ -26,6 +26,7 @@ class LeaseKeeper:
     ) -> None:
         self.view = View([], [None] * SHARDS, {}, [])
         self.outage: str | None = None  # why the last heartbeat failed, if it did
+        self.adoption_failure: str | None = None  # why shards that it holds could not be taken over
         self._store = store
         self._graphs = graphs
         self._seconds = seconds
@@ -114,7 +115,9 @@ class LeaseKeeper:
             try:
                 while shards := sorted(self.view.epochs.keys() - self._graphs.ownerships.keys()):
                     await self._adopt({shard: self.view.epochs[shard] for shard in shards[:_SHARDS_A_READ]})
+                self.adoption_failure = None
             except Unavailable as error:
+                self.adoption_failure = error.message
                 log.warning("taking graphs over must wait", cause=error.message)
             except Exception:
                 log.exception("taking graphs over failed")

@@ -96,6 +96,8 @@ class Cluster:
         if self.leases.outage:
             raise Unavailable(self.leases.outage)
         owner = self.leases.view.owners[shard_of(graph)]
+        if owner == self._address and self.leases.adoption_failure:
+            raise Unavailable(self.leases.adoption_failure)
         peer = self._peer(owner) if owner and owner != self._address else None
         if peer and peer.state is PeerState.OPEN and (ownership_id := await peer.ownership_id(graph)):
             return Route(peer, ownership_id)
