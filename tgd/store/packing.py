@@ -1,6 +1,6 @@
 """msgpack in steps, for values so large that one call would hold up everything else."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Collection, Iterator
 from io import BytesIO
 from itertools import islice
 from operator import is_
@@ -56,15 +56,15 @@ def pack(value: tuple[Any, ...], pause: Pause) -> bytes:
     return packed.getvalue()
 
 
-def unpack(packed: bytes, pause: Pause) -> Any:
-    """As `msgpack.unpackb`."""
+def unpack(packed: bytes, pause: Pause, unwanted: Collection[int] = ()) -> Any:
+    """As `msgpack.unpackb`. If the value is a short list, its `unwanted` items may be read as None."""
     if len(packed) <= STEP_BYTES:
         return msgpack.unpackb(packed, strict_map_key=False)
     unpacker = msgpack.Unpacker(
         BytesIO(packed), read_size=STEP_BYTES, strict_map_key=False, max_buffer_size=len(packed)
     )
     try:
-        value = _read(packed, unpacker, pause, _OUTER_LEVELS)
+        value = _read(packed, unpacker, pause, _OUTER_LEVELS, unwanted)
     except (IndexError, msgpack.OutOfData):
         raise ValueError("the data ends too soon") from None
     if unpacker.tell() != len(packed):
@@ -100,12 +100,20 @@ def _pieces(value: Any, packer: msgpack.Packer, pause: Pause) -> Iterator[bytes]
         yield packer.pack(value)
 
 
-def _read(packed: bytes, unpacker: msgpack.Unpacker, pause: Pause, levels: int) -> Any:
+def _read(
+    packed: bytes, unpacker: msgpack.Unpacker, pause: Pause, levels: int, unwanted: Collection[int] = ()
+) -> Any:
     kind = packed[unpacker.tell()]
     if kind in _LONG_ARRAYS:
         return _read_long_array(unpacker, pause)
     if levels and kind in _SHORT_ARRAYS:
-        return [_read(packed, unpacker, pause, levels - 1) for _ in range(unpacker.read_array_header())]
+        items: list[Any] = [None] * unpacker.read_array_header()
+        for place in range(len(items)):
+            if place in unwanted:
+                unpacker.skip()
+            else:
+                items[place] = _read(packed, unpacker, pause, levels - 1)
+        return items
     return unpacker.unpack()
 
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from typing import Any, NamedTuple
 
 from tgd.graph import Revision, Undo
@@ -55,6 +56,7 @@ class Record(NamedTuple):
         return packing.pack_at_once(self) if self.weight <= packing.STEP_ITEMS else packing.pack(self, pause)
 
     @staticmethod
-    def unpack(packed: bytes, pause: packing.Pause = packing.no_pause) -> Record:
-        record = Record(*packing.unpack(packed, pause))
-        return record._replace(undo=Undo(*record.undo))
+    def unpack(packed: bytes, pause: packing.Pause = packing.no_pause, without: Iterable[str] = ()) -> Record:
+        """To save memory, `asserted` or `undo` may be left empty if they are named in `without`."""
+        record = Record(*packing.unpack(packed, pause, [*map(Record._fields.index, without)]))
+        return record._replace(asserted=record.asserted or [], undo=Undo(*record.undo or (0, [], [])))

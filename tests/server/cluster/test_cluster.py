@@ -17,7 +17,7 @@ from tests.server.hosting.test_clock import check_missed, soon, trip
 from tests.server.hosting.test_searches import gauge, held, outcome, pose, until
 from tests.server.pigeons import BRIEF, ENDLESS
 from tests.server.wire import LOOP, daemon, http, peer_of, process_of
-from tgd.server.cluster.leases import Leases
+from tgd.server.cluster.leases import LeaseKeeper
 from tgd.server.cluster.peers import PATH, credential
 from tgd.store import SHARDS
 from tgd_protocol import BadRequest, Limits, Unavailable
@@ -203,7 +203,7 @@ async def test_a_client_is_told_why_graphs_cannot_be_taken_over(database, monkey
     async def refuse(self, epochs):
         raise Unavailable("the pool is full")
 
-    monkeypatch.setattr(Leases, "_adopt", refuse)
+    monkeypatch.setattr(LeaseKeeper, "_adopt", refuse)
     async with daemon(store=database) as url, peer_of(url) as peer:
         assert (await peer.ask("status", graph="g"))["error"]["message"] == "the pool is full"
 

@@ -75,6 +75,20 @@ async def _drop_under_a_cap(process, peer, revision):
         assert await peer.ok("drop", graph="g", key="k") == {"revision": revision, "final": True}
 
 
+@pytest.mark.skipif(sys.platform != "linux", reason="caps the memory of another process")
+async def test_a_rollback_that_cannot_read_its_history_is_refused_and_holds_up_nobody(tmp_path):
+    async with process_of("--store", str(tmp_path)) as (process, url), peer_of(url) as peer:
+        await peer.ok("apply", graph="g", changes=chain(100_000))
+        await peer.ok("drop", graph="g")
+        process.terminate()
+        await process.communicate()
+    async with process_of("--store", str(tmp_path)) as (process, url), peer_of(url) as peer:
+        await peer.add("g", "f", "a < b")
+        cap_memory(process.pid, 16 * 2**20)
+        assert await peer.refusal("rollback", graph="g", to=1) == "too_large"
+        assert (await peer.add("other", "f", "a < b"))["revision"] == 1
+
+
 async def test_a_final_drop_is_replayed_if_no_snapshot_followed_it(tmp_path, monkeypatch):
     monkeypatch.setattr(writes, "_drop", exhausting(MemoryError(), []))
     monkeypatch.setattr(host, "_snapshot", lambda *arguments: [])

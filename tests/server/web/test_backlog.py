@@ -46,10 +46,11 @@ async def test_queries_of_many_graphs_are_answered_a_few_at_a_time(slow_query):
     async with daemon() as url, peer_of(url) as peer:
         for id in range(40):
             await peer.send({"id": id, "op": "scenario", "graph": f"g{id}"})
+            await peer.send({"id": 40 + id, "op": "drop", "graph": f"g{id}"})
         assert (await peer.add("other", "f", "a < b"))["revision"] == 1
         assert slow_query.running == 8
         slow_query.released = True
-        assert {(await peer.receive())["id"] for _ in range(40)} == set(range(40))
+        assert {(await peer.receive())["id"] for _ in range(80)} == set(range(80))
 
 
 async def test_a_client_that_leaves_large_replies_to_its_writes_unread_is_cut_off(monkeypatch):

@@ -74,7 +74,9 @@ async def test_a_subscriptions_first_state_leaves_out_long_conflicts_to_fit_repl
         backs = [["assert", f"back{number}", "p200 < p0"] for number in range(1000)]
         await peer.ok("apply", graph="g", changes=chain(200) + backs[:10])
         violations = (await peer.ok("subscribe", graph=target))["graphs"]["g"]["violations"]
-        assert [len(each["conflict"]) for each in violations] == [201] * 2 + [1] * 8
+        assert [len(each["conflict"]) for each in violations] == [201] + [1] * 9
         assert violations[-1] == {"fact": "back9", "conflict": ["back9"], "minimal": False, "partial": True}
+        watch = {f"w{number}": ["p0", "p1"] for number in range(500)}
+        assert await peer.refusal("subscribe", graph=target, watch=watch) == "too_large"
         await peer.ok("apply", graph="g", changes=backs)
         assert await peer.refusal("subscribe", graph=target) == "too_large"

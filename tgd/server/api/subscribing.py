@@ -16,6 +16,7 @@ from tgd.server.settings import Settings
 from tgd.server.wire.cursors import from_cursor, to_cursor
 from tgd.server.wire.outbox import Outbox
 from tgd.server.wire.requests import Fields, is_prefix
+from tgd_protocol.codec import encode
 from tgd_protocol.errors import BadRequest, TooLarge, Unavailable
 from tgd_protocol.results import Violation
 
@@ -88,19 +89,24 @@ class Subscriptions:
     def _first_states(self, states: dict[str, Fields], subscription: Subscription) -> dict[str, Fields]:
         """Past half of `reply_bytes` long conflicts are left out, so that a graph in trouble can still be followed."""
         most = self._settings.limits.reply_bytes
-        allowance = Allowance(most, "subscribe to fewer graphs, or retract held facts")
-        graphs = {name: _to_wire(name, states[name], subscription.watches) for name in sorted(states)}
-        spent = 0
-        for name, state in graphs.items():
-            allowance.spend(size_of([name, *state["undecided"]]))
-            told = []
-            for violation in state["violations"]:
-                if 2 * spent > most and len(violation["conflict"]) > LONG:
-                    violation = Violation(violation["fact"], [violation["fact"]], partial=True).to_wire()
-                allowance.spend(size := size_of(violation["conflict"]))
+        allowance = Allowance(most, "subscribe to fewer graphs or watches, or retract held facts")
+        graphs, spent = {}, 0
+        for name in sorted(states):
+            state = graphs[name] = _to_wire(name, states[name], subscription.watches)
+            whole, state["violations"] = state["violations"], []
+            allowance.spend(len(encode([name, state])))
+            for violation in whole:
+                is_left_out = (
+                    len(violation["conflict"]) > LONG and 2 * (spent + size_of(violation["conflict"])) > most
+                )
+                told = (
+                    Violation(violation["fact"], [violation["fact"]], partial=True).to_wire()
+                    if is_left_out
+                    else violation
+                )
+                allowance.spend(size := len(encode(told)))
                 spent += size
-                told.append(violation)
-            state["violations"] = told
+                state["violations"].append(told)
         return graphs
 
     def _check(self, fields: Fields) -> None:

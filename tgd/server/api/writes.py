@@ -6,11 +6,12 @@ from typing import TypeAlias
 
 from tgd.graph import Engine, Revision, Undo, dropped_graph, final_drop
 from tgd.graph.writer import check_revision
+from tgd.server.hosting.catalog import Troubles
 from tgd.server.hosting.clock import advance_clock
 from tgd.server.hosting.host import Host
 from tgd.server.hosting.loading import entries_between
 from tgd.server.runtime.caller import DAEMON, Caller
-from tgd.server.runtime.memory import OutOfMemory
+from tgd.server.runtime.memory import OutOfMemory, within_memory
 from tgd.server.runtime.slices import Overdue, sliced
 from tgd.server.wire.digests import digest
 from tgd.server.wire.requests import Fields
@@ -83,9 +84,13 @@ async def _write(
 
 async def _drop_unread(host: Host, fields: Fields, receipt_of: ReceiptOf) -> Fields:
     """Drop a graph that is too large to be read, or to have its facts kept for a rollback."""
-    await host.complete_summary()
+    await host.wait_for_log()
     summary = host.summary
     check_revision(fields.get("if_revision"), summary.revision)
+    try:
+        await host.complete_summary()
+    except OutOfMemory:  # subscribers will have to go by `dropped` alone
+        summary.set_troubles(Troubles({}, []))
     number = summary.revision + summary.exists
     answer = {"revision": number, "final": True}
     host.replace_engine(dropped_graph(host.limits, number))
@@ -116,7 +121,7 @@ async def _revise(host: Host, op: str, fields: Fields, budget: float, caller: Ca
     if op == "drop":
         return await host.call_ahead(_drop, fields, budget=budget, caller=caller)
     assert op == "rollback"
-    undos = await _read_undos(host, await host.call(_count_to_undo, fields))
+    undos = await within_memory(_read_undos(host, await host.call(_count_to_undo, fields)), host.name)
     return await host.call_ahead(Engine.rollback, undos, budget=budget, caller=caller)
 
 
@@ -150,6 +155,6 @@ async def _read_undos(host: Host, count: int) -> list[Undo]:
 def _unpack_undos(entries: list[Entry], overdue: Overdue) -> list[Undo]:
     undos = []
     for entry in entries:
-        undos.append(Record.unpack(entry.record, overdue).undo)
+        undos.append(Record.unpack(entry.record, overdue, ["asserted"]).undo)
         overdue()
     return undos

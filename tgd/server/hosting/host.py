@@ -1,7 +1,6 @@
 """One graph in the daemon: its engine, and the way from a revision to the log."""
 
 import asyncio
-import gc
 import math
 from collections import deque
 from collections.abc import Awaitable, Callable
@@ -26,12 +25,12 @@ from tgd.server.hosting.shutdown import Shutdown
 from tgd.server.hosting.wake import Wake
 from tgd.server.runtime.caller import Caller
 from tgd.server.runtime.job_queue import JobQueue
-from tgd.server.runtime.memory import OutOfMemory, is_out_of_memory
+from tgd.server.runtime.memory import within_memory
 from tgd.server.runtime.slices import Interrupted, Overdue, sliced
 from tgd.server.wire.cursors import to_cursor
 from tgd.store import Head, Receipt, Record, Store
 from tgd.store.packing import PackedList
-from tgd_protocol.errors import Internal, TgdError, Unavailable, excerpt
+from tgd_protocol.errors import Internal, TgdError, Unavailable
 from tgd_protocol.limits import DEFAULT_BUDGET, Limits
 from tgd_protocol.results import Verdict
 
@@ -197,7 +196,7 @@ class Host(JobQueue):
         """Bring the summary up to date and make it complete, without loading the engine."""
         await self.wait_for_log()
         if not self.summary.complete:
-            self.summary.set_troubles(await self._loader().read_troubles())
+            self.summary.set_troubles(await within_memory(self._loader().read_troubles(), self.name))
 
     async def find_receipt(self, key: str) -> Receipt | None:
         if key in self._unsynced:
@@ -371,29 +370,19 @@ class Host(JobQueue):
     ) -> T:
         self.lease.check()
         try:
-            return await self._run(self._engine or await self._load(), work, args, budget, caller, is_query)
-        except (MemoryError, OSError) as error:
-            if not is_out_of_memory(error):
-                raise
+            return await within_memory(self._run(work, args, budget, caller, is_query), self.name)
         finally:
             self.lease.check()
-        # Only here has the error gone, whose traceback held the engine, perhaps in a cycle.
-        gc.collect()
-        log.error("out of memory", graph=self.name)
-        raise OutOfMemory(
-            f"the daemon ran out of memory on the graph {excerpt(self.name)}; "
-            "ask for less, retract facts, or give the daemon more memory"
-        )
 
     async def _run(
         self,
-        engine: Engine,
         work: Callable[[Engine, *Args, Overdue], T],
         args: tuple[*Args],
         budget: float,
         caller: Caller | None,
         is_query: bool,
     ) -> T:
+        engine = self._engine or await self._load()
         shutdown = self._shared.shutdown
         must_end = shutdown.reads_must_end if is_query else shutdown.writes_must_end
         pressure = None if caller is None else Pressure(self, caller, engine, is_query=is_query)

@@ -115,7 +115,7 @@ class Loader:
 
     def _fold(self, restorer: Restorer | None, entries: list[Entry]) -> None:
         for entry in entries:
-            record = Record.unpack(entry.record, self._overdue)
+            record = Record.unpack(entry.record, self._overdue, () if restorer else ("asserted", "undo"))
             self.troubles.fold(record)
             self.replay_cost.add(record)
             if restorer is not None:

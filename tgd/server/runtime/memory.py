@@ -1,8 +1,16 @@
 """Telling that memory has run out."""
 
 import errno
+import gc
+from collections.abc import Awaitable
+from typing import TypeVar
 
-from tgd_protocol.errors import TooLarge
+import structlog
+
+from tgd_protocol.errors import TooLarge, excerpt
+
+log = structlog.get_logger()
+T = TypeVar("T")
 
 
 class OutOfMemory(TooLarge):
@@ -12,3 +20,19 @@ class OutOfMemory(TooLarge):
 def is_out_of_memory(error: BaseException) -> bool:
     """A large column is mapped and not allocated, and so fails with an `OSError`."""
     return isinstance(error, MemoryError) or (isinstance(error, OSError) and error.errno == errno.ENOMEM)
+
+
+async def within_memory(work: Awaitable[T], graph: str) -> T:
+    """Await work on a graph that writes nothing to the store, and raise `OutOfMemory` if it takes too much."""
+    try:
+        return await work
+    except (MemoryError, OSError) as error:
+        if not is_out_of_memory(error):
+            raise
+    # Only here has the error gone, whose traceback held the work's data, perhaps in a cycle.
+    gc.collect()
+    log.error("out of memory", graph=graph)
+    raise OutOfMemory(
+        f"the daemon ran out of memory on the graph {excerpt(graph)}; "
+        "ask for less, retract facts, or give the daemon more memory"
+    )

@@ -96,7 +96,7 @@ class Lanes:
                 if not self._has_room(open_ended):
                     self._short_of_room[graph] = None
                     return
-                if open_ended and self._awaited >= _MOST_AWAITED and not lane.reliefs:
+                if open_ended and self._awaited >= _MOST_AWAITED:
                     self._short_of_turn[graph] = None
                     return
                 if open_ended:

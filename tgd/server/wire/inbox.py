@@ -4,9 +4,13 @@ import asyncio
 from collections import deque
 from contextlib import suppress
 
+import structlog
 from aiohttp import WSMsgType, web
 
+from tgd.server.runtime.memory import is_out_of_memory
 from tgd.server.wire.outbox import Outbox
+
+log = structlog.get_logger()
 
 _FRAME_COST = 64  # bytes that a queued frame takes beyond its payload
 _PONG_SECONDS = 0.5  # a client with several URLs waits 1.5 s for a pong
@@ -62,6 +66,8 @@ class Inbox:
                     self._grown.set()
                     if self._size > self._capacity:
                         await self._wait_for_room()
+                elif frame.type is WSMsgType.ERROR and is_out_of_memory(frame.data):
+                    log.error("out of memory while reading a frame, so its socket was closed")
         finally:
             self._closed = True
             self._grown.set()

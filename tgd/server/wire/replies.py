@@ -1,5 +1,6 @@
 """Turning an answer or an error into the reply that a client gets."""
 
+import gc
 from collections.abc import Awaitable
 from typing import TypeAlias
 
@@ -29,7 +30,10 @@ async def execute(request: Request, answering: Awaitable[Fields]) -> Reply:
             return "ok", await encode_in_slices(reply, long_lists, request.text)
         return "ok", encode(reply, request.text)
     except Exception as error:
-        return refusal(request.id, error, request.text)
+        if not is_out_of_memory(error):
+            return refusal(request.id, error, request.text)
+    gc.collect()  # only here has the error gone, whose traceback held what filled the memory
+    return refusal(request.id, MemoryError(), request.text)
 
 
 def refusal(id: RequestId, error: Exception, text: bool) -> Reply:
