@@ -34,7 +34,7 @@ cdef class Interner:
     @cython.locals(spare=Stack, first=cython.longlong)
     cdef long long _allocate(self, int number, int length)
     cdef void _place(self, long long entry) noexcept
-    cdef void _double_table(self)
+    cdef void _grow_table(self)
     cdef void expect(self, text) noexcept
     cdef void read_ahead(self) noexcept
     @cython.locals(at=cython.longlong, spelling=letters)

@@ -98,7 +98,7 @@ class Interner:
     def enlist(self, number: int) -> None:
         self.listed += 1
         if 3 * self.listed > 2 * self.mask:
-            self._double_table()
+            self._grow_table()
         entry = self.hashed[number]
         self._place(entry << 32 | number)
 
@@ -173,9 +173,10 @@ class Interner:
             place = (place + 1) & self.mask
         self.table[place] = entry
 
-    def _double_table(self) -> None:
+    def _grow_table(self) -> None:
+        """One of middling size grows fourfold, which halves the rehashing for at most a megabyte."""
         old = self.table
-        self.mask = 2 * self.mask + 1
+        self.mask = 4 * self.mask + 3 if 1 << 11 < self.mask < 1 << 17 else 2 * self.mask + 1
         self.table = column("q", self.mask + 1)
         for place in range(len(old)):
             if old[place]:

@@ -20,7 +20,7 @@ from tgd_protocol.structured import parse_fact
 NO_LIMITS = Limits(name_bytes=1 << 30, atoms=1 << 30, note_bytes=1 << 30, facts=1 << 31)
 
 _AHEAD = 32  # changes whose ids and names are read ahead together
-_CACHED = 1 << 17  # a table of fewer texts stays in the processor's cache
+_CACHED = 8192  # a table of fewer texts stays in the processor's cache
 _SHAPES = '["assert", id, fact], ["assert", id, fact, options], ["retract", id] or ["clock", time]'
 
 
