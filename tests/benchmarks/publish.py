@@ -85,9 +85,13 @@ def main(record):
             page, suite, [line(row, row.measure, "{}") for row in rows if row.measure not in HEADLINES]
         )
     by_measure = {row.measure: row for row in everything}
-    if by_measure.keys() >= HEADLINES.keys():  # a run of some suites changes only their tables
-        headlines = [line(by_measure[name], *words) for name, words in HEADLINES.items()]
-        page = with_table(page, "headlines", headlines)
+    standing = {text.split(" | ")[0].removeprefix("| "): text for text in page.splitlines()}
+    headlines = [
+        line(by_measure[name], *words) if name in by_measure else standing[words[0]]
+        for name, words in HEADLINES.items()
+    ]
+    page = with_table(page, "headlines", headlines)
+    if by_measure.keys() >= HEADLINES.keys():
         plot(everything)
     (DOCS / "performance.md").write_text(page)
 
