@@ -20,7 +20,7 @@ from tgd_protocol.operations import OPERATIONS
 
 LISTING = Path(__file__).parents[1] / "docs" / "surface.txt"
 MODULES = (tgd, tgd_protocol, tgd_client, tgd_client.sync)
-MADE_BY_USERS = (tgd.Graph, tgd_client.Step, tgd_protocol.Limits)
+MADE_BY_USERS = (tgd.Graph, tgd_client.Step, tgd_client.Milestone, tgd_client.Lag, tgd_protocol.Limits)
 PROTOCOLS = ("__aenter__", "__aiter__", "__await__", "__bool__", "__enter__", "__iter__")
 
 # One conversation that draws every operation's reply, and every type of event.
@@ -38,8 +38,9 @@ CONVERSATION = [
     ("entails", {"graph": "g", "fact": "a <= b"}),
     ("conflict", {"graph": "g", "fact": CLASH[-1][1]}),
     ("bounds", {"graph": "g", "pairs": [["a", "b"]]}),
-    *((op, {"graph": "g"}) for op in ("scenario", "closure", "facts", "timeline")),
+    *((op, {"graph": "g"}) for op in ("scenario", "frontier", "makespan", "closure", "facts", "timeline")),
     ("graphs", {}),
+    ("apply", {"graph": "g", "changes": [["assert", "4", "b < a", {"alert": True}]]}),
     ("rollback", {"graph": "g", "to": 0}),
     ("apply", {"graph": "g", "changes": PIGEONS, "budget": 0}),
     ("drop", {"graph": "g"}),

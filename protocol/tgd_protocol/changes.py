@@ -17,36 +17,43 @@ _NOTE_DEPTH = 32
 
 
 def assertions(
-    facts: Sequence[FactLike], id: str | None, priority: float, note: Any
+    facts: Sequence[FactLike], id: str | None, priority: float, note: Any, alert: bool = False
 ) -> tuple[list[str], list[Change]]:
     """The ids and the changes for `add`. Ids that are made up never collide with another writer's."""
     if len(facts) == 1:
         id = secrets.token_hex(8) if id is None else id
-        return [id], [assertion(id, facts[0], priority, note)]
+        return [id], [assertion(id, facts[0], priority, note, alert)]
     if id is not None:
         raise BadRequest(f"an id names one fact, but {len(facts)} were given: use apply to name several")
     ids = [secrets.token_hex(8) for _ in facts]
-    return ids, [assertion(id, fact, priority, note) for id, fact in zip(ids, facts, strict=True)]
+    return ids, [assertion(id, fact, priority, note, alert) for id, fact in zip(ids, facts, strict=True)]
 
 
-def assertion(id: str, fact: FactLike, priority: float = 0, note: Any = None) -> list[Any]:
+def assertion(
+    id: str, fact: FactLike, priority: float = 0, note: Any = None, alert: bool = False
+) -> list[Any]:
     """An `assert` change, without the options that have their default."""
+    if alert is not False:
+        plain = assertion(id, fact, priority, note)
+        return [*plain[:3], {**(plain[3] if plain[3:] else {}), "alert": alert}]
     if note is not None:
         return ["assert", id, fact, {"priority": priority, "note": note}]
     return ["assert", id, fact] if priority == 0 else ["assert", id, fact, {"priority": priority}]
 
 
-def parse_options(options: object, limits: Limits) -> tuple[float, bytes | None]:
-    """The priority of an `assert` change, and its note as msgpack."""
+def parse_options(options: object, limits: Limits) -> tuple[float, bytes | None, bool]:
+    """The priority of an `assert` change, its note as msgpack, and whether it is an alert."""
     if not isinstance(options, dict):
         raise BadRequest(f"an assertion's options are a map, not {excerpt(options)}")
     for key in options:
-        if key not in ("priority", "note"):
-            raise BadRequest(f"an assertion takes the options priority and note, not {excerpt(key)}")
+        if key not in ("priority", "note", "alert"):
+            raise BadRequest(f"an assertion takes the options priority, note and alert, not {excerpt(key)}")
     priority, note = options.get("priority", 0), options.get("note")
     if not is_number(priority):
         raise BadRequest(f"a priority is a finite number, not {excerpt(priority)}")
-    return float(priority), None if note is None else _pack_note(note, limits)
+    if (alert := options.get("alert")) is not None and type(alert) is not bool:
+        raise BadRequest(f"the option alert is true or false, not {excerpt(alert)}")
+    return float(priority), None if note is None else _pack_note(note, limits), bool(alert)
 
 
 def is_number(value: object) -> bool:

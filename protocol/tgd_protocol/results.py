@@ -13,7 +13,10 @@ T = TypeVar("T")
 
 @dataclass(slots=True)
 class Violation:
-    """A held fact, and the ids of the facts that cannot all hold: itself and active facts above it."""
+    """A held fact, and the ids of the facts that cannot all hold: itself and active facts above it.
+
+    Or a raised alert, likewise.
+    """
 
     fact: str
     conflict: list[str]
@@ -34,6 +37,10 @@ class Violation:
         )
 
 
+def alerts_in(reply: Wire) -> list[Violation]:
+    return [Violation.from_wire(alert) for alert in reply.get("alerts", ())]
+
+
 @dataclass(slots=True)
 class Result:
     """What a write did."""
@@ -45,6 +52,9 @@ class Result:
     undecided: list[str]
     ids: list[str]  # from `add`: the id of each fact, in order
     now: float | None = field(default=None, repr=False)  # the clock, in a graph that mentions @now
+    alerts: list[Violation] = field(default_factory=list, repr=False)  # newly raised, or for a new reason
+    cleared: list[str] = field(default_factory=list, repr=False)  # raised before, now quiet or retracted
+    undecided_alerts: list[str] = field(default_factory=list, repr=False)
 
     @staticmethod
     def from_wire(reply: Wire, ids: Iterable[str] = ()) -> Result:
@@ -57,6 +67,9 @@ class Result:
             reply["undecided"],
             list(ids),
             reply.get("now"),
+            alerts_in(reply),
+            reply.get("cleared", []),
+            reply.get("undecided_alerts", []),
         )
 
 
@@ -68,6 +81,8 @@ class Status:
     undecided: list[str]
     counts: dict[str, int]
     now: float | None = field(default=None, repr=False)  # the clock, in a graph that mentions @now
+    alerts: list[Violation] = field(default_factory=list, repr=False)  # all that are raised
+    undecided_alerts: list[str] = field(default_factory=list, repr=False)
 
     @staticmethod
     def from_wire(reply: Wire) -> Status:
@@ -79,6 +94,8 @@ class Status:
             reply["undecided"],
             reply["counts"],
             reply.get("now"),
+            alerts_in(reply),
+            reply.get("undecided_alerts", []),
         )
 
 
@@ -105,7 +122,7 @@ class Entailment:
 
 @dataclass(slots=True)
 class Explanation:
-    """The whole conflict of one held fact."""
+    """The whole conflict of one held fact or raised alert."""
 
     revision: int
     conflict: list[str]
@@ -132,16 +149,57 @@ class Scenario:
 
 
 @dataclass(slots=True)
+class Frontier:
+    """What is next among the points that wait for the clock, by a fact such as `@now <= p`."""
+
+    revision: int
+    next: list[str]  # all those that can be now, and perhaps a few that cannot
+    under_way: list[str]  # the intervals whose end waits, and whose start does not
+    now: float | None = field(default=None, repr=False)
+
+    @staticmethod
+    def from_wire(reply: Wire) -> Frontier:
+        return Frontier(reply["revision"], reply["next"], reply["under_way"], reply.get("now"))
+
+
+@dataclass(slots=True)
+class Makespan:
+    """The earliest time by which every point that waits for the clock can have passed. Times are in seconds."""
+
+    revision: int
+    end: float | None  # None if no point waits
+    path: list[str]  # the points, in order, that fix it in one schedule that ends then
+    latest: dict[str, float | None]  # how late each point that was asked about can be, if all ends then
+    times: dict[str, float | None]  # of each point that was asked about, in that schedule
+    exact: bool  # if false, some schedule may end sooner, and a `latest` may be too late
+    now: float | None = field(default=None, repr=False)
+
+    @staticmethod
+    def from_wire(reply: Wire) -> Makespan:
+        fields = (reply[name] for name in ("revision", "end", "path", "latest", "times", "exact"))
+        revision, end, path, latest, times, exact = fields
+        return Makespan(revision, end, path, latest, times, exact, reply.get("now"))
+
+
+@dataclass(slots=True)
 class LiveFact:
     id: str
     fact: Any  # in structured form
-    state: Literal["active", "held", "undecided"]
+    state: Literal["active", "held", "undecided", "quiet", "raised"]  # the last three for an alert
     priority: float
     note: Any
+    alert: bool = field(default=False, repr=False)
 
     @staticmethod
     def from_wire(fields: Wire) -> LiveFact:
-        return LiveFact(fields["id"], fields["fact"], fields["state"], fields["priority"], fields["note"])
+        return LiveFact(
+            fields["id"],
+            fields["fact"],
+            fields["state"],
+            fields["priority"],
+            fields["note"],
+            fields.get("alert", False),
+        )
 
 
 class Answers(list[T]):

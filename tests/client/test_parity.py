@@ -118,6 +118,12 @@ CALLS = [
     ("set_clock", [datetime(2026, 12, 20)], {}),
     ("add", [{"gap": ["@now", "a"], "min": timedelta(hours=1)}], {"id": "5"}),
     ("bounds", [[(0, "b"), (datetime(2026, 12, 21), "a")]], {}),
+    ("add", ["a <= @0"], {"id": "6", "alert": True}),
+    ("status", [], {}),
+    ("facts", [], {"ids": "6"}),
+    ("frontier", [], {}),
+    ("makespan", [], {"latest": "a", "times": ["a", "nobody"]}),
+    ("retract", ["6"], {}),
     ("drop", [], {}),
 ]
 

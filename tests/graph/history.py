@@ -105,9 +105,10 @@ class History:
             restorer.load(part)
         for record in self.records:
             restorer.replay(Record.unpack(record))
-        violations = self.graph.status().violations
+        before = self.graph.status()
         self.graph._engine = restorer.finish()
-        assert self.graph.status().violations == violations
+        after = self.graph.status()
+        assert (after.violations, after.alerts) == (before.violations, before.alerts)
 
     def step(self):
         choice = self.rng.random()
@@ -152,7 +153,11 @@ class History:
         return sorted(live, key=lambda id: (-live[id][0], live[id][1]))
 
     def held(self, live):
-        return set(live) - self.oracle.active([(id, live[id][2]) for id in self.ranked(live)])
+        ranked = self.ranked(live)
+        return set(ranked) - self.oracle.active([(id, live[id][2]) for id in ranked])
+
+    def states(self, held):
+        return {id: "held" if id in held else "active" for id in self.live}
 
     def check_violations(self, violations, live):
         ranked, held = self.ranked(live), self.held(live)
@@ -174,12 +179,13 @@ class History:
         }
         assert set(self.heard) == held
         self.check_violations(status.violations, self.live)
+        states = self.states(held)
         assert [(fact.id, fact.priority, fact.fact, fact.state) for fact in self.graph.facts()] == [
-            (id, priority, fact, "held" if id in held else "active")
+            (id, priority, fact, states[id])
             for id, (priority, _, fact) in sorted(self.live.items(), key=lambda item: item[1][1])
         ]
-        active = {id: fact for id, (_, _, fact) in self.live.items() if id not in held}
-        known = set().union(*(points_of(fact) for _, _, fact in self.live.values()))
+        active = {id: fact for id, (_, _, fact) in self.live.items() if states[id] == "active"}
+        known = set().union(*(points_of(self.live[id][2]) for id in self.ranked(self.live)))
         assert status.counts["points"] == len(known)
         self.check_relations(list(active.values()), known)
         self.check_scenario(list(active.values()), known)

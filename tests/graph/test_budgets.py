@@ -40,7 +40,7 @@ class ImpatientHistory(HistoryWithAlternatives):
                 self.follow(self.graph.apply(changes, budget=0), live)
             if self.rng.random() < 0.2:
                 self.restart()
-        while self.graph.status().undecided:
+        while self.graph._engine.searching:
             self.follow(self.graph.search(budget=self.rng.choice([0, PLENTY])), self.live)
 
     def follow(self, result, live):
@@ -52,7 +52,9 @@ class ImpatientHistory(HistoryWithAlternatives):
         if result.status != "unknown":
             assert (result.status == "consistent") == (not self.held(live))
         states = {fact.id: fact.state for fact in self.graph.facts()}
-        assert set(result.undecided) == {id for id, state in states.items() if state == "undecided"}
+        assert {*result.undecided, *result.undecided_alerts} == {
+            id for id, state in states.items() if state == "undecided"
+        }
         assert set(self.heard) == {violation.fact for violation in self.graph.status().violations}
         assert self.oracle.consistent([live[id][2] for id, state in states.items() if state == "active"])
 

@@ -21,7 +21,7 @@ def changes_of(document: Document, earlier: LiveFact | None = None) -> Iterator[
     file = known if PurePath(known).name == path.name else str(path)
     for entry in document.entries:
         note = entry.note if document.has_notes else _note(document, entry, file)
-        yield assertion(entry.id, to_structured(entry.fact), entry.priority, note)
+        yield assertion(entry.id, to_structured(entry.fact), entry.priority, note, entry.alert)
 
 
 def locate(error: TgdError, document: Document, first: int = 0) -> str:

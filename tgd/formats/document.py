@@ -47,6 +47,7 @@ class Entry:
     line: int
     priority: float = 0
     note: Any = None
+    alert: bool = False
 
 
 @dataclass(slots=True)

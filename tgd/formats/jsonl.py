@@ -13,7 +13,7 @@ from tgd_protocol.limits import Limits
 from tgd_protocol.names import parse_id
 
 _OPENING = re.compile(r"(?:\s*+(?:#|//|```).*+)*+\s*+[{\[]")
-_FIELDS = ("graph", "id", "fact", "priority", "note", "note_msgpack")
+_FIELDS = ("graph", "id", "fact", "priority", "note", "note_msgpack", "alert")
 # An export may come from a daemon with raised limits, so sizes are left to whoever takes the facts.
 _NO_LIMITS = Limits(name_bytes=1 << 30, atoms=1 << 30, note_bytes=1 << 30)
 
@@ -76,8 +76,9 @@ def _entry(fields: dict[str, Any], stem: str, line: int) -> tuple[str, Entry]:
     graph = parse_id(fields.get("graph", stem), _NO_LIMITS, "graph name")
     id = parse_id(fields.get("id", f"{stem}:{line}"), _NO_LIMITS)
     note = _note(fields)
-    priority, _ = parse_options({"priority": fields.get("priority", 0), "note": note}, _NO_LIMITS)
-    return graph, Entry(id, parse_fact(fields["fact"], _NO_LIMITS), line, priority, note)
+    options = {"priority": fields.get("priority", 0), "note": note, "alert": fields.get("alert")}
+    priority, _, alert = parse_options(options, _NO_LIMITS)
+    return graph, Entry(id, parse_fact(fields["fact"], _NO_LIMITS), line, priority, note, alert)
 
 
 def _note(fields: dict[str, Any]) -> Any:

@@ -8,13 +8,15 @@ from msgpack import packb
 from tgd.graph.facts import listing
 from tgd.graph.facts.allowance import Allowance, size_of
 from tgd.graph.facts.clock import WALL, reading
-from tgd.graph.facts.codes import HELD, UNDECIDED
+from tgd.graph.facts.codes import ACTIVE, HELD, QUIET, RAISED
 from tgd.graph.history.carrying import read_choices
 from tgd.graph.history.snapshots import snapshot
 from tgd.graph.model.horizon import latest_horizon
 from tgd.graph.queries.bounds import BoundsQuery
 from tgd.graph.queries.closure import closure
 from tgd.graph.queries.entails import entailment
+from tgd.graph.queries.frontier import Frontier
+from tgd.graph.queries.makespan import makespan
 from tgd.graph.queries.scenario import scenario
 from tgd.graph.queries.timeline import timeline
 from tgd.graph.writer import Writer
@@ -48,6 +50,8 @@ class Engine(Writer):
             return None
         self._begin(overdue)
         last = latest_horizon(self.reasoner) if self.placer.take_clock_clash() else self.constraints.horizon()
+        if self.ledger.alerts and (quiet := self.alerts.horizon()) is not None:
+            last = quiet if last is None else min(last, quiet)
         self.busy = False
         return None if last is None else (last + 1) / SECOND
 
@@ -61,16 +65,25 @@ class Engine(Writer):
             "status": self.status,
             "violations": [violation.to_wire() for violation in self.violations()],
             "undecided": self.undecided(),
+            **self._alert_fields(),
             "carry": self._carry(self.witness.all_choices()),
         }
         return snapshot(header, self.ledger, self.timegraph)
 
-    def resume(self, header: dict[str, Any], violations: list[Violation], chosen: dict[str, Any]) -> None:
+    def resume(
+        self,
+        header: dict[str, Any],
+        violations: list[Violation],
+        alerts: list[Violation],
+        chosen: dict[str, Any],
+    ) -> None:
         """The last step of a `Restorer`, which has filled the ledger."""
         self.revision = header["revision"]
         self.dropped = header["dropped"]
         self.names.sweep()
         self.setting, clock = header["carry"].get("clock", (WALL, 0))
+        if self.ledger.alerts:
+            self.alerts.resume(alerts, header.get("undecided_alerts", []), clock)
         self.placer.resume(
             violations, header["undecided"], header["status"], read_choices(chosen, self.ledger), clock
         )
@@ -113,6 +126,21 @@ class Engine(Writer):
         return self._answer(
             lambda: scenario(self.reasoner, self._allowance("ask for bounds or a timeline")), overdue
         )
+
+    def frontier(self, overdue: Callable[[], bool]) -> dict[str, Any]:
+        reply = self._answer(lambda: Frontier(self.ledger, self.constraints).to_wire(), overdue)
+        self._allowance("raise that limit").spend(size_of(reply["next"]) + size_of(reply["under_way"]))
+        return reply
+
+    def makespan(self, latest: Any, times: Any, overdue: Callable[[], bool]) -> dict[str, Any]:
+        latest, times = [] if latest is None else latest, [] if times is None else times
+        self._check_list(latest, "latest")
+        self._check_list(times, "times")
+        query = BoundsQuery(self.reasoner, self.limits, self._present())
+        reply = self._answer(lambda: makespan(latest, times, query, self.batch), overdue)
+        self._allowance("ask about fewer points").spend(size_of([*reply["path"], *latest, *times]))
+        reply["exact"] = reply["exact"] and not self.placer.searching
+        return reply
 
     def closure(self, names: Any, mode: Any, overdue: Callable[[], bool]) -> dict[str, Any]:
         if mode not in ("exact", "path"):
@@ -157,10 +185,15 @@ class Engine(Writer):
         slot = self.ledger.ids.find(id)
         if not slot:
             raise UnknownFact(f"no live fact has the id {excerpt(id)}")
-        violation = self.placer.holds.violation(slot)
-        if violation is None and self.ledger.state[slot] != UNDECIDED:
-            raise BadRequest(f"{excerpt(id)} is active, so it has no conflict")
-        if violation is not None and violation.partial and self.ledger.state[slot] == HELD:
+        state = self.ledger.state[slot]
+        if state in (ACTIVE, QUIET):
+            raise BadRequest(
+                f"{excerpt(id)} is {'active' if state == ACTIVE else 'quiet'}, so it has no conflict"
+            )
+        violation = (self.alerts if slot in self.ledger.alerts else self.placer).holds.violation(slot)
+        if violation is not None and violation.partial and state == RAISED:
+            violation = self.alerts.spell_out(slot)
+        elif violation is not None and violation.partial and state == HELD:
             self.batch.begin(self.limits)
             violation = self.placer.spell_out(slot, self.batch)
         if violation is None or violation.partial:
@@ -170,23 +203,31 @@ class Engine(Writer):
 
     def _report(self) -> dict[str, Any]:
         allowance = self._allowance("list the held facts with `facts`, and ask `conflict` of each")
-        for violation in self.placer.holds.told():
+        for violation in self.placer.holds.told() + (self.alerts.holds.told() if self.ledger.alerts else []):
             allowance.spend(size_of(violation.conflict))
             self.pace.spend(len(violation.conflict))
         chains = self.timegraph.chain_count()
-        points = self.names.point_count + 2 * self.names.interval_count
+        points, intervals = self.names.count_points()
         return {
             "status": self.status,
             "violations": [violation.to_wire() for violation in self.violations()],
             "undecided": self.undecided(),
+            **self._alert_fields(),
             "counts": {
                 "facts": self.fact_count,
                 "held": len(self.placer.holds.held),
                 "points": points,
-                "intervals": self.names.interval_count,
+                "intervals": intervals,
                 "chains": chains,
             },
         }
+
+    def _alert_fields(self) -> dict[str, Any]:
+        fields = {
+            "alerts": [each.to_wire() for each in self.raised_alerts()],
+            "undecided_alerts": self.undecided_alerts(),
+        }
+        return {name: items for name, items in fields.items() if items}
 
     def _things_called(self, text: Any) -> list[int]:
         """The point or interval of that name, and the resource. Either is 0 if there is none."""
@@ -196,7 +237,7 @@ class Engine(Writer):
             name = None  # the lookup says what is wrong with it
         resource = self.names.resources.get(name or "", 0)
         return [
-            self.names.texts.find(name) if name and resource else self.relation_query.lookup(text),
+            self.names.texts.find(name) if name and resource else self.relation_query.lookup_any(text),
             resource,
         ]
 

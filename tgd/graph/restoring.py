@@ -30,6 +30,12 @@ class Recorded(Protocol):
     @property
     def undecided(self) -> list[str] | None: ...  # None if as before
     @property
+    def alerts(self) -> Sequence[dict[str, Any]]: ...
+    @property
+    def cleared(self) -> Sequence[str]: ...
+    @property
+    def undecided_alerts(self) -> Sequence[str]: ...
+    @property
     def asserted(self) -> list[Change]: ...
     @property
     def undo(self) -> Undo: ...
@@ -56,6 +62,7 @@ class Restorer:
         }  # fmt: skip
         self._chosen: dict[str, Any] = {}
         self._violations: dict[str, Violation] = {}
+        self._alerts: dict[str, Violation] = {}
         self._engine.pace.begin(self._overdue)
 
     def load(self, part: bytes) -> None:
@@ -63,7 +70,8 @@ class Restorer:
         if kind == "graph":
             self._header |= fields[0]
             self._chosen = self._header["carry"].get("chosen", {})
-            self._hold(self._header["violations"])
+            self._violations = _by_fact(self._header["violations"])
+            self._alerts = _by_fact(self._header.get("alerts", ()))
             self._engine.ledger.next_arrival = self._header["next_arrival"]
         elif kind == "order":
             for text in fields[0]:
@@ -85,7 +93,11 @@ class Restorer:
         self._engine.names.sweep()
         for id, _ in record.resolved:
             del self._violations[id]
-        self._hold(record.violations)
+        self._violations |= _by_fact(record.violations)
+        for id in record.cleared:
+            del self._alerts[id]
+        self._alerts |= _by_fact(record.alerts)
+        self._header["undecided_alerts"] = list(record.undecided_alerts)
         for _, change in removed:
             self._chosen.pop(change[1], None)
         self._chosen |= record.carry.get("chosen", {})
@@ -97,17 +109,21 @@ class Restorer:
             self._header["undecided"] = record.undecided
 
     def finish(self) -> Engine:
-        self._engine.resume(self._header, list(self._violations.values()), self._chosen)
+        self._engine.resume(
+            self._header, list(self._violations.values()), list(self._alerts.values()), self._chosen
+        )
         return self._engine
 
-    def _hold(self, violations: Iterable[dict[str, Any]]) -> None:
-        self._violations.update((fields["fact"], Violation.from_wire(fields)) for fields in violations)
+
+def _by_fact(violations: Iterable[dict[str, Any]]) -> dict[str, Violation]:
+    return {fields["fact"]: Violation.from_wire(fields) for fields in violations}
 
 
-def final_drop(number: int, held: Iterable[str]) -> Revision:
-    """A drop that is made without the graph, of which it needs only the held facts. It cannot be rolled back."""
+def final_drop(number: int, held: Iterable[str], raised: Iterable[str]) -> Revision:
+    """A drop that needs only to know what is held or raised, and cannot be rolled back."""
     revision = Revision(number, "consistent", [], Undo(NO_MARK, [], []), None)
     revision.resolved = [(id, "retracted") for id in held]
+    revision.cleared = list(raised)
     revision.changed = revision.dropped = True
     return revision
 

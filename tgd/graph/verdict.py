@@ -22,6 +22,15 @@ def verdict(changes: list[Any], limits: Limits, wall: float, overdue: Callable[[
     engine.pace.begin(overdue)
     engine.batch.begin(limits)
     engine.batch.read(changes)
+    if engine.ledger.alerts:  # they have no bearing on it
+        facts = zip(engine.batch.added.listed(), engine.batch.asserted, strict=True)
+        clocks = [change for change in changes if change[0] == "clock"]
+        return verdict(
+            [*clocks, *(change for slot, change in facts if slot not in engine.ledger.alerts)],
+            limits,
+            wall,
+            overdue,
+        )
     engine.reasoner.set_clock(
         reading(engine.batch.clock if engine.batch.clock is not None else WALL, wall, None)
     )

@@ -24,14 +24,14 @@ cdef class Writer:
     cdef readonly long long revision
     cdef readonly bint dropped
     cdef public double wall
-    cdef object setting
+    cdef object setting, _alerts
     cdef bint busy, is_dry_run
 
     cdef bint _batch_has_effect(self) except -1
     cdef _next_setting(self)
     cdef Revision _place_batch(self)
     cdef Revision _describe(self)
-    cdef void _describe_holds(self, Revision revision)
+    cdef Revision _place(self, clock, bint background)
     cdef void _commit(self, Revision revision)
     cdef void _take_back(self)
     cdef void _end_write(self)

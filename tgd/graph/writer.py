@@ -13,6 +13,7 @@ from tgd.graph.history.revision import Revision
 from tgd.graph.history.rollback import check_reversible, difference
 from tgd.graph.history.undo import Undo
 from tgd.graph.model.reasoner import Reasoner
+from tgd.graph.placement.alerts import Alerts
 from tgd.graph.placement.placer import Placer
 from tgd.graph.queries.relation import RelationQuery
 from tgd.kernel.pace import Pace
@@ -53,6 +54,7 @@ class Writer:
         self.reasoner = Reasoner(self.ledger, self.constraints)
         self.witness = self.reasoner.witness
         self.placer = Placer(self.ledger, self.reasoner, self.pace, limits.conflict_ids)
+        self._alerts: Alerts | None = None
         self.relation_query = RelationQuery(self.reasoner, limits)
         self.revision = 0
         self.dropped = False
@@ -67,8 +69,19 @@ class Writer:
 
     @property
     def searching(self) -> bool:
-        """Whether there are undecided facts, for `search` to work on."""
-        return self.placer.searching
+        """Whether there are undecided facts or alerts, for `search` to work on."""
+        return self.placer.searching or (len(self.ledger.alerts) > 0 and len(self.alerts.open) > 0)
+
+    @property
+    def alerts(self) -> Alerts:
+        """Made when first needed, as most graphs have none."""
+        if self._alerts is None:
+            self._alerts = Alerts(self.reasoner, self.placer, self.limits.conflict_ids)
+        return self._alerts
+
+    @property
+    def is_alerted(self) -> bool:
+        return len(self.ledger.alerts) > 0 and bool(self.alerts.holds.held or self.alerts.holds.reported)
 
     @property
     def follows_wall(self) -> bool:
@@ -176,6 +189,12 @@ class Writer:
     def undecided(self) -> list[str]:
         return self.placer.undecided_ids()
 
+    def raised_alerts(self) -> list[Violation]:
+        return self.alerts.holds.all() if self.ledger.alerts else []
+
+    def undecided_alerts(self) -> list[str]:
+        return self.alerts.undecided_ids() if self.ledger.alerts else []
+
     def _retract_all(self, slots: Iterable[int]) -> None:
         self.batch.begin(NO_LIMITS)
         for slot in slots:
@@ -185,11 +204,10 @@ class Writer:
     def _proceed(self, overdue: Callable[[], bool], background: bool) -> Revision:
         self._begin(overdue)
         self.batch.begin(self.limits)
-        before = self.status, self.undecided()
-        self.placer.place(self.batch, self._reading(self.setting), background)
-        revision = self._describe()
-        self._describe_holds(revision)
-        if revision.violations or revision.resolved or (revision.status, revision.undecided) != before:
+        before = self.status, self.undecided(), self.undecided_alerts()
+        revision = self._place(self._reading(self.setting), background)
+        has_news = revision.violations or revision.resolved or revision.alerts or revision.cleared
+        if has_news or (revision.status, revision.undecided, revision.undecided_alerts) != before:
             self._record(revision)
         self.busy = False
         return revision
@@ -204,9 +222,19 @@ class Writer:
         """Place the batch that has been read, and describe the outcome. `_commit` or `_take_back` comes next."""
         if not self._batch_has_effect():
             return self._describe()
-        self.placer.place(self.batch, self._reading(self._next_setting()), False)
+        return self._place(self._reading(self._next_setting()), False)
+
+    def _place(self, clock: Any, background: bool) -> Revision:
+        self.placer.place(self.batch, clock, background)
+        if self.ledger.alerts:
+            self.alerts.review(self.batch, background)
         revision = self._describe()
-        self._describe_holds(revision)
+        if self.placer.holds_touched:
+            revision.violations = self.placer.holds.new_violations()
+            revision.resolved = self.placer.holds.resolved()
+        if self.ledger.alerts:
+            revision.alerts = self.alerts.holds.new_violations()
+            revision.cleared = [id for id, _ in self.alerts.holds.resolved()]
         return revision
 
     def _describe(self) -> Revision:
@@ -214,12 +242,9 @@ class Writer:
         revision = Revision(self.revision, self.placer.status(), self.batch.asserted, undo, self.now)
         if self.placer.searching:
             revision.undecided = self.placer.undecided_ids()
+        if self.ledger.alerts:
+            revision.undecided_alerts = self.undecided_alerts()
         return revision
-
-    def _describe_holds(self, revision: Revision) -> None:
-        if self.placer.holds_touched:
-            revision.violations = self.placer.holds.new_violations()
-            revision.resolved = self.placer.holds.resolved()
 
     def _commit(self, revision: Revision) -> None:
         self.setting = self._next_setting()
@@ -230,6 +255,8 @@ class Writer:
     def _take_back(self) -> None:
         if self._batch_has_effect():
             self.placer.take_back(self.batch)
+            if self.ledger.alerts:
+                self.alerts.take_back()
         self.batch.abandon()
         self._end_write()
 

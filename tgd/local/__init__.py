@@ -14,7 +14,9 @@ from tgd_protocol.results import (
     Bounds,
     Entailment,
     Explanation,
+    Frontier,
     LiveFact,
+    Makespan,
     Result,
     Scenario,
     Status,
@@ -46,13 +48,14 @@ class Graph(_Keeper):
         id: str | None = None,
         priority: float = 0,
         note: Any = None,
+        alert: bool = False,
         on_conflict: Literal["hold", "reject"] = "hold",
         if_revision: int | None = None,
         dry_run: bool = False,
         budget: float = DEFAULT_BUDGET,
     ) -> Result:
         """Assert facts as one batch. Their ids, made up unless `id` names a single fact, are in `ids`."""
-        ids, changes = assertions(facts, id, priority, note)
+        ids, changes = assertions(facts, id, priority, note, alert)
         return self._call(
             lambda engine, overdue: self._keep(
                 engine.apply(changes, overdue, on_conflict, if_revision, dry_run), ids
@@ -145,12 +148,25 @@ class Graph(_Keeper):
         return Entailment.from_wire(self._call(lambda engine, overdue: engine.entails(fact, overdue), budget))
 
     def conflict(self, id: str, *, budget: float = DEFAULT_BUDGET) -> Explanation:
-        """The whole conflict of a held fact, also where its violation is `partial`."""
+        """The whole conflict of a held fact or a raised alert, also where it was told as `partial`."""
         return Explanation.from_wire(self._call(lambda engine, overdue: engine.conflict(id, overdue), budget))
 
     def scenario(self, *, budget: float = DEFAULT_BUDGET) -> Scenario:
         """One way in which all the active facts hold."""
         return Scenario.from_wire(self._call(Engine.scenario, budget))
+
+    def frontier(self) -> Frontier:
+        """Of the points that wait for the clock, those that may come next."""
+        return Frontier.from_wire(self._call(Engine.frontier))
+
+    def makespan(
+        self, *, latest: Iterable[str] = (), times: Iterable[str] = (), budget: float = DEFAULT_BUDGET
+    ) -> Makespan:
+        """The earliest time by which every point that waits for the clock can have passed."""
+        asked = _listed(latest), _listed(times)
+        return Makespan.from_wire(
+            self._call(lambda engine, overdue: engine.makespan(*asked, overdue), budget)
+        )
 
     def closure(
         self,
@@ -185,6 +201,9 @@ class Graph(_Keeper):
             revision.undecided,
             ids,
             revision.now,
+            revision.alerts,
+            revision.cleared,
+            revision.undecided_alerts,
         )
 
 

@@ -36,6 +36,9 @@ class _Entry(NamedTuple):
     undecided: list[str] | None = None
     violations: Sequence[dict[str, Any]] = ()
     resolved: Sequence[tuple[str, str]] = ()
+    alerts: Sequence[dict[str, Any]] = ()
+    cleared: Sequence[str] = ()
+    undecided_alerts: Sequence[str] = ()
     dropped: bool = False
     carry: dict[str, Any] = {}  # noqa: RUF012 (never written to)
 
@@ -68,6 +71,9 @@ class Journal:
             revision.carry
             or revision.violations
             or revision.resolved
+            or revision.alerts
+            or revision.cleared
+            or revision.undecided_alerts
             or revision.dropped
             or revision.status != self._status
             or revision.undecided != self._undecided
@@ -139,6 +145,9 @@ class Journal:
             rest["violations"] = [violation.to_wire() for violation in revision.violations]
         if revision.resolved:
             rest["resolved"] = revision.resolved
+        if revision.alerts or revision.cleared or revision.undecided_alerts:
+            rest["alerts"] = [alert.to_wire() for alert in revision.alerts]
+            rest["cleared"], rest["undecided_alerts"] = revision.cleared, revision.undecided_alerts
         if revision.dropped:
             rest["dropped"] = True
         if revision.status != self._status:

@@ -66,6 +66,17 @@ def from_origin(network: Network, points: list[int], side: int) -> list[int]:
     return weights
 
 
+def path_from_origin(network: Network, point: int) -> list[int]:
+    """The points of a longest path from the origin to one that it reaches, in order."""
+    walk = network.solution.search.explore_from(ORIGIN, LATER, ALL_EDGES)
+    path = []
+    while point:
+        path.append(point)
+        point = walk.parent(point)
+    path.reverse()
+    return path
+
+
 def _with_floor(network: Network, unbounded: list[int], floor: int, points: list[int]) -> list[int]:
     """The earliest times if the `unbounded` points are no earlier than `floor`, which leaves the origin at 0."""
     search = network.solution.search

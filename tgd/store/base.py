@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Iterator
 from itertools import islice
-from typing import NamedTuple, Protocol
+from typing import Literal, NamedTuple, Protocol
 
 from tgd_protocol.errors import Compacted, excerpt
 from tgd_protocol.results import Verdict
@@ -15,10 +15,14 @@ class Head(NamedTuple):
 
     graph: str
     revision: int
-    status: Verdict = "consistent"
+    status: Verdict | Literal["alerted"] = "consistent"  # the last is consistent, with an alert raised
     exists: bool = True  # not dropped
     wake_at: float | None = None  # its next deadline and whether it needs a search: see `hosting.wake.Wake`
     now: float | None = None  # its clock at that revision, if it mentions `@now`
+
+    @property
+    def verdict(self) -> Verdict:
+        return "consistent" if self.status == "alerted" else self.status
 
 
 class Entry(NamedTuple):

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import Any, NamedTuple
 
 from tgd.graph import Revision, Undo
@@ -26,6 +26,9 @@ class Record(NamedTuple):
     dropped: bool
     carry: dict[str, Any]  # see `Revision.carry`
     now: float | None = None  # None unless the graph mentions `@now`
+    alerts: Sequence[dict[str, Any]] = ()  # as on the wire
+    cleared: Sequence[str] = ()
+    undecided_alerts: Sequence[str] = ()  # all of them
 
     @staticmethod
     def of(revision: Revision, status_before: Verdict, undecided_before: list[str]) -> Record:
@@ -40,14 +43,17 @@ class Record(NamedTuple):
             revision.dropped,
             revision.carry,
             revision.now,
+            [alert.to_wire() for alert in revision.alerts],
+            revision.cleared,
+            revision.undecided_alerts,
         )
 
     @property
     def weight(self) -> int:
         """How many facts it mentions: a measure of the work to encode or replay it."""
         # An id in a conflict is far less work than a fact.
-        held = sum([1 + len(violation["conflict"]) // 16 for violation in self.violations])
-        return len(self.asserted) + len(self.undo.removed) + held + len(self.resolved)
+        held = sum([1 + len(violation["conflict"]) // 16 for violation in (*self.violations, *self.alerts)])
+        return len(self.asserted) + len(self.undo.removed) + held + len(self.resolved) + len(self.cleared)
 
     def pack(self, pause: packing.Pause = packing.no_pause, sent: packing.PackedList | None = None) -> bytes:
         """`sent` is the write's own list of changes. In a stream of plain facts, that is also `asserted`."""

@@ -6,11 +6,14 @@ The names listed here and in `sync` are public. The other modules are not.
 from tgd_client import sync
 from tgd_client.client import Daemon, Graph, connect
 from tgd_client.plans.plan import Plan
-from tgd_client.plans.reports import PlanViolation, Window
-from tgd_client.plans.step import Step
+from tgd_client.plans.readiness import Ready
+from tgd_client.plans.reports import PlanViolation
+from tgd_client.plans.timing import CriticalPath, Window
 from tgd_client.stream import Stream
 from tgd_client.subscriptions.events import (
+    AlertEvent,
     AssertedEvent,
+    ClearedEvent,
     DroppedEvent,
     Event,
     GraphState,
@@ -35,10 +38,12 @@ from tgd_protocol import (
     Entailment,
     Explanation,
     Forbidden,
+    Frontier,
     Internal,
     KindMismatch,
     Limits,
     LiveFact,
+    Makespan,
     Result,
     Scenario,
     StaleRevision,
@@ -51,15 +56,19 @@ from tgd_protocol import (
     UnknownFact,
     Violation,
 )
+from tgd_protocol.steps import Lag, Milestone, Step
 
 __all__ = [
+    "AlertEvent",
     "Answers",
     "AssertedEvent",
     "BadFact",
     "BadRequest",
     "Bounds",
+    "ClearedEvent",
     "Compacted",
     "Conflict",
+    "CriticalPath",
     "Daemon",
     "DroppedEvent",
     "DuplicateFact",
@@ -67,16 +76,21 @@ __all__ = [
     "Event",
     "Explanation",
     "Forbidden",
+    "Frontier",
     "Graph",
     "GraphState",
     "GraphSummary",
     "Hello",
     "Internal",
     "KindMismatch",
+    "Lag",
     "Limits",
     "LiveFact",
+    "Makespan",
+    "Milestone",
     "Plan",
     "PlanViolation",
+    "Ready",
     "ResetEvent",
     "ResolvedEvent",
     "Result",

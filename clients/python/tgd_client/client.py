@@ -17,7 +17,18 @@ from tgd_client.transport.frames import Fields
 from tgd_client.transport.settings import DEFAULT_MAX_UNREAD, File, read_settings
 from tgd_protocol.changes import Change, FactLike
 from tgd_protocol.limits import DEFAULT_BUDGET
-from tgd_protocol.results import Answers, Bounds, Entailment, Explanation, LiveFact, Result, Scenario, Status
+from tgd_protocol.results import (
+    Answers,
+    Bounds,
+    Entailment,
+    Explanation,
+    Frontier,
+    LiveFact,
+    Makespan,
+    Result,
+    Scenario,
+    Status,
+)
 
 
 def connect(
@@ -108,6 +119,7 @@ class Graph:
         id: str | None = None,
         priority: float = 0,
         note: Any = None,
+        alert: bool = False,
         on_conflict: OnConflict = "hold",
         if_revision: int | None = None,
         dry_run: bool = False,
@@ -118,7 +130,7 @@ class Graph:
 
         Each call waits for the daemon. In a long loop, use `stream`.
         """
-        ids, changes = calls.additions(facts, id, priority, note, key)
+        ids, changes = calls.additions(facts, id, priority, note, alert, key)
         fields = calls.apply(self.name, changes, on_conflict, if_revision, dry_run, budget, key)
         return Result.from_wire(await self._connection.call(fields), ids)
 
@@ -195,12 +207,24 @@ class Graph:
         return Entailment.from_wire(await self._call("entails", budget, fact=fact))
 
     async def conflict(self, id: str, *, budget: float = DEFAULT_BUDGET) -> Explanation:
-        """The whole conflict of a held fact, also where its violation is `partial`."""
+        """The whole conflict of a held fact or a raised alert, also where it was told as `partial`."""
         return Explanation.from_wire(await self._call("conflict", budget, fact=id))
 
     async def scenario(self, *, budget: float = DEFAULT_BUDGET) -> Scenario:
         """One way in which all the active facts hold."""
         return Scenario.from_wire(await self._call("scenario", budget))
+
+    async def frontier(self) -> Frontier:
+        """Of the points that wait for the clock, those that may come next."""
+        return Frontier.from_wire(await self._call("frontier"))
+
+    async def makespan(
+        self, *, latest: Iterable[str] = (), times: Iterable[str] = (), budget: float = DEFAULT_BUDGET
+    ) -> Makespan:
+        """The earliest time by which every point that waits for the clock can have passed."""
+        return Makespan.from_wire(
+            await self._call("makespan", budget, latest=listed(latest), times=listed(times))
+        )
 
     async def closure(
         self, names: Iterable[str] | None = None, *, mode: Mode = "exact", budget: float = DEFAULT_BUDGET

@@ -26,6 +26,25 @@ _BUFFER_SECONDS = 0.01  # how long a change waits for others to share its frame
 _HEADER_BYTES = 64  # a request's id, its key and the length of its changes
 
 
+class _NetEffect:
+    """Of several writes, on the violations or on the alerts."""
+
+    def __init__(self) -> None:
+        self._standing: dict[str, Violation] = {}
+        self._ended: dict[str, None] = {}
+
+    def fold(self, new: list[Violation], ended: list[str]) -> None:
+        for id in ended:
+            if self._standing.pop(id, None) is None:
+                self._ended[id] = None
+        for violation in new:
+            self._standing[violation.fact] = violation
+            self._ended.pop(violation.fact, None)
+
+    def lists(self) -> tuple[list[Violation], list[str]]:
+        return list(self._standing.values()), list(self._ended)
+
+
 class _BaseStream:
     """What both kinds of stream share. The lock is for the blocking kind, whose replies come on a thread."""
 
@@ -47,8 +66,8 @@ class _BaseStream:
         self._refused: list[bytes] = []
         self._failure: TgdError | None = None
         self._last: Result | None = None
-        self._held: dict[str, Violation] = {}
-        self._resolved: dict[str, None] = {}
+        self._violations = _NetEffect()
+        self._alerts = _NetEffect()
 
     @property
     def result(self) -> Result | None:
@@ -56,14 +75,16 @@ class _BaseStream:
         with self._lock:
             if (last := self._last) is None:
                 return None
-            held, resolved = list(self._held.values()), list(self._resolved)
-            return Result(last.revision, last.status, held, resolved, last.undecided, [])
+            return Result(
+                last.revision, last.status, *self._violations.lists(), last.undecided, [], None,
+                *self._alerts.lists(), last.undecided_alerts,
+            )  # fmt: skip
 
     @property
     def violations(self) -> list[Violation]:
         """The facts that this stream's frames have left held so far."""
         with self._lock:
-            return list(self._held.values())
+            return self._violations.lists()[0]
 
     @property
     def unconfirmed(self) -> list[Change]:
@@ -73,12 +94,12 @@ class _BaseStream:
             return [msgpack.unpackb(change, strict_map_key=False) for change in changes]
 
     def _additions(
-        self, facts: Sequence[FactLike], id: str | None, priority: float, note: Any
+        self, facts: Sequence[FactLike], id: str | None, priority: float, note: Any, alert: bool
     ) -> tuple[list[str], list[Change]]:
         if id is not None:
-            return assertions(facts, id, priority, note)
+            return assertions(facts, id, priority, note, alert)
         ids = [next(self._ids) for _ in facts]
-        return ids, [assertion(id, fact, priority, note) for id, fact in zip(ids, facts, strict=True)]
+        return ids, [assertion(id, fact, priority, note, alert) for id, fact in zip(ids, facts, strict=True)]
 
     def _put(self, changes: Iterable[Change]) -> bool:
         """Buffer one call's changes, which stay in one frame.
@@ -129,12 +150,8 @@ class _BaseStream:
 
     def _accumulate(self, result: Result) -> None:
         self._last = result
-        for id in result.resolved:
-            if self._held.pop(id, None) is None:
-                self._resolved[id] = None
-        for violation in result.violations:
-            self._held[violation.fact] = violation
-            self._resolved.pop(violation.fact, None)
+        self._violations.fold(result.violations, result.resolved)
+        self._alerts.fold(result.alerts, result.cleared)
 
     def _must_wait(self, allowed: int) -> bool:
         """Whether more than `allowed` frames are in flight. After a failure, raises it once none is."""
@@ -166,10 +183,15 @@ class Stream(_BaseStream):
         super().__init__(transport, graph, budget, self._progress.set)
 
     async def add(
-        self, *facts: FactLike, id: str | None = None, priority: float = 0, note: Any = None
+        self,
+        *facts: FactLike,
+        id: str | None = None,
+        priority: float = 0,
+        note: Any = None,
+        alert: bool = False,
     ) -> list[str]:
         """Queue facts, and return their ids."""
-        ids, changes = self._additions(facts, id, priority, note)
+        ids, changes = self._additions(facts, id, priority, note, alert)
         if self._put(changes):
             await self._drain(_FRAMES_IN_FLIGHT - 1)
         return ids
@@ -215,10 +237,15 @@ class BlockingStream(_BaseStream):
         super().__init__(transport, graph, budget, self._progress.set)
 
     def add(
-        self, *facts: FactLike, id: str | None = None, priority: float = 0, note: Any = None
+        self,
+        *facts: FactLike,
+        id: str | None = None,
+        priority: float = 0,
+        note: Any = None,
+        alert: bool = False,
     ) -> list[str]:
         """Queue facts, and return their ids."""
-        ids, changes = self._additions(facts, id, priority, note)
+        ids, changes = self._additions(facts, id, priority, note, alert)
         self.apply(changes)
         return ids
 

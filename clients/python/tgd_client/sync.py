@@ -18,7 +18,18 @@ from tgd_client.transport.loop_thread import LoopThread
 from tgd_client.transport.settings import DEFAULT_MAX_UNREAD, File, read_settings
 from tgd_protocol.changes import Change, FactLike
 from tgd_protocol.limits import DEFAULT_BUDGET
-from tgd_protocol.results import Answers, Bounds, Entailment, Explanation, LiveFact, Result, Scenario, Status
+from tgd_protocol.results import (
+    Answers,
+    Bounds,
+    Entailment,
+    Explanation,
+    Frontier,
+    LiveFact,
+    Makespan,
+    Result,
+    Scenario,
+    Status,
+)
 
 __all__ = ["Daemon", "Graph", "Plan", "Stream", "Subscription", "connect"]
 
@@ -99,6 +110,7 @@ class Graph:
         id: str | None = None,
         priority: float = 0,
         note: Any = None,
+        alert: bool = False,
         on_conflict: OnConflict = "hold",
         if_revision: int | None = None,
         dry_run: bool = False,
@@ -109,7 +121,7 @@ class Graph:
 
         Each call waits for the daemon. In a long loop, use `stream`.
         """
-        ids, changes = calls.additions(facts, id, priority, note, key)
+        ids, changes = calls.additions(facts, id, priority, note, alert, key)
         fields = calls.apply(self.name, changes, on_conflict, if_revision, dry_run, budget, key)
         return Result.from_wire(self._transport.call(fields), ids)
 
@@ -184,12 +196,22 @@ class Graph:
         return Entailment.from_wire(self._call("entails", budget, fact=fact))
 
     def conflict(self, id: str, *, budget: float = DEFAULT_BUDGET) -> Explanation:
-        """The whole conflict of a held fact, also where its violation is `partial`."""
+        """The whole conflict of a held fact or a raised alert, also where it was told as `partial`."""
         return Explanation.from_wire(self._call("conflict", budget, fact=id))
 
     def scenario(self, *, budget: float = DEFAULT_BUDGET) -> Scenario:
         """One way in which all the active facts hold."""
         return Scenario.from_wire(self._call("scenario", budget))
+
+    def frontier(self) -> Frontier:
+        """Of the points that wait for the clock, those that may come next."""
+        return Frontier.from_wire(self._call("frontier"))
+
+    def makespan(
+        self, *, latest: Iterable[str] = (), times: Iterable[str] = (), budget: float = DEFAULT_BUDGET
+    ) -> Makespan:
+        """The earliest time by which every point that waits for the clock can have passed."""
+        return Makespan.from_wire(self._call("makespan", budget, latest=listed(latest), times=listed(times)))
 
     def closure(
         self, names: Iterable[str] | None = None, *, mode: Mode = "exact", budget: float = DEFAULT_BUDGET

@@ -33,10 +33,10 @@ cdef class Batch:
     cdef bint _read_plain(self, change) except -1
     cdef bint _enter_plain(self, str id) except -1
     cdef void _read_any(self, change)
-    cdef void _assert(self, str id, fact, double priority, note)
+    cdef void _assert(self, str id, fact, double priority, note, bint is_alert)
     cdef int _open(self, str id) except -1
     cdef void _drop_transient(self)
     cdef void _finish(self)
     @cython.locals(change=list, fact=list)
     cdef void _prefetch(self, list changes, Py_ssize_t start)
-    cdef int _enter_form(self, str id, Form form) except -1
+    cdef int _enter_form(self, str id, Form form, bint is_alert) except -1

@@ -165,7 +165,7 @@ class Batch:
             form = self.plain.alternatives(parts[2])
             if form is None:
                 return False
-            self._enter_form(id, form)
+            self._enter_form(id, form, False)
         self.asserted.append(change)
         return True
 
@@ -198,29 +198,37 @@ class Batch:
             self.clock = parse_setting(change[1], self.limits)
         elif change[0] == "assert" and 3 <= len(change) <= 4:
             id = parse_id(change[1], self.limits)
-            priority, note = parse_options(change[3], self.limits) if len(change) == 4 else (0.0, None)
-            self._assert(id, parse_fact(change[2], self.limits), priority, note)
+            priority, note, is_alert = (
+                parse_options(change[3], self.limits) if len(change) == 4 else (0.0, None, False)
+            )
+            self._assert(id, parse_fact(change[2], self.limits), priority, note, is_alert)
             self.pace.spend(64)
         else:
             raise BadRequest(f"a change is {_SHAPES}, not {excerpt(change[0])} with {len(change) - 1} more")
 
-    def _assert(self, id: str, fact: Fact, priority: float, note: bytes | None) -> None:
+    def _assert(self, id: str, fact: Fact, priority: float, note: bytes | None, is_alert: bool) -> None:
         slot = self.ledger.ids.find(id)
         if slot:
-            live = self.ledger.form(slot).fact(self.names), self.ledger.priority[slot]
-            if live != (fact, priority) or not same_note(self.ledger.note(slot), unpack_note(note)):
+            live = (
+                self.ledger.form(slot).fact(self.names),
+                self.ledger.priority[slot],
+                slot in self.ledger.alerts,
+            )
+            if live != (fact, priority, is_alert) or not same_note(self.ledger.note(slot), unpack_note(note)):
                 raise DuplicateFact(f"the id {excerpt(id)} is live with other content: retract it first")
             return
-        slot = self._enter_form(id, form_of(fact, self.names))
+        slot = self._enter_form(id, form_of(fact, self.names), is_alert)
         if priority:
             self.ledger.priority[slot] = priority
         if note is not None:
             self.ledger.notes[slot] = note
         self.asserted.append(self.ledger.change(slot))
 
-    def _enter_form(self, id: str, form: Form) -> int:
+    def _enter_form(self, id: str, form: Form, is_alert: bool) -> int:
         form.claim_names(self.names)
         slot = self._open(id)
+        if is_alert:
+            self.ledger.alerts.add(slot)
         self.ledger.fill(slot, form)
         return slot
 

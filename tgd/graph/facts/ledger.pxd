@@ -3,6 +3,7 @@ from tgd.graph.facts.arrivals cimport Arrivals
 from tgd.graph.facts.forms cimport Date, Form, Gap, Relation
 from tgd.graph.facts.names cimport Names
 from tgd.kernel.interner cimport Interner
+from tgd.kernel.pace cimport Pace
 from tgd.search.formulas cimport Formula
 
 cdef int COMPOUND, DATE, FREE, GAP, HAS_MAX, HAS_MIN, INTERVAL, NOW, ORIGIN
@@ -17,6 +18,7 @@ cdef class Ledger:
     cdef readonly long long[::1] arrival, least, most
     cdef readonly double[::1] priority
     cdef readonly dict compounds, notes
+    cdef readonly set alerts
     cdef readonly Arrivals arrivals
     cdef readonly int timed_count, now_count
     cdef public long long next_arrival
@@ -34,8 +36,10 @@ cdef class Ledger:
     cpdef Formula formula(self, int slot)
     @cython.locals(use=int)
     cpdef bint is_about(self, int slot, unsigned char[::1] wanted) except -1
+    cpdef Py_ssize_t next_about(self, Py_ssize_t place, unsigned char[::1] wanted, Pace pace) except -1
     cpdef structured(self, int slot)
     cpdef priority_of(self, int slot)
     cpdef note(self, int slot)
     cpdef list change(self, int slot)
+    cdef void _count_alert(self, int slot, int change)
     cdef void _count_times(self, int slot, int change)

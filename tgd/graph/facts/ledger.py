@@ -1,5 +1,6 @@
 """The live facts: what each says, and its id, priority, note and state."""
 
+from math import inf
 from typing import Any
 
 from tgd.graph.facts.arrivals import Arrivals
@@ -32,10 +33,11 @@ class Ledger:
         self.priority: memoryview[float] = column("d")
         self.compounds: dict[int, Form] = {}  # by slot, for the facts whose code is COMPOUND
         self.notes: dict[int, bytes] = {}
+        self.alerts: set[int] = set()  # slots
         self.arrivals = Arrivals(pace)
         self.next_arrival = 1
-        self.timed_count = 0  # live facts with a time or a gap
-        self.now_count = 0  # and those that mention @now
+        self.timed_count = 0  # live facts with a time or a gap, alerts aside
+        self.now_count = 0  # those that mention @now, alerts too
 
     def open(self, id: str) -> int:
         """A slot for a new fact, for the caller to fill."""
@@ -76,6 +78,8 @@ class Ledger:
             self.a[slot], self.b[slot] = date.a, date.b
             self.set_amounts(slot, date.a_time + date.b_time, 0)
         self._count_times(slot, 1)
+        if slot in self.alerts:
+            self._count_alert(slot, 1)
 
     def close(self, slot: int) -> None:
         """Free the slot of a fact whose id is no longer listed."""
@@ -87,6 +91,8 @@ class Ledger:
             del self.compounds[slot]
         if self.notes:
             self.notes.pop(slot, None)
+        if self.alerts:
+            self.alerts.discard(slot)
 
     def count_mentions(self, slot: int, change: int) -> None:
         if self.code[slot] == COMPOUND:
@@ -98,6 +104,8 @@ class Ledger:
                 self.names.count(self.b[slot], self.code[slot] & INTERVAL != 0, change)
         if self.code[slot] >= COMPOUND:
             self._count_times(slot, change)
+        if self.alerts and slot in self.alerts:
+            self._count_alert(slot, change)
 
     def mentions_now(self, slot: int) -> bool:
         if self.code[slot] == COMPOUND:
@@ -111,7 +119,9 @@ class Ledger:
         return self.arrival[slot] < self.arrival[other]
 
     def precedence(self, slot: int) -> tuple[float, int, int]:
-        """A key that sorts a fact before those over which it prevails, and ends with the slot."""
+        """A key that sorts a fact before those over which it prevails, and ends with the slot. Alerts come last."""
+        if self.alerts and slot in self.alerts:
+            return inf, self.arrival[slot], slot
         return -self.priority[slot], self.arrival[slot], slot
 
     def form(self, slot: int) -> Form:
@@ -140,6 +150,15 @@ class Ledger:
                 return True
         return wanted[self.form(slot).resource()] != 0
 
+    def next_about(self, place: int, wanted: memoryview, pace: Pace) -> int:
+        """The first place in `arrivals`, from this one on, whose fact `is_about` those names; or its size."""
+        while place < self.arrivals.size:
+            if self.arrivals.slot[place] and self.is_about(self.arrivals.slot[place], wanted):
+                break
+            place += 1
+            pace.spend(1)
+        return place
+
     def structured(self, slot: int) -> Any:
         code = self.code[slot]
         if code >= COMPOUND:
@@ -156,11 +175,21 @@ class Ledger:
 
     def change(self, slot: int) -> list[Any]:
         """The change that asserts the fact."""
-        if not self.priority[slot] and not self.notes:
+        if not self.priority[slot] and not self.notes and not self.alerts:
             return ["assert", self.ids.text(slot), self.structured(slot)]
-        return assertion(self.ids.text(slot), self.structured(slot), self.priority_of(slot), self.note(slot))
+        return assertion(
+            self.ids.text(slot),
+            self.structured(slot),
+            self.priority_of(slot),
+            self.note(slot),
+            slot in self.alerts,
+        )
+
+    def _count_alert(self, slot: int, change: int) -> None:
+        for use in self.form(slot).mentions([]):
+            self.names.count_in_alert(use >> 1, change)
 
     def _count_times(self, slot: int, change: int) -> None:
         if self.code[slot] >= DATE or (self.code[slot] == COMPOUND and self.form(slot).is_timed()):
-            self.timed_count += change
+            self.timed_count += 0 if self.alerts and slot in self.alerts else change
             self.now_count += change if self.mentions_now(slot) else 0

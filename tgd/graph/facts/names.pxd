@@ -9,16 +9,19 @@ cdef class Names:
     cdef readonly Interner texts
     cdef readonly int[::1] point_uses, interval_uses, endpoint, interval, duration
     cdef unsigned char[::1] stored
-    cdef readonly dict resources, resource_uses
+    cdef readonly dict resources, resource_uses, alert_uses
     cdef Stack idle
     cdef readonly int point_count, interval_count
 
     cpdef int number(self, str text) except -1
+    cpdef int find(self, str text) except -1
+    cpdef bint is_only_in_alerts(self, int name) except -1
+    cdef void count_in_alert(self, int name, int change)
     cpdef int resource(self, str text) except -1
     cdef void count_resource(self, int name, int change)
     cpdef int check_kind(self, int name, bint as_interval) except -1
     cpdef bint is_interval(self, int name) noexcept
-    cpdef bint is_point(self, int name) noexcept
+    cpdef bint is_point(self, int name) except -1
     cpdef void sweep(self)
     cpdef int count(self, int name, bint as_interval, int change) except -1
     cdef int _store(self, str text) except -1

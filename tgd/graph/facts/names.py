@@ -31,6 +31,7 @@ class Names:
         self.stored: memoryview = column("B")  # name -> 1 while its number is in use
         self.resources: dict[str, int] = {}  # text -> name
         self.resource_uses: dict[int, int] = {}  # the name of a resource -> its mentions
+        self.alert_uses: dict[int, int] = {}  # an interval or a free-standing point -> its mentions by alerts
         self.idle = Stack()  # names that may have no mention left
         self.point_count = 0
         self.interval_count = 0
@@ -48,6 +49,31 @@ class Names:
             return self._store(text)
         self._give_endpoints(self.number(interval))
         return self.texts.find(text)
+
+    def find(self, text: str) -> int:
+        """The number of a name for a query, or 0 if it is not in use."""
+        name = self.texts.find(text)
+        return 0 if self.alert_uses and self.is_only_in_alerts(name) else name
+
+    def is_only_in_alerts(self, name: int) -> bool:
+        """If so, queries do not see it."""
+        name = self.interval[name] or name
+        return bool(self.alert_uses.get(name) == self.point_uses[name] + self.interval_uses[name])
+
+    def count_in_alert(self, name: int, change: int) -> None:
+        name = self.interval[name] or name
+        self.alert_uses[name] = self.alert_uses.get(name, 0) + change
+        if not self.alert_uses[name]:
+            del self.alert_uses[name]
+
+    def count_points(self) -> tuple[int, int]:
+        """The points and the intervals that queries see."""
+        points, intervals = self.point_count + 2 * self.interval_count, self.interval_count
+        for name in self.alert_uses:
+            if self.is_only_in_alerts(name):
+                points -= 1 + self.is_interval(name)
+                intervals -= self.is_interval(name)
+        return points, intervals
 
     def resource(self, text: str) -> int:
         """As `number`, for a resource."""
@@ -74,6 +100,9 @@ class Names:
         return self.interval_uses[name] > 0
 
     def is_point(self, name: int) -> bool:
+        """Whether it is one that queries see."""
+        if self.alert_uses and self.is_only_in_alerts(name):
+            return False
         return self.point_uses[name] > 0 or self.interval_uses[self.interval[name]] > 0
 
     def span(self, point: int) -> tuple[int, int] | None:

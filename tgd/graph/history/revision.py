@@ -19,6 +19,9 @@ class Revision:
         self.violations: list[Violation] = []  # newly held, or held for a new reason
         self.resolved: list[tuple[str, str]] = []  # id, and "active" or "retracted"
         self.undecided: list[str] = []  # all of them
+        self.alerts: list[Violation] = []  # newly raised, or raised for a new reason
+        self.cleared: list[str] = []
+        self.undecided_alerts: list[str] = []  # all of them
         self.asserted = asserted  # `assert` changes, with the fact in structured form
         self.undo = undo
         self.dropped = False
@@ -30,11 +33,18 @@ class Revision:
         return [change[1] for _, change in self.undo.removed]
 
     def reply(self) -> dict[str, Any]:
-        reply = {
+        reply: dict[str, Any] = {
             "revision": self.number,
             "status": self.status,
             "violations": [violation.to_wire() for violation in self.violations],
             "resolved": [id for id, _ in self.resolved],
             "undecided": self.undecided,
         }
+        if self.alerts or self.cleared or self.undecided_alerts:
+            news = {
+                "alerts": [alert.to_wire() for alert in self.alerts],
+                "cleared": self.cleared,
+                "undecided_alerts": self.undecided_alerts,
+            }
+            reply |= {field: items for field, items in news.items() if items}
         return reply if self.now is None else {**reply, "now": self.now}

@@ -3,6 +3,7 @@
 A snapshot is a list of parts, each a msgpack array that begins with its kind:
 
     ["graph", {"revision", "next_arrival", "dropped", "status", "violations", "undecided", "carry"}]
+                                                 and "alerts" and "undecided_alerts", where it has any
     ["order", [point, ...]]                      earliest first; a hint that spares reranking
     ["facts", [arrival, ...], [change, ...]]     in arrival order
 """

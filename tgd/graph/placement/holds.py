@@ -31,14 +31,15 @@ class Holds:
         self.before: dict[int, Hold | None] = {}
         self.insisted = 0  # a fact whose conflict is spelled out whatever the limit
         self._spelled: dict[int, int] = {}  # fact -> the size of its new conflict
-        self._spelled_count = 0  # their sum
+        self.spelled_count = 0  # their sum
         self.is_past_limit = False
         self._ids: dict[int, str] = {}  # so that conflicts share their members' ids
 
-    def begin_batch(self) -> None:
+    def begin_batch(self, spelled: int) -> None:
+        """`spelled` is how many members the revision has spelled out elsewhere."""
         self.before = {}
         self.blockers.begin_batch()
-        self.insisted = self._spelled_count = 0
+        self.insisted, self.spelled_count = 0, spelled
         self.is_past_limit = False
         self._spelled, self._ids = {}, {}
 
@@ -61,10 +62,10 @@ class Holds:
             violation, old = Violation(conflict[0], conflict, minimal), self.before.get(slot)
             if old is not None and not _differ(old.violation, violation):
                 return Hold(compact(slots), old.violation)  # no event, so it keeps the order that was told
-            self.is_past_limit |= self._spelled_count + len(conflict) > self.most_spelled
+            self.is_past_limit |= self.spelled_count + len(conflict) > self.most_spelled
             if not self.stays_partial(slot, slots):
                 self._spelled[slot] = len(conflict)
-                self._spelled_count += len(conflict)
+                self.spelled_count += len(conflict)
                 return Hold(compact(slots), violation)
         self.blockers.note_partial_blockers(slots)
         return self.partial(slot)
@@ -99,7 +100,7 @@ class Holds:
         self.before.setdefault(slot, hold)
         if hold is not None:
             self.blockers.remove(slot, hold.blockers)
-            self._spelled_count -= self._spelled.pop(slot, 0)
+            self.spelled_count -= self._spelled.pop(slot, 0)
             self.pace.spend(16)
 
     def violation(self, slot: int) -> Violation | None:

@@ -20,6 +20,7 @@ cdef class Placer:
 
     cpdef str status(self)
     cpdef void place(self, Batch batch, clock, bint background)
+    cdef bint _is_alert(self, int slot) except -1
     cdef void _begin(self, bint background)
     cdef void _retract(self, int slot, int former)
     cdef void _finish(self, bint background)

@@ -65,11 +65,16 @@ class Placer:
         """Whether the batch has left a fact undecided that was not so before."""
         return self.searching and not self.undecided_before.slots.issuperset(self.undecided.slots())
 
+    def touched(self) -> list[int]:
+        """Facts from before the batch whose place it may have changed, and some of its own."""
+        return list(self.holds.before) if self.holds_touched else []
+
     def place(self, batch: Batch, clock: Any, background: bool) -> None:
         """Take out what the batch retracted, and give every other fact its place, as far as the budget goes."""
         self._begin(background)
         for i in range(batch.removed.size):
-            self._retract(batch.removed.items[i], batch.former.items[i])
+            if not self._is_alert(batch.removed.items[i]):
+                self._retract(batch.removed.items[i], batch.former.items[i])
         if clock != self.clock_before:
             if batch.clock is not None or clock < self.clock_before:
                 self._recheck_clock_conflicts(clock < self.clock_before)
@@ -78,6 +83,8 @@ class Placer:
                 self._retry(self.undecided.cancel_overtaken(batch.clock is not None))
         for i in range(batch.added.size):
             slot = batch.added.items[i]
+            if self._is_alert(slot):
+                continue
             if self.queue or self.ledger.priority[slot] != self.ledger.priority[batch.added.items[0]]:
                 heappush(self.queue, self.ledger.precedence(slot))
             else:
@@ -105,8 +112,9 @@ class Placer:
         self.blockers.revert()
         self.undecided.revert(self.undecided_before)
         for i in range(batch.added.size):
-            self._lift(batch.added.items[i])
-            del before[batch.added.items[i]]
+            if not self._is_alert(batch.added.items[i]):
+                self._lift(batch.added.items[i])
+                del before[batch.added.items[i]]
         returning = [
             batch.removed.items[i] for i in range(batch.removed.size) if batch.former.items[i] == ACTIVE
         ]
@@ -137,10 +145,11 @@ class Placer:
             self._defer(self.ledger.ids.find(id))
         for violation in violations:
             slots = [self.ledger.ids.find(id) for id in violation.conflict]
-            if self.ledger.state[slots[0]] == UNDECIDED:
-                self.holds.keep_reporting(slots[0], Hold([], violation))
+            slot = slots[0]
+            if self.ledger.state[slot] == UNDECIDED:
+                self.holds.keep_reporting(slot, Hold([], violation))
             else:
-                self._hold(slots[0], self.holds.recorded(slots[1:], violation))
+                self._hold(slot, self.holds.recorded(slots[1:], violation))
         if self.searching and status == "inconsistent":
             self.undecided.note_recorded_inconsistency()
         active = []
@@ -151,9 +160,12 @@ class Placer:
             self.pace.spend(1)
         self._reinstate(active, recorded, clock)
 
+    def _is_alert(self, slot: int) -> bool:
+        return len(self.ledger.alerts) > 0 and slot in self.ledger.alerts
+
     def _begin(self, background: bool) -> None:
         if self.holds_touched:
-            self.holds.begin_batch()
+            self.holds.begin_batch(0)
             self.overruns.forget()
             self.undecided_before = _ALL_DECIDED
         self.holds_touched = self.searching

@@ -42,6 +42,7 @@ class Subproblem:
         self.minimiser: CoreMinimiser | None = None
         self._reasoner = reasoner
         self._problem = Problem(self.group, component, reasoner)
+        self.clock = self._problem.clock  # the time of which its answer is true
         can_give_way = group_size is not None and len(self.group) > 1
         reading = len(self._problem.formulas) // _FORMULAS_A_SLICE
         self._slices_left = _GROUP_SLICES + reading if can_give_way else math.inf

@@ -1,5 +1,7 @@
 """How far apart two points can be, and how a point stands to a time."""
 
+from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 from tgd.graph.model.probing import Prober
@@ -42,11 +44,11 @@ class BoundsQuery:
     def bounds(self, pairs: list[Any]) -> dict[str, Any]:
         places = self._places(pairs)
         if self.constraints.has_choices():
-            self._survey([a[0] + b[0] - ORIGIN for a, b in places if min(a[0], b[0]) == ORIGIN])
+            self.survey([a[0] + b[0] - ORIGIN for a, b in places if min(a[0], b[0]) == ORIGIN])
         reply: dict[str, Any] = {"bounds": [], "strict": []}
         for index, ((p, p_offset), (q, q_offset)) in enumerate(places):
             self.exact = True
-            low, high, shift = self._least(p, q), self._least(q, p), q_offset - p_offset
+            low, high, shift = self.least(p, q), self.least(q, p), q_offset - p_offset
             reply["bounds"].append([low and to_seconds(shift + low[0]), high and to_seconds(shift - high[0])])
             reply["strict"].append([bool(low and low[1]), bool(high and high[1])])
             if not self.exact:
@@ -77,6 +79,13 @@ class BoundsQuery:
                 relation, self.exact = Prober(self.reasoner).narrow((p, q), relation, known, offset)
         return relation
 
+    def points(self, names: list[Any]) -> list[int]:
+        """The number of each, or 0 if it is not in use."""
+        for name in names:
+            if not isinstance(name, str) or name.startswith("@"):
+                raise BadRequest(f"a point is given by its name, not {excerpt(name)}")
+        return [self._place(name)[0] for name in names]
+
     def _places(self, pairs: list[Any]) -> list[tuple[Place, Place]]:
         places: list[tuple[Place, Place]] = []
         try:
@@ -96,7 +105,7 @@ class BoundsQuery:
             raise BadRequest(error.message) from None
         if not isinstance(term, str):
             return ORIGIN, self.now if term.microseconds is None else term.microseconds
-        name = self.reasoner.names.texts.find(term)
+        name = self.reasoner.names.find(term)
         if self.reasoner.names.is_interval(name):
             raise KindMismatch(
                 f"{excerpt(term)} is an interval: ask about an endpoint, such as {excerpt(term + '.end')}"
@@ -106,22 +115,22 @@ class BoundsQuery:
     def _has_unequal(self) -> bool:
         return self.reasoner.timegraph.edges.unequal_count > 0
 
-    def _survey(self, points: list[int]) -> None:
+    def survey(self, points: list[int]) -> None:
         if len(points) >= _SURVEY:
             network = self.constraints.network
             for point, weight in zip(points, from_origin(network, points, LATER), strict=True):
-                self.surveyed[ORIGIN, point] = _least_of(weight)
+                self.surveyed[ORIGIN, point] = least_of(weight)
             for point, weight in zip(points, from_origin(network, points, EARLIER), strict=True):
-                self.surveyed[point, ORIGIN] = _least_of(weight)
+                self.surveyed[point, ORIGIN] = least_of(weight)
 
     def _definite(self, p: int, q: int) -> Least:
         """The least q - p that follows with no choice among alternatives, and with no thought for !=."""
         if self.constraints.has_given_bounds():
-            return _least_of(self.constraints.distances.least(p, q))
+            return least_of(self.constraints.distances.least(p, q))
         relation = self.reasoner.timegraph.relation(p, q)
         return None if relation & GREATER else (0, not relation & EQUAL)
 
-    def _least(self, p: int, q: int) -> Least:
+    def least(self, p: int, q: int) -> Least:
         """The infimum of q - p."""
         if not p or not q:
             return None
@@ -133,42 +142,51 @@ class BoundsQuery:
         if least is None or least[1] or not self._has_unequal():
             return least
         # A != may exclude the bound itself.
-        return least[0], self._can_be_below(p, q, (least[0], True)) is False
+        return least[0], self.can_be_below(p, [q], (least[0], True)) is False
 
     def _over_choices(self, p: int, q: int, definite: Least) -> Least:
-        """That of the present choices, for as long as no others allow less."""
         least = self.surveyed[p, q] if (p, q) in self.surveyed else self._as_chosen(p, q)
-        beyond = definite  # what is known not to be undercut
-        is_leap = definite is not None
-        while least is not None and (beyond is None or least > beyond):
-            # One question in two is whether the rest of the way can be gone at once, or else half of it.
-            target = least if not is_leap or beyond is None else min(least, _between(beyond, least, definite))
-            possible = self._can_be_below(p, q, target)
-            if possible is None:
-                return beyond
-            if possible:
-                least = self._as_chosen(p, q)
-            else:
-                beyond = target
-            is_leap = not is_leap
-        return beyond
+        return descend(least, definite, partial(self._as_chosen, p, q), partial(self.can_be_below, p, [q]))
 
     def _as_chosen(self, p: int, q: int) -> Least:
         if ORIGIN in (p, q):
-            return _least_of(self.constraints.network.least(p, q))
-        return _least_of(self.constraints.distances.least_as_chosen(p, q))
+            return least_of(self.constraints.network.least(p, q))
+        return least_of(self.constraints.distances.least_as_chosen(p, q))
 
-    def _can_be_below(self, p: int, q: int, least: tuple[int, bool]) -> bool | None:
-        """Whether q - p can be less than `least` allows. None if the budget ends first."""
+    def can_be_below(self, p: int, others: list[int], least: tuple[int, bool]) -> bool | None:
+        """Whether q - p can be less than `least` allows, for each q of the others at once. None if undecided."""
         prober = Prober(self.reasoner)
-        lower = Formula([(p, GREATER | EQUAL if least[1] else GREATER, q, least[0])], [])
+        lower = Formula([(p, GREATER | EQUAL if least[1] else GREATER, q, least[0]) for q in others], [])
         possible = None if prober.is_out_of_time() else prober.possible(lower)
         self.exact = self.exact and possible is not None
         self.reasoner.pace.spend(200)
         return possible
 
 
-def _least_of(weight: int) -> Least:
+def descend(
+    least: Least,
+    definite: Least,
+    as_chosen: Callable[[], Least],
+    can_be_below: Callable[[tuple[int, bool]], bool | None],
+) -> Least:
+    """The `least` of the present choices, for as long as no others allow less. If the budget ends, a lower bound."""
+    beyond = definite  # what is known not to be undercut
+    is_leap = definite is not None
+    while least is not None and (beyond is None or least > beyond):
+        # One question in two is whether the rest of the way can be gone at once, or else half of it.
+        target = least if not is_leap or beyond is None else min(least, _between(beyond, least, definite))
+        possible = can_be_below(target)
+        if possible is None:
+            return beyond
+        if possible:
+            least = as_chosen()
+        else:
+            beyond = target
+        is_leap = not is_leap
+    return beyond
+
+
+def least_of(weight: int) -> Least:
     if weight == NO_PATH:
         return None
     microseconds, strict = split_ticks(weight)

@@ -50,7 +50,8 @@ def _chosen(
     texts: list[Any] | None, relation_query: RelationQuery, reasoner: Reasoner, limits: Limits
 ) -> list[int]:
     names = reasoner.names
-    count = names.point_count + names.interval_count if texts is None else len(texts)
+    points, intervals = names.count_points()
+    count = points - intervals if texts is None else len(texts)
     if count > limits.closure_names:
         raise TooLarge(
             f"a closure may cover {limits.closure_names} names, not {count}: give fewer as `names`"
@@ -58,7 +59,10 @@ def _chosen(
     if texts is not None:
         return [name for name in dict.fromkeys(map(relation_query.lookup, texts)) if name]
     numbers = range(1, names.texts.highest + 1)
-    return sorted((n for n in numbers if names.is_interval(n) or names.point_uses[n]), key=names.texts.text)
+    found = (
+        n for n in numbers if (names.is_interval(n) or names.point_uses[n]) and not names.is_only_in_alerts(n)
+    )
+    return sorted(found, key=names.texts.text)
 
 
 class _Matrix:

@@ -19,6 +19,7 @@ cdef class RelationQuery:
     cdef object limits
 
     cpdef int lookup(self, text) except -1
+    cpdef int lookup_any(self, text) except -1
     cpdef list spell_pairs(self, list pairs, bint lenient, now)
     cdef str _spell_pair(self, pair, bint lenient, now)
     @cython.locals(text=str)

@@ -39,7 +39,11 @@ class RelationQuery:
         self.inexact: list[int] = []  # where in the last answer of `spell_pairs` it was not
 
     def lookup(self, text: Any) -> int:
-        """The number of a name in a query, or 0 if no live fact mentions it."""
+        """The number of a name in a query, or 0 if no live fact but an alert mentions it."""
+        name = self.lookup_any(text)
+        return 0 if self.names.alert_uses and self.names.is_only_in_alerts(name) else name
+
+    def lookup_any(self, text: Any) -> int:
         name = self.names.texts.find(text) if type(text) is str else 0
         if name > NOW:
             return name

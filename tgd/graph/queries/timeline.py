@@ -91,7 +91,8 @@ class _View:
         return [point for point in points if point not in self.names.resource_uses]
 
     def _take(self, point: int) -> None:
-        self.points |= dict.fromkeys(self.names.span(point) or (point,))
+        if not self.names.is_only_in_alerts(point):
+            self.points |= dict.fromkeys(self.names.span(point) or (point,))
 
     def _position(self, point: int) -> tuple[int, int]:
         constraints = self.reasoner.constraints

@@ -1,7 +1,7 @@
 """Where subscriptions get the state that they start from, and the revisions that follow it.
 
-A graph's *state* is its `revision`, `status`, `violations`, `undecided` and `now`. With watched pairs it also has
-their `relations`.
+A graph's *state* is its `revision`, `status`, `violations`, `undecided`, `now` and any `alerts`. With watched pairs
+it also has their `relations`.
 """
 
 from functools import partial
@@ -32,7 +32,7 @@ class Publisher(Protocol):
         """The last position of the log that a subscriber can have heard of."""
 
     async def survey(self, subscription: Subscription) -> tuple[dict[str, Fields], int]:
-        """The states of the graphs under a prefix that are not consistent, and the position that they are of.
+        """The states of the graphs under a prefix that have `Troubles`, and the position that they are of.
 
         It also brings the subscription's watches up to that position, in every graph under the prefix.
         """
@@ -63,7 +63,7 @@ class LocalPublisher:
         states = {
             summary.name: {**summary.to_wire(), "now": summary.now}
             for summary in self._readable(subscription)
-            if summary.status != "consistent"
+            if summary.is_troubled
         }
         return states, self.hub.position
 

@@ -93,20 +93,18 @@ class Subscriptions:
         graphs, spent = {}, 0
         for name in sorted(states):
             state = graphs[name] = _to_wire(name, states[name], subscription.watches)
-            whole, state["violations"] = state["violations"], []
+            whole = {kind: state[kind] for kind in ("violations", "alerts") if kind in state}
+            state |= {kind: [] for kind in whole}
             allowance.spend(len(encode([name, state])))
-            for violation in whole:
-                is_left_out = (
-                    len(violation["conflict"]) > LONG and 2 * (spent + size_of(violation["conflict"])) > most
-                )
-                told = (
-                    Violation(violation["fact"], [violation["fact"]], partial=True).to_wire()
-                    if is_left_out
-                    else violation
-                )
-                allowance.spend(size := len(encode(told)))
-                spent += size
-                state["violations"].append(told)
+            for kind, violations in whole.items():
+                for violation in violations:
+                    conflict, id = violation["conflict"], violation["fact"]
+                    is_left_out = len(conflict) > LONG and 2 * (spent + size_of(conflict)) > most
+                    state[kind].append(
+                        Violation(id, [id], partial=True).to_wire() if is_left_out else violation
+                    )
+                    allowance.spend(size := len(encode(state[kind][-1])))
+                    spent += size
         return graphs
 
     def _check(self, fields: Fields) -> None:
@@ -150,6 +148,8 @@ def watched_pairs(fields: Fields) -> list[Any]:
 
 
 def _to_wire(name: str, state: Fields, watches: Watches | None) -> Fields:
-    wire = {key: state[key] for key in ("revision", "status", "violations", "undecided")}
+    wire: Fields = {
+        key: state[key] for key in ("revision", "status", "violations", "undecided", "alerts") if key in state
+    }
     wire["watches"] = watches.report(name) if watches else {}
     return wire if state["now"] is None else {**wire, "now": state["now"]}

@@ -95,7 +95,7 @@ async def _drop_unread(host: Host, fields: Fields, receipt_of: ReceiptOf) -> Fie
     answer = {"revision": number, "final": True}
     host.replace_engine(dropped_graph(host.limits, number))
     if summary.exists:
-        revision = final_drop(number, summary.troubles().violations)
+        revision = final_drop(number, summary.troubles().violations, summary.troubles().alerts)
         await host.commit(revision, receipt_of(answer), keep_turn=True)
     await host.save_snapshot()  # so that no load reads what came before
     return answer

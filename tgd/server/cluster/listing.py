@@ -27,4 +27,4 @@ async def list_graphs(
         heads += page
         if len(heads) > size:
             break
-    return listing_page(((head.graph, head.revision, head.status) for head in heads), fields, limits)
+    return listing_page(((head.graph, head.revision, head.verdict) for head in heads), fields, limits)

@@ -42,10 +42,10 @@ class ClusterPublisher:
                 watched = await self._watched(name, subscription.watches.pairs)
                 if watched["revision"] == states[name]["revision"]:  # if later, the catch-up will ask again
                     subscription.observe(name, watched)
-        return {name: state for name, state in states.items() if state["status"] != "consistent"}, end
+        return {name: state for name, state in states.items() if _is_troubled(state)}, end
 
     async def _ask_owners(self, subscription: Subscription) -> dict[str, Fields]:
-        """The states of the graphs that are not consistent, each as of when its owner answered."""
+        """The states of the graphs that have troubles, each as of when its owner answered."""
         cluster, states = self._cluster, {}
         pairs = subscription.watches.pairs if subscription.watches else []
         async for heads in pages(cluster.store, subscription.name, "", subscription.allowed, not pairs):
@@ -54,7 +54,7 @@ class ClusterPublisher:
                 found = await asyncio.gather(*(cluster.ask(STATE, name, pairs)() for name in names))
                 for name, state in zip(names, found, strict=True):
                     subscription.observe(name, state)
-                    if state["status"] != "consistent":
+                    if _is_troubled(state):
                         states[name] = state
         return states
 
@@ -67,7 +67,7 @@ async def _roll_forward(
 ) -> set[str]:
     """Bring states that were taken between two positions up to the second, and say which graphs changed.
 
-    A graph with no state was consistent at some moment between the two. Whatever troubles it had before that
+    A graph with no state had no troubles at some moment between the two. Whatever it had before that
     moment were resolved by it, so folding its entries over no troubles gives the right result.
     """
     changed = set()
@@ -87,14 +87,10 @@ async def _roll_forward(
 
 
 def _fold(state: Fields, revision: int, record: Record) -> Fields:
-    troubles = Troubles(
-        {violation["fact"]: violation for violation in state["violations"]}, state["undecided"]
-    )
+    troubles = Troubles.from_wire(state)
     troubles.fold(record)
-    return {
-        "revision": revision,
-        "status": record.status,
-        "violations": list(troubles.violations.values()),
-        "undecided": troubles.undecided,
-        "now": record.now,
-    }
+    return {"revision": revision, "status": record.status, **troubles.to_wire(), "now": record.now}
+
+
+def _is_troubled(state: Fields) -> bool:
+    return state["status"] != "consistent" or "alerts" in state

@@ -113,6 +113,10 @@ def _fact_events(record: Record, facts: bool) -> Iterator[Fields]:
         yield {"type": "resolved", "fact": id, "reason": reason}
     for violation in record.violations:
         yield {"type": "violation", **violation}
+    for id in record.cleared:
+        yield {"type": "cleared", "fact": id}
+    for alert in record.alerts:
+        yield {"type": "alert", **alert}
 
 
 def _graph_events(record: Record, watches: Sequence[Fields]) -> list[Fields]:
@@ -130,10 +134,11 @@ def _graph_events(record: Record, watches: Sequence[Fields]) -> list[Fields]:
 
 def _asserted(change: Change) -> Fields:
     options = change[3] if len(change) > 3 else {}
-    return {
+    event = {
         "type": "asserted",
         "fact": change[1],
         "content": change[2],
         "priority": options.get("priority", 0),
         "note": options.get("note"),
     }
+    return {**event, "alert": True} if options.get("alert") else event

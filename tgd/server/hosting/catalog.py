@@ -2,7 +2,7 @@
 
 from bisect import bisect_left, bisect_right, insort
 from collections.abc import Callable, Iterable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from enum import Enum, auto
 
 import msgpack
@@ -16,10 +16,22 @@ from tgd_protocol.results import Verdict
 
 @dataclass(slots=True)
 class Troubles:
-    """Why a graph's status is not `consistent`: its held facts and its undecided ones."""
+    """A graph's held facts, its undecided ones, and its raised alerts."""
 
     violations: dict[str, Fields]  # by the held fact's id
     undecided: list[str]
+    alerts: dict[str, Fields] = field(default_factory=dict)  # by id
+
+    @staticmethod
+    def from_wire(state: Fields) -> "Troubles":
+        violations, alerts = (
+            {each["fact"]: each for each in state.get(kind, ())} for kind in ("violations", "alerts")
+        )
+        return Troubles(violations, state["undecided"], alerts)
+
+    def to_wire(self) -> Fields:
+        fields = {"violations": list(self.violations.values()), "undecided": self.undecided}
+        return {**fields, "alerts": list(self.alerts.values())} if self.alerts else fields
 
     def fold(self, record: Record) -> None:
         """Bring them up to date with the graph's next revision."""
@@ -27,11 +39,15 @@ class Troubles:
             self.violations.pop(id, None)
         for violation in record.violations:
             self.violations[violation["fact"]] = violation
+        for id in record.cleared:
+            self.alerts.pop(id, None)
+        for alert in record.alerts:
+            self.alerts[alert["fact"]] = alert
         if record.undecided is not None:
             self.undecided = record.undecided
 
     def pack(self) -> bytes:
-        return msgpack.packb([self.violations, self.undecided])
+        return msgpack.packb([self.violations, self.undecided, self.alerts])
 
     @staticmethod
     def unpack(packed: bytes) -> "Troubles":
@@ -61,12 +77,18 @@ class Summary:
     def of(head: Head) -> "Summary":
         troubles = _Absent.CONSISTENT if head.status == "consistent" else _Absent.UNREAD
         wake = Wake.from_stored(head.wake_at)
-        return Summary(head.graph, head.revision, head.status, head.exists, wake, head.now, troubles)
+        return Summary(head.graph, head.revision, head.verdict, head.exists, wake, head.now, troubles)
 
     @property
     def complete(self) -> bool:
         """Whether its troubles are known. After a start they are read from the store when first needed."""
         return self._troubles is not _Absent.UNREAD
+
+    @property
+    def is_troubled(self) -> bool:
+        if isinstance(self._troubles, Troubles):
+            return self.status != "consistent" or bool(self._troubles.alerts)
+        return self._troubles is not _Absent.CONSISTENT
 
     def troubles(self) -> Troubles:
         if isinstance(self._troubles, Troubles):
@@ -82,7 +104,7 @@ class Summary:
     def pack_troubles(self) -> None:
         """Save memory, for a graph that is being evicted."""
         if isinstance(self._troubles, Troubles):
-            self._troubles = _Absent.CONSISTENT if self.status == "consistent" else self._troubles.pack()
+            self._troubles = self._troubles.pack() if self.is_troubled else _Absent.CONSISTENT
 
     def fold(self, revision: int, record: Record) -> None:
         self._troubles = self.troubles()
@@ -91,13 +113,7 @@ class Summary:
         self.exists = not record.dropped
 
     def to_wire(self) -> Fields:
-        troubles = self.troubles()
-        return {
-            "revision": self.revision,
-            "status": self.status,
-            "violations": list(troubles.violations.values()),
-            "undecided": troubles.undecided,
-        }
+        return {"revision": self.revision, "status": self.status, **self.troubles().to_wire()}
 
 
 class Catalog:

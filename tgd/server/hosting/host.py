@@ -68,6 +68,7 @@ class _Prepared(NamedTuple):
     watched: Observations  # the relations of the watched pairs, as of the revision
     due: float | None  # no later than the graph's next deadline
     due_is_deferred: bool  # `due` is merely the present, and the deadline is yet to be found
+    is_alerted: bool
 
 
 class Host(JobQueue):
@@ -98,6 +99,7 @@ class Host(JobQueue):
         # As of the engine's last revision, which the summary may not show yet.
         self._status: Verdict = "consistent"
         self._undecided: list[str] = []
+        self._searching = False  # whether a fact or an alert is undecided
         self._unsynced: deque[str | None] = deque()  # the key of each revision that the log has yet to sync
         self._synced = asyncio.Event()
         self._lost_revision = False  # the discarded engine made a revision that the log does not have
@@ -159,6 +161,7 @@ class Host(JobQueue):
         """Go on with this one. The summary must be complete, and the engine at its revision or the next."""
         self._engine, self._lost_revision = engine, False
         self._status, self._undecided = self.summary.status, self.summary.troubles().undecided
+        self._searching = engine.searching
 
     async def find_deadline(self) -> float | None:
         """The graph's next deadline, worked out on a copy while the engine is busy. If that fails, the present."""
@@ -174,7 +177,7 @@ class Host(JobQueue):
     def set_alarm(self, due: float | None) -> None:
         """Set the time of the graph's next deadline. Its last revision must be durable."""
         self._shared.alarms.set(self.name, due)
-        self._wake = Wake(due, undecided=bool(self._undecided))
+        self._wake = Wake(due, undecided=self._searching)
 
     def admit(self) -> None:
         """Raise `TooLarge` if a write would create a graph beyond `max_graphs`."""
@@ -258,9 +261,16 @@ class Host(JobQueue):
             self._check_no_revision_lost()  # an earlier append may have failed between two slices
             self._status, self._undecided = revision.status, revision.undecided
             self._replay_cost.add(record)
-            wake = Wake(prepared.due, bool(revision.undecided))
+            self._searching = bool(revision.undecided or revision.undecided_alerts)
+            wake = Wake(prepared.due, self._searching)
+            is_alerted = prepared.is_alerted and record.status == "consistent"
             head = Head(
-                self.name, revision.number, record.status, not record.dropped, wake.to_stored(), record.now
+                self.name,
+                revision.number,
+                "alerted" if is_alerted else record.status,
+                not record.dropped,
+                wake.to_stored(),
+                record.now,
             )
             position = await self._append(head, prepared.packed, receipt, keep_turn=keep_turn)
         except BaseException:
@@ -285,7 +295,7 @@ class Host(JobQueue):
         if engine.follows_wall:
             deferred = self.has_waiting_jobs or engine.fact_count > _SMALL_FACTS
             due = engine.wall if deferred else engine.wake_at(overdue)
-        return _Prepared(packed, watched, due, deferred)
+        return _Prepared(packed, watched, due, deferred, engine.is_alerted)
 
     async def _append(self, head: Head, packed: bytes, receipt: Receipt | None, *, keep_turn: bool) -> int:
         self.lease.check()
@@ -452,7 +462,8 @@ class Host(JobQueue):
 
 
 def _next_deadline(engine: Engine, overdue: Overdue) -> float | None:
-    return engine.wall if engine.advance(overdue).violations else engine.wake_at(overdue)
+    revision = engine.advance(overdue)
+    return engine.wall if revision.violations or revision.alerts else engine.wake_at(overdue)
 
 
 def _snapshot(engine: Engine, may_give_way: bool, overdue: Overdue) -> list[bytes]:

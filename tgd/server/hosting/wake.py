@@ -7,7 +7,7 @@ class Wake(NamedTuple):
     """It is stored with each revision, so that a new start or a new owner can act on it without loading."""
 
     due: float | None = None  # a Unix time that is no later than the graph's next deadline
-    undecided: bool = False  # it has undecided facts, and so needs a search at once
+    undecided: bool = False  # it has undecided facts or alerts, and so needs a search at once
 
     def to_stored(self) -> float | None:
         """As `Head.wake_at`. The store's format has one column for both: `due`, negated if `undecided`."""

@@ -14,7 +14,7 @@ def find_long_lists(op: str, reply: Fields) -> list[str]:
     operation = OPERATIONS.get(op)  # the daemons of a cluster have further operations
     found = []
     for name in operation.long_lists if operation else ():
-        if len(reply[name]) > STEP_ITEMS:
+        if len(reply.get(name, ())) > STEP_ITEMS:
             found.append(name)
     return found
 

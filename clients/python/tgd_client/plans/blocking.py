@@ -5,14 +5,15 @@ from __future__ import annotations
 from collections.abc import Generator, Iterable
 from typing import TYPE_CHECKING, TypeVar
 
-from tgd_client.plans import scripts
-from tgd_client.plans.facts import Duration, When
-from tgd_client.plans.reports import PlanViolation, ViolationReporter, Window
-from tgd_client.plans.scripts import Script
-from tgd_client.plans.step import Names, Step
-from tgd_client.subscriptions.events import ResetEvent
-from tgd_protocol.errors import StaleRevision
+from tgd_client.plans import readiness, timing, writes
+from tgd_client.plans.readiness import Ready
+from tgd_client.plans.reading import Script
+from tgd_client.plans.reports import PlanViolation, Reporter
+from tgd_client.plans.timing import CriticalPath, Window
+from tgd_protocol.errors import TgdError
+from tgd_protocol.limits import DEFAULT_BUDGET
 from tgd_protocol.results import Result
+from tgd_protocol.steps import Duration, Lags, Milestone, Names, Step, Uses, When
 
 if TYPE_CHECKING:
     from tgd_client.sync import Graph
@@ -26,6 +27,10 @@ class BlockingPlan:
     def __init__(self, graph: Graph) -> None:
         self.graph = graph
 
+    def resource(self, name: str, capacity: int = 1, *, budget: float = DEFAULT_BUDGET) -> Result:
+        """Declare a resource, or change its capacity."""
+        return self._run(writes.declare_resource(name, capacity, budget))
+
     def step(
         self,
         name: str,
@@ -33,54 +38,94 @@ class BlockingPlan:
         at_least: Duration | None = None,
         at_most: Duration | None = None,
         after: Names = (),
-        uses: Names = (),
+        uses: Uses = (),
         not_before: When | None = None,
         deadline: When | None = None,
         if_late: str | None = None,
+        lags: Lags = (),
+        warn_before: Duration | None = None,
+        budget: float = DEFAULT_BUDGET,
     ) -> Result:
         """Declare a step, or replace its declaration. What was reported of it stays.
 
-        It starts once the steps in `after` have ended, and never overlaps one that `uses` the same resource.
+        It starts once the steps in `after` have ended, and while the resources that it `uses` have room.
         `if_late` is the message for when it can no longer end by its `deadline`.
         """
         step = Step(
-            name, at_least=at_least, at_most=at_most, after=after, uses=uses,
-            not_before=not_before, deadline=deadline, if_late=if_late,
+            name, at_least=at_least, at_most=at_most, after=after, uses=uses, not_before=not_before,
+            deadline=deadline, if_late=if_late, lags=lags, warn_before=warn_before,
         )  # fmt: skip
-        return self.steps([step])
+        return self.steps([step], budget=budget)
 
-    def steps(self, steps: Iterable[Step]) -> Result:
+    def milestone(
+        self,
+        name: str,
+        *,
+        after: Names = (),
+        not_before: When | None = None,
+        deadline: When | None = None,
+        if_late: str | None = None,
+        lags: Lags = (),
+        warn_before: Duration | None = None,
+        budget: float = DEFAULT_BUDGET,
+    ) -> Result:
+        """As `step`, for one that takes no time."""
+        milestone = Milestone(
+            name, after=after, not_before=not_before, deadline=deadline, if_late=if_late, lags=lags,
+            warn_before=warn_before,
+        )  # fmt: skip
+        return self.steps([milestone], budget=budget)
+
+    def steps(self, steps: Iterable[Step | Milestone], *, budget: float = DEFAULT_BUDGET) -> Result:
         """Declare many steps in one batch, all or none. They may follow each other in any order."""
-        return self._run(scripts.declare(steps))
+        return self._run(writes.declare(steps, budget))
 
-    def started(self, name: str, at: When | None = None) -> Result:
+    def remove(self, *names: str, budget: float = DEFAULT_BUDGET) -> Result:
+        """Take steps out, with every fact that mentions them, in one batch."""
+        return self._run(writes.remove(names, budget))
+
+    def started(self, name: str, at: When | None = None, *, budget: float = DEFAULT_BUDGET) -> Result:
         """Report a start: now by the graph's clock, or `at` a time, which also corrects an earlier report."""
-        return self._run(scripts.report(name, at, ended=False))
+        return self._run(writes.report(name, "start", at, budget))
 
-    def ended(self, name: str, at: When | None = None) -> Result:
+    def ended(self, name: str, at: When | None = None, *, budget: float = DEFAULT_BUDGET) -> Result:
         """Report an end, which must be later than the start. A second report corrects the first."""
-        return self._run(scripts.report(name, at, ended=True))
+        return self._run(writes.report(name, "end", at, budget))
 
-    def ready(self) -> list[str]:
+    def reached(self, name: str, at: When | None = None, *, budget: float = DEFAULT_BUDGET) -> Result:
+        """As `started`, for a milestone."""
+        return self._run(writes.report(name, None, at, budget))
+
+    def ready(self, *, budget: float = DEFAULT_BUDGET) -> Ready:
         """The steps of which any one may start now, without breaking a part of the plan that still holds."""
-        return self._run(scripts.ready())
+        return self._run(readiness.ready(budget))
 
-    def windows(self) -> dict[str, Window]:
-        """Each step's state, earliest and latest times, and slack."""
-        return self._run(scripts.windows())
+    def windows(self, steps: Names | None = None, *, budget: float = DEFAULT_BUDGET) -> dict[str, Window]:
+        """The state, earliest and latest times, and slack of these steps, or of all."""
+        return self._run(timing.windows(steps, budget))
 
-    def violations(self, *, follow: bool = True) -> Generator[PlanViolation, None, None]:
+    def critical_path(self, *, budget: float = DEFAULT_BUDGET) -> CriticalPath:
+        """The steps still to end, in order, that fix the plan's earliest end."""
+        return self._run(timing.critical_path(budget))
+
+    def violations(
+        self, *, follow: bool = True, budget: float = DEFAULT_BUDGET
+    ) -> Generator[PlanViolation, None, None]:
         """The violations that stand, and with `follow` each new one as it happens."""
-        reporter, name = ViolationReporter(), self.graph.name
+        return self._reports(Reporter(self.graph.name, budget, of_alerts=False), follow)
+
+    def alerts(
+        self, follow: bool = True, *, budget: float = DEFAULT_BUDGET
+    ) -> Generator[PlanViolation, None, None]:
+        """As `violations`, for the alerts that are raised."""
+        return self._reports(Reporter(self.graph.name, budget, of_alerts=True), follow)
+
+    def _reports(self, reporter: Reporter, follow: bool) -> Generator[PlanViolation, None, None]:
         with self.graph.subscribe(facts=True) as events:
-            yield from self._run(scripts.current_violations(reporter, events.graphs.get(name)))
+            yield from self._run(reporter.begin(events.graphs))
             if follow:
                 for event in events:
-                    if isinstance(event, ResetEvent):
-                        news = self._run(scripts.current_violations(reporter, event.graphs.get(name)))
-                    else:
-                        news = reporter.on_event(event)
-                    yield from news
+                    yield from self._run(reporter.on_event(event))
 
     def _run(self, script: Script[T]) -> T:
         try:
@@ -88,7 +133,7 @@ class BlockingPlan:
             while True:
                 try:
                     answer = call(self.graph)
-                except StaleRevision as error:
+                except TgdError as error:
                     call = script.throw(error)
                 else:
                     call = script.send(answer)

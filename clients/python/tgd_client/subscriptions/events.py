@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field, fields
 from typing import Any, ClassVar, Literal
 
-from tgd_protocol.results import Verdict, Violation, Wire
+from tgd_protocol.results import Verdict, Violation, Wire, alerts_in
 
 
 @dataclass(slots=True)
@@ -30,6 +30,7 @@ class AssertedEvent(Event):
     content: Any  # in structured form
     priority: float = 0
     note: Any = None
+    alert: bool = field(default=False, repr=False)
 
 
 @dataclass(slots=True)
@@ -42,6 +43,21 @@ class ResolvedEvent(Event):
 @dataclass(slots=True)
 class ViolationEvent(Event):
     type = "violation"
+    fact: str
+    conflict: list[str]
+    minimal: bool = True
+    partial: bool = field(default=False, repr=False)  # as in `Violation`
+
+
+@dataclass(slots=True)
+class ClearedEvent(Event):
+    type = "cleared"
+    fact: str
+
+
+@dataclass(slots=True)
+class AlertEvent(Event):
+    type = "alert"
     fact: str
     conflict: list[str]
     minimal: bool = True
@@ -82,13 +98,20 @@ class GraphState:
     undecided: list[str]
     watches: dict[str, str | None]
     now: float | None = None
+    alerts: list[Violation] = field(default_factory=list, repr=False)  # those that are raised
 
     @staticmethod
     def from_wire(state: Wire) -> GraphState:
         violations = [Violation.from_wire(violation) for violation in state["violations"]]
         watches = state.get("watches") or {}
         return GraphState(
-            state["revision"], state["status"], violations, state["undecided"], watches, state.get("now")
+            state["revision"],
+            state["status"],
+            violations,
+            state["undecided"],
+            watches,
+            state.get("now"),
+            alerts_in(state),
         )
 
 
@@ -101,7 +124,7 @@ class ResetEvent(Event):
 
     type = "reset"
     reason: str
-    graphs: dict[str, GraphState]  # for a prefix, those not consistent
+    graphs: dict[str, GraphState]  # for a prefix, those not consistent or with an alert raised
 
 
 def states_of(graphs: Wire) -> dict[str, GraphState]:
@@ -109,7 +132,7 @@ def states_of(graphs: Wire) -> dict[str, GraphState]:
 
 
 _KINDS: tuple[type[Event], ...] = (
-    RetractedEvent, AssertedEvent, ResolvedEvent, ViolationEvent,
+    RetractedEvent, AssertedEvent, ResolvedEvent, ViolationEvent, ClearedEvent, AlertEvent,
     UndecidedEvent, WatchEvent, StatusEvent, DroppedEvent,
 )  # fmt: skip
 _SHAPES = {kind.type: (kind, [each.name for each in fields(kind)[len(fields(Event)) :]]) for kind in _KINDS}

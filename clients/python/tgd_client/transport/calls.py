@@ -54,15 +54,15 @@ def request(op: str, budget: float = DEFAULT_BUDGET, **fields: Any) -> Fields:
 
 
 def additions(
-    facts: Sequence[FactLike], id: str | None, priority: float, note: Any, key: str | None
+    facts: Sequence[FactLike], id: str | None, priority: float, note: Any, alert: bool, key: str | None
 ) -> tuple[list[str], list[Change]]:
     """The ids and changes of `add`. Under a key the ids follow from it, so that a retry is the same write."""
     if key is None or id is not None:
-        return assertions(facts, id, priority, note)
+        return assertions(facts, id, priority, note, alert)
     ids = [
         blake2b(codec.encode([key, position]), digest_size=8).hexdigest() for position in range(len(facts))
     ]
-    return ids, [assertion(id, fact, priority, note) for id, fact in zip(ids, facts, strict=True)]
+    return ids, [assertion(id, fact, priority, note, alert) for id, fact in zip(ids, facts, strict=True)]
 
 
 def apply(
