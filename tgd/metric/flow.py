@@ -12,6 +12,8 @@ from itertools import islice
 from typing import Any, Protocol, TypeAlias
 
 STOCK = 0  # in place of a giver or a taker
+_STEPS_KEPT = 256  # insertions and removals that can be undone
+_NEIGHBOURS = 48  # uses around a hole
 _OPENINGS = 64  # of each kind, that are tried for one use
 
 # (start, end, amount): an interval that takes so many units of a resource
@@ -74,6 +76,8 @@ class Flow:
         self.givers: dict[int, dict[int, int]] = {STOCK: {}}  # taker -> giver -> units
         self.takers: dict[int, dict[int, int]] = {STOCK: {}}  # giver -> taker -> units
         self.holes: list[Place] = []  # where the last use to be removed was
+        # The latest insertions and removals: the use, whether it was in the flow, and each `_pass` that it made.
+        self.steps: deque[tuple[int, bool, list[tuple[int, int, int]]]] = deque(maxlen=_STEPS_KEPT)
         for giver, taker, units in passing:
             self.givers.setdefault(taker, {})[giver] = units
             self.takers.setdefault(giver, {})[taker] = units
@@ -83,6 +87,7 @@ class Flow:
 
     def insert(self, key: int, places: Iterable[Place]) -> bool:
         """Route units through a use, from those of the places that the network allows. Otherwise leave it out."""
+        self.steps.append((key, False, []))
         self.givers[key], self.takers[key] = {}, {}
         needed = self.demands[key][2]
         for giver, taker in places:
@@ -99,7 +104,31 @@ class Flow:
         return False
 
     def remove(self, key: int) -> None:
+        self.steps.append((key, True, []))
         self.holes = self._bypass(key)
+
+    def rewind(self, changed: set[int], agrees: Callable[[int], bool]) -> bool:
+        """After the waits of some uses have been put back by other means: undo steps until the flow `agrees` again.
+
+        If that fails, the flow is of no more use.
+        """
+        differing = {key for key in changed if not agrees(key)}
+        while differing and self.steps:
+            key, was_in, passes = self.steps.pop()
+            self.givers.setdefault(key, {})
+            self.takers.setdefault(key, {})
+            for giver, taker, change in reversed(passes):
+                self._count(giver, taker, -change)
+            if not was_in:
+                del self.givers[key], self.takers[key]
+            touched = {key, *[taker for _, taker, _ in passes]} - {STOCK}
+            differing = (differing - touched) | {other for other in touched if not agrees(other)}
+        self.holes = []
+        return not differing
+
+    def waits(self, key: int) -> list[tuple[int, int, int]] | None:
+        """None if the use is not in the flow."""
+        return sorted([self.bound(giver, key) for giver in self.givers[key] if giver]) if key in self.givers else None
 
     def fits_beside(self, key: int, other: int) -> bool:
         """In a queue: whether a use that is not in it could share the turn of one that is."""
@@ -119,15 +148,23 @@ class Flow:
     def last_places(self) -> list[Place]:
         return [(giver, STOCK) for giver in islice(self.givers[STOCK], _OPENINGS)]
 
-    def nearest_places(self, key: int) -> list[Place]:
-        """A few places, first those in which the use would have to move least. It takes a pass over the flow."""
+    def around_holes(self) -> list[int]:
+        """The uses that are a few transfers away from the last removal."""
+        found = list(dict.fromkeys([key for hole in self.holes for key in hole if key and key in self.takers]))
+        for key in found:
+            if len(found) < _NEIGHBOURS:
+                found += [other for other in {**self.givers[key], **self.takers[key]} if other and other not in found]
+        return found
+
+    def nearest_places(self, key: int, among: Iterable[int] | None = None) -> list[Place]:
+        """A few places after those uses or any, first those in which the use would have to move least."""
         value = self.waiting.value
         start, end, amount = self.demands[key]
         began, ended = value(start), value(end)
         misfits = []
-        for giver, takers in self.takers.items():
+        for giver in self.takers if among is None else among:
             late = max(0, value(self.demands[giver][1]) - began) if giver else 0
-            for taker in takers:
+            for taker in self.takers[giver]:
                 early = max(0, ended - value(self.demands[taker][0])) if taker else 0
                 misfits.append((late + early, giver, taker))
         return [(giver, taker) for _, giver, taker in nsmallest(3 + min(amount, _OPENINGS), misfits)]
@@ -152,10 +189,14 @@ class Flow:
         before = self.takers[giver].get(taker, 0)
         if not before and giver and taker and not self.waiting.add_wait(taker, self.bound(giver, taker)):
             return False
-        if before + change:
-            self.takers[giver][taker] = self.givers[taker][giver] = before + change
+        if not before + change and giver and taker:
+            self.waiting.remove_wait(taker, self.bound(giver, taker))
+        self._count(giver, taker, change)
+        self.steps[len(self.steps) - 1][2].append((giver, taker, change))
+        return True
+
+    def _count(self, giver: int, taker: int, change: int) -> None:
+        if units := self.takers[giver].get(taker, 0) + change:
+            self.takers[giver][taker] = self.givers[taker][giver] = units
         else:
             del self.takers[giver][taker], self.givers[taker][giver]
-            if giver and taker:
-                self.waiting.remove_wait(taker, self.bound(giver, taker))
-        return True

@@ -159,10 +159,9 @@ class Choices:
             self.displaced.setdefault(key, choice)
 
     def _note_bypass(self, key: int) -> None:
-        """After a choice has changed by other means than a resource's flow."""
         formula = self.formulas[key]
         if formula.resource:
-            self.sharing.forget_flow(formula.resource)
+            self.sharing.note_bypass(key, formula.resource)
 
     def _vacate(self, key: int, formula: Formula) -> None:
         """Take back a choice, and leave all the other formulas satisfied."""

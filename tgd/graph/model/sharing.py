@@ -1,11 +1,12 @@
 """The witness's choices for resources: a `Flow` for each, whose waits are the choices of its uses.
 
-Only the waits are stored, or put back after a batch. A flow is worked out again from the network's values when it is
-next needed.
+Only the waits are stored, or put back after a batch. When a flow is next needed it is rewound to agree with them, or
+else worked out again from the network's values.
 """
 
 from collections import Counter
 from collections.abc import Iterator
+from functools import partial
 from typing import TYPE_CHECKING
 
 from tgd.graph.facts.codes import CLASHES, FITS, UNSURE
@@ -30,6 +31,7 @@ class Sharing:
         self._demands: dict[int, dict[int, Demand]] = {}  # resource -> key -> demand
         self._ending_at: dict[int, dict[int, None]] = {}  # point -> the uses of the interval that it ends
         self._flows: dict[int, Flow] = {}  # by resource
+        self._bypassed: dict[int, set[int]] = {}  # resource -> uses whose choice has changed without its flow
 
     def enter(self, key: int, formula: Formula) -> None:
         if formula.demand is not None:
@@ -43,6 +45,10 @@ class Sharing:
         """Of a fact that has no choice."""
         resource = formula.resource
         table = self.capacities if formula.demand is None else self._demands
+        if resource in self._bypassed:
+            self.forget_flow(resource)
+        elif resource in self._flows:
+            self._flows[resource].steps.clear()  # they may be about this use
         del table[resource][key]
         if formula.demand is not None:
             del self._ending_at[formula.demand[1]][key]
@@ -57,6 +63,12 @@ class Sharing:
 
     def forget_flow(self, resource: int) -> None:
         self._flows.pop(resource, None)
+        self._bypassed.pop(resource, None)
+
+    def note_bypass(self, key: int, resource: int) -> None:
+        """After a choice has changed by other means than the flow."""
+        if resource in self._flows:
+            self._bypassed.setdefault(resource, set()).add(key)
 
     def choose(self, key: int, formula: Formula) -> int:
         """Find a use its units, or keep the uses within a new capacity. If it CLASHES, the cause is blamed."""
@@ -110,6 +122,7 @@ class Sharing:
             return
         ends = [*flow.holes, *flow.last_places(), *flow.first_places()]
         if len(flow.takers) > _SHORT_FLOW:
+            yield from flow.nearest_places(key, flow.around_holes())
             yield from ends
             ends = []
         self.effort += 4 * len(flow.takers)
@@ -128,11 +141,18 @@ class Sharing:
 
     def _flow(self, resource: int) -> Flow:
         self._choices.constraints.start_network()
+        if resource in self._bypassed and not self._flows[resource].rewind(
+            self._bypassed.pop(resource), partial(self._agrees, self._flows[resource])
+        ):
+            self.forget_flow(resource)
         if resource not in self._flows:
             passing = self._follow_values(resource)
             assert passing is not None  # the waits keep the values within the capacity
             self._flows[resource] = Flow(self._choices, self._demands[resource], passing)
         return self._flows[resource]
+
+    def _agrees(self, flow: Flow, key: int) -> bool:
+        return flow.waits(key) == (sorted(self._choices.choice(key)) if key in self._choices.chosen else None)
 
     def _follow_values(self, resource: int) -> list[tuple[int, int, int]] | None:
         """Choose the waits that the network's values suggest, if those keep to the capacity."""
