@@ -128,7 +128,11 @@ class Flow:
 
     def waits(self, key: int) -> list[tuple[int, int, int]] | None:
         """None if the use is not in the flow."""
-        return sorted([self.bound(giver, key) for giver in self.givers[key] if giver]) if key in self.givers else None
+        return (
+            sorted([self.bound(giver, key) for giver in self.givers[key] if giver])
+            if key in self.givers
+            else None
+        )
 
     def fits_beside(self, key: int, other: int) -> bool:
         """In a queue: whether a use that is not in it could share the turn of one that is."""
@@ -150,10 +154,16 @@ class Flow:
 
     def around_holes(self) -> list[int]:
         """The uses that are a few transfers away from the last removal."""
-        found = list(dict.fromkeys([key for hole in self.holes for key in hole if key and key in self.takers]))
+        found = list(
+            dict.fromkeys([key for hole in self.holes for key in hole if key and key in self.takers])
+        )
         for key in found:
             if len(found) < _NEIGHBOURS:
-                found += [other for other in {**self.givers[key], **self.takers[key]} if other and other not in found]
+                found += [
+                    other
+                    for other in {**self.givers[key], **self.takers[key]}
+                    if other and other not in found
+                ]
         return found
 
     def nearest_places(self, key: int, among: Iterable[int] | None = None) -> list[Place]:
