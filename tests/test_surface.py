@@ -157,9 +157,16 @@ def describe_option(option):
     return " ".join(words + [f"${variable}" for variable in variables])
 
 
+def commands_in(group, prefix=""):
+    for name, command in sorted(group.commands.items()):
+        yield prefix + name, command
+        if isinstance(command, click.Group):
+            yield from commands_in(command, f"{prefix}{name} ")
+
+
 def command_surface():
     yield "\n# Command line\n"
-    for name, command in [("", main), *sorted(main.commands.items())]:
+    for name, command in [("", main), *commands_in(main)]:
         context = click.Context(command)
         parameters = command.get_params(context)
         arguments = [each.make_metavar(context) for each in parameters if isinstance(each, click.Argument)]

@@ -14,6 +14,7 @@ from tgd.cli import (
     files,
     load,
     migrate,
+    plan,
     questions,
     serve,
     times,
@@ -54,7 +55,7 @@ class _Commands(click.Group):
     commands=[
         *(serve.serve, backup.backup, demo.demo, files.check, convert.convert, load.load, export.export),
         *(changes.add, changes.retract, questions.ask, questions.why, questions.status, watch.watch),
-        *(times.clock, migrate.migrate),
+        *(times.clock, migrate.migrate, plan.plan),
     ],
     context_settings={"help_option_names": ["-h", "--help"]},
 )

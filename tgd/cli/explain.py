@@ -10,7 +10,7 @@ from tgd.cli import loops, origins
 from tgd.cli.terminal import Part, counted, say
 from tgd.formats.writers import contention
 from tgd.formats.writers.wording import Words, aside, printable, subject_of
-from tgd_protocol import LiveFact, Violation, parse_fact, to_text
+from tgd_protocol import LiveFact, Result, Status, Violation, parse_fact, to_text
 from tgd_protocol.facts import Fact, IntervalAtom
 from tgd_protocol.terms import quote
 
@@ -38,15 +38,17 @@ def look_up(graph: HasFacts, ids: Iterable[str]) -> Known:
     return {fact.id: fact for batch in batches for fact in graph.facts(ids=batch)}
 
 
-def show_violations(graph: HasFacts, violations: Sequence[Violation], whole: bool = False) -> None:
-    """With `whole`, no conflict is cut short."""
+def show_violations(
+    graph: HasFacts, violations: Sequence[Violation], whole: bool = False, state: str = "held"
+) -> None:
+    """With `whole`, no conflict is cut short. The `state` of alerts is "raised"."""
     known = look_up(graph, (id for violation in violations for id in violation.conflict))
     parsed = _parsed(known)
     places = {id: place for place, id in enumerate(known)}  # a graph gives its facts in order of arrival
     cut = 0
     for violation in violations:
         facts = {id: parsed[id] for id in violation.conflict if id in parsed}
-        _show_heading(violation)
+        _show_heading(violation, state)
         if violation.partial:
             say("    ", to_text(facts[violation.fact]) if facts else "")
         elif contention.is_among(facts.values()):
@@ -54,9 +56,15 @@ def show_violations(graph: HasFacts, violations: Sequence[Violation], whole: boo
             cut += is_cut
             ends = _ENDS if cut <= _MOST_WITH_ENDS else (0, 1)
             facts = {id: facts[id] for id in sorted(facts, key=places.__getitem__)}
-            _show_contention(violation, facts, known, ends if is_cut else None)
+            _show_contention(violation, facts, known, ends if is_cut else None, state)
         else:
-            _show_loop(violation, facts, known)
+            _show_loop(violation, facts, known, state)
+
+
+def show_alerts(graph: HasFacts, outcome: Result | Status, outlook: str = "the daemon searches on") -> None:
+    """Those that are raised, and those that are undecided."""
+    show_violations(graph, outcome.alerts, state="raised")
+    show_undecided(outcome.undecided_alerts, outlook, "alert")
 
 
 def tally(violations: Sequence[Violation], undecided: Sequence[str]) -> str:
@@ -65,10 +73,10 @@ def tally(violations: Sequence[Violation], undecided: Sequence[str]) -> str:
     return "".join(f", {count:,} {state}" for state, count in counts.items() if count)
 
 
-def show_undecided(ids: Sequence[str], outlook: str = "the daemon searches on") -> None:
+def show_undecided(ids: Sequence[str], outlook: str = "the daemon searches on", noun: str = "fact") -> None:
     if ids:
         listed = ", ".join(ids[:_MAX_UNDECIDED_SHOWN]) + (", ..." if len(ids) > _MAX_UNDECIDED_SHOWN else "")
-        say("  ", (f"{counted(len(ids), 'fact')} undecided", "yellow"), f" ({outlook}): {listed}")
+        say("  ", (f"{counted(len(ids), noun)} undecided", "yellow"), f" ({outlook}): {listed}")
 
 
 def show_reasons(graph: HasFacts, ids: Sequence[str], conclusion: Fact, whole: bool = False) -> None:
@@ -90,35 +98,35 @@ def _words(ids: Iterable[str], known: Known) -> Words:
     return {subject_of(name): text for name, text in origins.words(known[id].note for id in ids).items()}
 
 
-def _show_heading(violation: Violation) -> None:
+def _show_heading(violation: Violation, state: str) -> None:
+    subject: list[Part] = ["  alert " if state == "raised" else "  ", (violation.fact, "bold")]
     if violation.partial:
         say(
-            "  ",
-            (violation.fact, "bold"),
-            " is held: its conflict is one of too many long ones to list; `tgd why` shows it",
+            *subject,
+            f" is {state}: its conflict is one of too many long ones to list; `tgd why` shows it",
         )
         return
     size = len(violation.conflict)
     reason = "it can never hold" if size == 1 else f"these {counted(size, 'fact')} cannot all hold"
     caveat = "" if violation.minimal else " (time ran out, so some may be spare)"
-    say("  ", (violation.fact, "bold"), f" is held: {reason}{caveat}")
+    say(*subject, f" is {state}: {reason}{caveat}")
 
 
 def _show_contention(
-    violation: Violation, facts: Mapping[str, Fact], known: Known, ends: tuple[int, int] | None
+    violation: Violation, facts: Mapping[str, Fact], known: Known, ends: tuple[int, int] | None, state: str
 ) -> None:
     """Resources leave a choice of orders, as alternatives do, so there is no loop to follow."""
     if summary := contention.summary(list(facts.values()), _words(facts, known)):
         say(("    " + summary, "bold"))
     order = [*contention.in_order(facts), *(id for id in violation.conflict if id not in facts)]
     held = violation.fact
-    _show_facts([*(id for id in order if id != held), held], known, held, ends)
+    _show_facts([*(id for id in order if id != held), held], known, held, ends, state)
 
 
-def _show_loop(violation: Violation, facts: Mapping[str, Fact], known: Known) -> None:
+def _show_loop(violation: Violation, facts: Mapping[str, Fact], known: Known, state: str) -> None:
     is_known = len(facts) == len(violation.conflict)
     ids, names, _ = loops.around(facts, violation.fact) if is_known else loops.Walk(violation.conflict, [])
-    _show_facts(ids, known, violation.fact)
+    _show_facts(ids, known, violation.fact, state=state)
     if any(map(_has_alternatives, facts.values())):
         say(("    every choice among the alternatives fails", "dim"))
     elif 3 < len(names) <= _MAX_LOOP_NAMES and not any(fact.is_metric() for fact in facts.values()):
@@ -134,7 +142,7 @@ def _has_alternatives(fact: Fact) -> bool:
 
 
 def _show_facts(
-    ids: Sequence[str], known: Known, held: str = "", ends: tuple[int, int] | None = None
+    ids: Sequence[str], known: Known, held: str = "", ends: tuple[int, int] | None = None, state: str = "held"
 ) -> None:
     """Print the facts, or with `ends` only so many of the first and of the last."""
     shown = [*ids[: ends[0]], *ids[-ends[1] :]] if ends else ids
@@ -151,7 +159,7 @@ def _show_facts(
                     "dim",
                 )
             )
-        remarks = _remarks(known.get(id), id == held)
+        remarks = _remarks(known.get(id), state if id == held else "")
         say(
             ("    " + label, "dim"),
             "  ",
@@ -160,13 +168,13 @@ def _show_facts(
         )
 
 
-def _remarks(fact: LiveFact | None, is_held: bool) -> list[Part]:
+def _remarks(fact: LiveFact | None, state: str) -> list[Part]:
     remarks: list[Part] = []
     if fact and (place := origins.place(fact)):
         remarks.append((f"  {place}", "cyan"))
     if fact and fact.priority:
         remarks.append((f"  priority {fact.priority:g}", "dim"))
-    return [*remarks, ("  <- held", "red")] if is_held else remarks
+    return [*remarks, (f"  <- {state}", "red" if state == "held" else "yellow")] if state else remarks
 
 
 def _padded(texts: Sequence[str]) -> list[str]:
