@@ -7,7 +7,7 @@ import pytest
 
 from tests.cli.test_daemon import started
 from tests.server import pigeons
-from tgd_client import sync
+from tgd_client import CriticalPath, Ready, sync
 
 DAY = "2026-12-20T"
 
@@ -92,10 +92,14 @@ def test_what_is_undecided_is_not_no(run, url, site):
     for command in ("windows", "violations", "alerts"):
         result = run(f"plan {command} site --budget 0")
         assert result.exit_code == 3 and "warning" in result.stderr
-    ready = run("plan ready site --budget 0 --json")
-    found = json.loads(ready.stdout)
-    assert found["ready"] + found["undecided"] == ["lift beam"]
-    assert ready.exit_code == (3 if found["undecided"] else 0)
+
+
+def test_an_answer_that_time_cut_short_is_printed_and_exits_with_3(run, site, monkeypatch):
+    monkeypatch.setattr(sync.Plan, "ready", lambda *_, **__: Ready(["lift beam"], ["pour"]))
+    monkeypatch.setattr(sync.Plan, "critical_path", lambda *_, **__: CriticalPath(["lift beam"], exact=False))
+    for command, warning in (("ready", "may be ready too: pour"), ("critical-path", "may end sooner")):
+        result = run(f"plan {command} site")
+        assert outcome(result) == (3, ["lift beam"]) and warning in result.stderr
 
 
 def test_bad_calls_say_what_to_do_on_the_command_line(run, site):

@@ -99,7 +99,7 @@ def windows(graph: str, steps: tuple[str, ...], as_json: bool, budget: float, ur
 @access.graph
 @access.common
 def critical_path(graph: str, as_json: bool, budget: float, url: str | None) -> None:
-    """Print the steps, in order, that fix the plan's earliest end.
+    """Print the steps that fix the earliest end, in order.
 
     Exit 3 if time ran out, so that another order of steps may end sooner.
     """
