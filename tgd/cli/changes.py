@@ -2,13 +2,13 @@
 
 import sys
 from collections.abc import Iterable, Sequence
-from dataclasses import asdict
 from typing import TYPE_CHECKING
 
 import click
 
 from tgd.cli import options, origins
-from tgd.cli.explain import show_undecided, show_violations
+from tgd.cli.explain import show_alerts, show_undecided, show_violations
+from tgd.cli.records import outcome_record
 from tgd.cli.sources import AnyGraph
 from tgd.cli.spellings import spell_now
 from tgd.cli.terminal import Exit, complain, exit_with, say, say_json, verdict
@@ -41,6 +41,7 @@ _NOT_IN_TIME = "nothing was added: the facts were not decided in time; try a lar
 @click.option("--id", help="The id of a single fact.  [default: made up]")
 @click.option("--priority", default=0.0, help="Where facts clash, the higher one stays active.")
 @click.option("--note", help="Text to keep with the facts.")
+@click.option("--alert", is_flag=True, help="Constrain nothing: only tell when a fact can no longer hold.")
 @click.option("--reject", is_flag=True, help="Refuse the facts if they would leave any fact held.")
 @click.option("--dry-run", is_flag=True, help="Show what would happen, and change nothing.")
 @options.as_json
@@ -52,6 +53,7 @@ def add(
     id: str | None,
     priority: float,
     note: str | None,
+    alert: bool,
     reject: bool,
     dry_run: bool,
     as_json: bool,
@@ -64,9 +66,10 @@ def add(
     Exit 3 if that is not known in time.
     """
     structured = [to_structured(parse_fact(fact)) for fact in facts]
-    ids, changes = assertions(structured, id, priority, note)
+    ids, changes = assertions(structured, id, priority, note, alert)
     proposed = [
-        LiveFact(id, fact, "active", priority, note) for id, fact in zip(ids, structured, strict=True)
+        LiveFact(id, fact, "quiet" if alert else "active", priority, note, alert)
+        for id, fact in zip(ids, structured, strict=True)
     ]
     with options.connect(url) as daemon:
         handle = daemon.graph(graph)
@@ -156,11 +159,10 @@ def report(
     graph: "Graph", verb: str, facts: Sequence[LiveFact], result: Result, as_json: bool, dry_run: bool = False
 ) -> None:
     if as_json:
-        violations = [violation.to_wire() for violation in result.violations]
-        say_json({"graph": graph.name, **asdict(result), "violations": violations})
+        say_json({"graph": graph.name, **outcome_record(result)})
         return
     for fact in facts:
-        say(f"{verb} ", (fact.id, "dim"), "  ", origins.text_of(fact.fact, fact.note))
+        say(f"{verb} ", "alert " * fact.alert, (fact.id, "dim"), "  ", origins.text_of(fact.fact, fact.note))
     if dry_run:
         say(f"{graph.name}: would be ", verdict(result.status), " (nothing was changed)")
     else:
@@ -171,5 +173,12 @@ def report(
         )
     for id in result.resolved:
         say("  ", (id, "bold"), " would no longer be held" if dry_run else " is no longer held")
-    show_violations(_WithProposed(graph, facts), result.violations)
-    show_undecided(result.undecided, "try a larger --budget" if dry_run else "the daemon searches on")
+    for id in result.cleared:
+        say("  alert ", (id, "bold"), " would be cleared" if dry_run else " is cleared")
+    known, outlook = (
+        _WithProposed(graph, facts),
+        "try a larger --budget" if dry_run else "the daemon searches on",
+    )
+    show_violations(known, result.violations)
+    show_undecided(result.undecided, outlook)
+    show_alerts(known, result, outlook)

@@ -4,6 +4,7 @@ import click
 
 from tgd import formats, local
 from tgd.cli import options, sources
+from tgd.cli.export import warn_of_alerts
 from tgd.cli.files import show_warnings
 from tgd.cli.progress import progress
 from tgd.cli.sources import FileGraph
@@ -38,6 +39,7 @@ def convert(file: str, to: str, part: str | None, reading: formats.Options, budg
     documents = sources.read(file, reading, part)
     for document in documents:
         show_warnings(document)
+        warn_of_alerts(document.file, sum(entry.alert for entry in document.entries), to)
     if to in ("tg", "svg", "timeml"):
         sources.only(file, documents)
     if to in plain.FORMATS:
@@ -49,7 +51,7 @@ def convert(file: str, to: str, part: str | None, reading: formats.Options, budg
 
 def _facts(document: Document) -> list[LiveFact]:
     return [
-        LiveFact(entry.id, to_structured(entry.fact), "active", entry.priority, entry.note)
+        LiveFact(entry.id, to_structured(entry.fact), "active", entry.priority, entry.note, entry.alert)
         for entry in document.entries
     ]
 
@@ -71,7 +73,7 @@ def _svg(document: Document, budget: float) -> str:
 
 def _timeline(graph: FileGraph, budget: float) -> Timeline:
     """A graph that is too large is drawn around its held facts, or else from its beginning."""
-    status, facts = graph.status(), graph.facts()
+    status, facts = graph.status(), [fact for fact in graph.facts() if not fact.alert]
     total = status.counts["points"]
     held = [name for fact in facts if fact.state == "held" for name in parse_fact(fact.fact).names()]
     held += _contending(facts, status.violations)

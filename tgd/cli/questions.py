@@ -9,7 +9,8 @@ import click
 from tgd import formats
 from tgd.cli import options, origins, sources
 from tgd.cli.changes import find
-from tgd.cli.explain import show_reasons, show_undecided, show_violations, tally
+from tgd.cli.explain import show_alerts, show_reasons, show_undecided, show_violations, tally
+from tgd.cli.records import outcome_record
 from tgd.cli.sources import AnyGraph
 from tgd.cli.spellings import spell_name, spell_now
 from tgd.cli.terminal import Exit, counted, exit_with, say, say_json, verdict
@@ -93,7 +94,7 @@ def why(
     budget: float,
     url: str | None,
 ) -> None:
-    """Show the facts from which a fact follows, or those that keep it held. A FILE needs no daemon.
+    """Show the facts from which a fact follows, or those that keep it held or an alert raised. A FILE needs no daemon.
 
     Exit 0 if it follows, 1 if it does not, and 3 if that is not known in time.
     """
@@ -104,14 +105,19 @@ def why(
             _entails(handle, parse_fact([a, relation, b]), True, as_json, budget, whole)
         text = " ".join(question)
         found = find(handle, text)
-        if held := {fact.id for fact in found if fact.state == "held"}:
+        if held := {fact.id for fact in found if fact.state in ("held", "raised")}:
             _why_held(handle, held, as_json, whole)
+        found = [
+            fact for fact in found if not fact.alert or fact.id == text
+        ]  # it says nothing of what follows
         if found and all(fact.state == "undecided" for fact in found):
-            _why_undecided(handle, [fact.id for fact in found], as_json)
+            _why_undecided(handle, found, as_json)
         try:
             fact = parse_fact(found[0].fact if found else text)
         except BadFact as error:
             raise BadFact(f"no live fact of {graph} has this id, and as a fact: {error.message}") from None
+        if found and found[0].alert:
+            _why_quiet(handle, found[0], fact, as_json, budget, whole)
         if found and isinstance(fact, ResourceFact):
             _why_active(handle, fact, [live for live in found if live.state == "active"], as_json)
         _entails(handle, fact, True, as_json, budget, whole)
@@ -122,7 +128,7 @@ def why(
 @options.as_json
 @options.url
 def status(graph: str, as_json: bool, url: str | None) -> None:
-    """Show a graph's status and conflicts, or list the graphs under a prefix that ends in *.
+    """Show a graph's status, conflicts and raised alerts, or list the graphs under a prefix that ends in *.
 
     Exit codes are those of `check`.
     """
@@ -132,8 +138,7 @@ def status(graph: str, as_json: bool, url: str | None) -> None:
         handle = daemon.graph(graph)
         found = handle.status()
         if as_json:
-            violations = [violation.to_wire() for violation in found.violations]
-            say_json({"graph": graph, **asdict(found), "violations": violations})
+            say_json({"graph": graph, **outcome_record(found)})
         else:
             held = tally(found.violations, found.undecided)
             size = counted(found.counts["facts"], "fact") + held if found.revision else "never written"
@@ -144,6 +149,7 @@ def status(graph: str, as_json: bool, url: str | None) -> None:
             )
             show_violations(handle, found.violations)
             show_undecided(found.undecided)
+            show_alerts(handle, found)
     exit_with([found.status])
 
 
@@ -177,6 +183,8 @@ def _not_mentioned(graph: AnyGraph, names: list[str]) -> str:
         (fact.resource for fact in nearby if isinstance(fact, ResourceFact) and fact.resource in names), None
     ):
         return f"{excerpt(resource)} is a resource of {graph.name}, and not a point or an interval"
+    if all(any(live.alert for live in graph.facts(about=[name])) for name in names):
+        return f"only alerts of {graph.name} mention {' and '.join(map(excerpt, names))}"
     return f"no live fact of {graph.name} mentions {' or '.join(map(excerpt, names))}"
 
 
@@ -200,11 +208,14 @@ def _spelled(graph: AnyGraph, a: object, relation: str, b: object, exact: bool) 
 def _why_held(graph: AnyGraph, ids: set[str], as_json: bool, whole: bool) -> NoReturn:
     found = graph.status()
     violations = [_spelled_out(graph, each) for each in found.violations if each.fact in ids]
+    alerts = [_spelled_out(graph, each) for each in found.alerts if each.fact in ids]
     if as_json:
         answer = {"entailed": False, "because": [], "violations": [each.to_wire() for each in violations]}
-        say_json({"graph": graph.name, "revision": found.revision, **answer})
+        raised = {"alerts": [each.to_wire() for each in alerts]} if alerts else {}
+        say_json({"graph": graph.name, "revision": found.revision, **answer, **raised})
     else:
         show_violations(graph, violations, whole)
+        show_violations(graph, alerts, whole, "raised")
     sys.exit(Exit.NO)
 
 
@@ -215,13 +226,32 @@ def _spelled_out(graph: AnyGraph, violation: Violation) -> Violation:
     return Violation(violation.fact, found.conflict, found.minimal)
 
 
-def _why_undecided(graph: AnyGraph, ids: list[str], as_json: bool) -> NoReturn:
+def _why_undecided(graph: AnyGraph, found: list[LiveFact], as_json: bool) -> NoReturn:
+    ids = [fact.id for fact in found]
     if as_json:
         answer = {"entailed": None, "because": [], "undecided": ids}
         say_json({"graph": graph.name, "revision": graph.status().revision, **answer})
     else:
-        show_undecided(ids)
+        show_undecided(ids, noun="alert" if found[0].alert else "fact")
     sys.exit(Exit.UNKNOWN)
+
+
+def _why_quiet(
+    graph: AnyGraph, alert: LiveFact, fact: Fact, as_json: bool, budget: float, whole: bool
+) -> NoReturn:
+    """It can still hold, which leaves open whether it follows."""
+    if not as_json:
+        say(
+            "alert ",
+            (alert.id, "bold"),
+            f" is quiet: {origins.text_of(alert.fact, alert.note)} can still hold",
+        )
+    if not isinstance(fact, ResourceFact):
+        _entails(graph, fact, True, as_json, budget, whole)
+    if as_json:
+        answer = Entailment(graph.status().revision, False, [])
+        say_json({"graph": graph.name, "fact": to_structured(fact), **asdict(answer)})
+    sys.exit(Exit.NO)
 
 
 def _why_active(graph: AnyGraph, fact: ResourceFact, found: list[LiveFact], as_json: bool) -> NoReturn:

@@ -1,12 +1,12 @@
 """`watch`: a daemon's events as they happen."""
 
-from dataclasses import asdict
 from typing import TYPE_CHECKING
 
 import click
 
 from tgd.cli import options, origins
 from tgd.cli.explain import show_undecided, show_violations
+from tgd.cli.records import record_of
 from tgd.cli.spellings import spell_now
 from tgd.cli.terminal import counted, say, say_json, verdict
 from tgd_protocol import Violation
@@ -31,12 +31,12 @@ def watch(
         say((f"watching {graph}", "dim"), stderr=True)
         for name, state in events.graphs.items():
             if as_json:
-                say_json({"type": "state", "graph": name, **asdict(state)})
+                say_json({"type": "state", "graph": name, **record_of(state)})
             else:
                 _show_state(daemon, name, state)
         for event in events:
             if as_json:
-                say_json({"type": event.type, **asdict(event)})
+                say_json({"type": event.type, **record_of(event)})
             else:
                 show_event(daemon, event)
 
@@ -55,12 +55,19 @@ def show_event(daemon: "Daemon", event: "Event") -> None:
         case client.ResolvedEvent():
             outcome = "is active now" if event.reason == "active" else "was retracted"
             say(where, ("resolved", "green"), f": {event.fact} {outcome}")
+        case client.AlertEvent():
+            say(where, ("alert", "bold yellow"), spell_now(event.now))
+            alert = Violation(event.fact, event.conflict, event.minimal, event.partial)
+            show_violations(daemon.graph(event.graph), [alert], state="raised")
+        case client.ClearedEvent():
+            say(where, ("cleared", "green"), f": alert {event.fact}")
         case client.StatusEvent():
             say(where, verdict(event.status))
         case client.WatchEvent():
             say(where, _relation(event.name, event.relation))
         case client.AssertedEvent():
-            say(where, f"asserted {event.fact}  {origins.text_of(event.content, event.note)}")
+            text = origins.text_of(event.content, event.note)
+            say(where, "asserted ", "alert " * event.alert, f"{event.fact}  {text}")
         case client.RetractedEvent():
             say(where, f"retracted {event.fact}")
         case client.UndecidedEvent():
@@ -78,6 +85,7 @@ def _show_state(daemon: "Daemon", name: str, state: "GraphState") -> None:
     say(where, verdict(state.status))
     show_violations(daemon.graph(name), state.violations)
     show_undecided(state.undecided)
+    show_violations(daemon.graph(name), state.alerts, state="raised")
     for pair, relation in state.watches.items():
         say(where, _relation(pair, relation))
 

@@ -1,4 +1,4 @@
-"""JSON Lines: a `{"graph", "id", "fact", "priority", "note"}` object on each line, in order of arrival."""
+"""JSON Lines: a `{"graph", "id", "fact", "priority", "note", "alert"}` object on each line, in order of arrival."""
 
 import base64
 import json
@@ -47,6 +47,8 @@ def line_of(graph: str, fact: LiveFact) -> str:
     fields = {"graph": graph, "id": fact.id, "fact": fact.fact}
     if fact.priority:
         fields["priority"] = float(fact.priority)
+    if fact.alert:
+        fields["alert"] = True
     if fact.note is not None:
         fields["note"] = json.loads(codec.encode(fact.note, text=True))
         if not same_note(fields["note"], fact.note):  # JSON has no bytes, timestamps, or numbers as keys

@@ -12,6 +12,8 @@ from tgd_protocol.terms import Term, spell_term
 
 _HELD = 'color="#c62828", fontcolor="#c62828", penwidth=2.5, style=dashed, constraint=false'
 _IN_CONFLICT = 'color="#b26a00", fontcolor="#b26a00", penwidth=2'
+_QUIET = "color=gray60, fontcolor=gray40, style=dotted, constraint=false"
+_RAISED = 'color="#6a1b9a", fontcolor="#6a1b9a", penwidth=2.5, style=dotted, constraint=false'
 # These are drawn the other way round, so that arrows point from earlier to later.
 _CONVERSES = {"after": "before", "met_by": "meets", "overlapped_by": "overlaps", ">": "<", ">=": "<="}
 
@@ -32,6 +34,8 @@ def write(graph: str, facts: Sequence[LiveFact], violations: Sequence[Violation]
     for live in facts:
         fact = parse_fact(live.fact)
         style = _HELD if live.state == "held" else _IN_CONFLICT if live.id in in_conflict else "color=gray40"
+        if live.alert:
+            style = _RAISED if live.state == "raised" else _QUIET
         remark = " (one alternative)" * fact.is_disjunction() + state_of(live)
         style += ", arrowhead=none" * isinstance(fact, ResourceFact)  # an arrow would mean "earlier"
         for a, b, relation in _edges(fact):

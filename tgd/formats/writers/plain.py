@@ -23,7 +23,12 @@ _CHANGED_ON_READING = re.compile(
 
 
 def write(format: str, graphs: Graphs) -> Iterator[str]:
-    """The file, a line at a time. A `.tg` file has room for only one graph."""
+    """The file, a line at a time. A `.tg` file has room for only one graph.
+
+    Only JSON Lines can say "alert". The others leave alerts out, as they would read back as constraints.
+    """
+    if format != "jsonl":
+        graphs = ((graph, [fact for fact in facts if not fact.alert]) for graph, facts in graphs)
     return _WRITERS[format](graphs)
 
 

@@ -35,6 +35,8 @@ def aside(name: str, words: Words) -> str:
 
 def state_of(live: LiveFact) -> str:
     """The state in parentheses, to append to the fact, or nothing if it is active."""
+    if live.alert:
+        return f" (alert, {live.state})"
     return "" if live.state == "active" else f" ({live.state})"
 
 
