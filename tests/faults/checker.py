@@ -33,6 +33,21 @@ def nothing_lost(history):
             yield f"{graph} is not what its writes add up to: {differing[:5] or 'order or content'}"
 
 
+def alerts_stay_alerts(history):
+    """None becomes a constraint or the reverse, and none is held or in another's conflict."""
+    alerts = {id for write in history.writes for id in write.alerts}
+    for graph, final in history.finals.items():
+        if differing := final.alerts.keys() ^ (alerts & dict(final.facts).keys()):
+            yield f"{graph} has changed the kind of {sorted(differing)[:5]}"
+        if final.alerts != {id: "raised" if id in final.raised else "quiet" for id in final.alerts}:
+            yield f"{graph} lists its alerts as {final.alerts}, but has raised {sorted(final.raised)}"
+    for told in (*history.writes, *history.finals.values()):
+        for conflicts, are_alerts in ((told.violations, False), (told.raised, True)):
+            for id, conflict in conflicts.items():
+                if alerts.intersection(conflict) != ({id} if are_alerts else set()):
+                    yield f"the conflict of {id} at r{told.revision} has the wrong alerts: {conflict}"
+
+
 def never_rolled_back(history):
     """A call that begins after another has ended sees its revision, or a later one."""
     moments = [(call.began, False, call) for call in history.writes + history.reads]
@@ -80,7 +95,7 @@ def events_fold_to_the_state(history):
 
 
 CHECKS = (
-    one_revision_a_write, nothing_lost, never_rolled_back,
+    one_revision_a_write, nothing_lost, alerts_stay_alerts, never_rolled_back,
     events_in_order, no_gap_and_no_repeat, events_fold_to_the_state,
 )  # fmt: skip
 
@@ -94,20 +109,24 @@ def _by_graph(listener):
 
 def _gist(event):
     detail = getattr(event, "content", None) or getattr(event, "conflict", None)
+    if event.type == "asserted":
+        detail = detail, event.alert
     return event.type, getattr(event, "fact", None), repr(detail)
 
 
 def _due(write, facts):
     events = [("resolved", id, None) for id in write.resolved]
     events += [("violation", id, conflict) for id, conflict in write.violations.items()]
+    events += [("cleared", id, None) for id in write.cleared]
+    events += [("alert", id, conflict) for id, conflict in write.raised.items()]
     if facts:
         events += [("retracted", id, None) for id in write.retracted]
-        events += [("asserted", id, fact) for id, fact in write.asserted.items()]
+        events += [("asserted", id, (fact, id in write.alerts)) for id, fact in write.asserted.items()]
     return [(type, id, repr(detail)) for type, id, detail in events]
 
 
 def _fold(events, final, with_facts):
-    status, held, live = "consistent", {}, {}
+    status, held, raised, live = "consistent", {}, {}, {}
     for event in events:
         match event.type:
             case "status":
@@ -119,11 +138,18 @@ def _fold(events, final, with_facts):
             case "resolved":
                 if held.pop(event.fact, None) is None:
                     yield f"r{event.revision} resolves {event.fact}, which was not held"
+            case "alert":
+                raised[event.fact] = event.conflict
+            case "cleared":
+                if raised.pop(event.fact, None) is None:
+                    yield f"r{event.revision} clears {event.fact}, which was not raised"
             case "asserted":
                 live[event.fact] = event.content
             case "retracted":
                 live.pop(event.fact, None)
     if (status, held) != (final.status, final.violations):
         yield f"the events give {status} with {held}, not {final.status} with {final.violations}"
+    if raised != final.raised:
+        yield f"the events raise {raised}, not {final.raised}"
     if with_facts and list(live.items()) != final.facts:
         yield "the events give other facts"

@@ -9,6 +9,7 @@ from time import monotonic
 
 import tgd_client
 from tests.faults.history import Final, History, Listener, Read, Write
+from tgd_protocol.changes import assertion
 
 GRAPHS = ("plans/a", "plans/b", "other")
 _POINTS = "pqrstu"  # few, so that facts often clash
@@ -102,7 +103,8 @@ class _Run:
             for _ in range(chance.randint(1, 3)):
                 a, b = chance.sample(_POINTS, 2)
                 asserted[next(self._ids)] = [a, chance.choice(["<", "<=", "!="]), b]
-            await self._apply(graph, asserted, retracted)
+            alerts = {id for id in asserted if chance.random() < 0.3}
+            await self._apply(graph, asserted, alerts, retracted)
             mine += asserted
             await asyncio.sleep(chance.choice([0, 0, 0.02]))
 
@@ -118,24 +120,40 @@ class _Run:
         """A last violation in each graph tells every subscriber where to stop."""
         for name in GRAPHS:
             graph = daemon.graph(name)
-            await self._apply(graph, {"last": ["z", "<", "z"]}, [])
-            status, facts = await graph.status(), [(fact.id, fact.fact) for fact in await graph.facts()]
-            self.history.finals[name] = Final(status.revision, status.status, facts, _conflicts(status))
+            await self._apply(graph, {"last": ["z", "<", "z"]}, set(), [])
+            status, facts = await graph.status(), await graph.facts()
+            self.history.finals[name] = Final(
+                status.revision,
+                status.status,
+                [(fact.id, fact.fact) for fact in facts],
+                _conflicts(status.violations),
+                {fact.id: fact.state for fact in facts if fact.alert},
+                _conflicts(status.alerts),
+            )
 
-    async def _apply(self, graph, asserted, retracted):
-        changes = [["retract", id] for id in retracted] + [["assert", *each] for each in asserted.items()]
+    async def _apply(self, graph, asserted, alerts, retracted):
+        changes = [["retract", id] for id in retracted]
+        changes += [assertion(id, fact, alert=id in alerts) for id, fact in asserted.items()]
         began = next(self._clock)
         try:
             result = await graph.apply(changes, key=str(began))
         except tgd_client.Unavailable as error:  # the client repeats none that another may have overtaken
             self.history.refusals.append(error.message)
             result = await graph.apply(changes, key=str(began))
-        told = result.revision, _conflicts(result), result.resolved
-        self.history.writes.append(Write(graph.name, asserted, retracted, *told, began, next(self._clock)))
+        told = (
+            result.revision,
+            _conflicts(result.violations),
+            result.resolved,
+            _conflicts(result.alerts),
+            result.cleared,
+        )
+        self.history.writes.append(
+            Write(graph.name, asserted, alerts, retracted, *told, began, next(self._clock))
+        )
 
 
-def _conflicts(reply):
-    return {violation.fact: violation.conflict for violation in reply.violations}
+def _conflicts(violations):
+    return {violation.fact: violation.conflict for violation in violations}
 
 
 async def _listen(subscription, listener):

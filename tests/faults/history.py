@@ -9,10 +9,13 @@ class Write:
 
     graph: str
     asserted: dict  # id to structured fact
+    alerts: set  # those of `asserted` that are alerts
     retracted: list
     revision: int
     violations: dict  # id to conflict
     resolved: list
+    raised: dict  # id to conflict
+    cleared: list
     began: int  # on a counter that all clients share
     ended: int
 
@@ -43,6 +46,8 @@ class Final:
     status: str
     facts: list  # (id, structured fact), in arrival order
     violations: dict
+    alerts: dict  # id to state
+    raised: dict
 
 
 @dataclass

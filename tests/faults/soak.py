@@ -46,14 +46,16 @@ def _fact(rng):
     )
 
 
+def _assertion(id, rng):
+    return ["assert", id, _fact(rng), {"alert": rng.random() < 0.25}]
+
+
 def _fields(op, rng, live):
     """For any operation of the table. `live` has the ids of a graph's facts, as last seen."""
     ids = rng.sample(range(40), 3)
     samples = {
         "graph": None,
-        "changes": [
-            ["retract", f"f{id}"] if f"f{id}" in live else ["assert", f"f{id}", _fact(rng)] for id in ids
-        ],
+        "changes": [["retract", f"f{id}"] if f"f{id}" in live else _assertion(f"f{id}", rng) for id in ids],
         "to": None,
         "pairs": [rng.sample(_POINTS, 2) for _ in range(5)],
         "fact": f"f{ids[0]}" if op == "conflict" else " < ".join(rng.sample(_POINTS, 2)),
@@ -63,6 +65,8 @@ def _fields(op, rng, live):
         "on_conflict": rng.choice(["hold", "reject"]),
         "watch": {"w": rng.sample(_POINTS, 2)},
         "facts": True,
+        "times": rng.sample(_POINTS, 2),
+        "latest": rng.sample(_POINTS, 2),
     }
     optional = [name for name in OPERATIONS[op].optional if name in samples and rng.random() < 0.5]
     return {name: samples[name] for name in (*OPERATIONS[op].required, *optional)}

@@ -71,6 +71,33 @@ def forget_a_violation(history):
     del history.finals["other"].violations["last"]
 
 
+def miss_an_alert(history):
+    history.listeners[-1].events.pop(first(history.listeners[-1], "alert"))
+
+
+def clear_twice(history):
+    events, place = history.listeners[-1].events, first(history.listeners[-1], "cleared")
+    events.insert(place, events[place])
+
+
+def tell_an_alert_as_a_fact(history):
+    next(event for event in history.listeners[2].events if getattr(event, "alert", False)).alert = False
+
+
+def turn_a_fact_into_an_alert(history):
+    history.finals["other"].alerts["last"] = "quiet"
+
+
+def blame_an_alert(history):
+    history.finals["other"].violations["last"].append(
+        next(id for write in history.writes for id in write.alerts)
+    )
+
+
+def raise_an_alert_unheard(history):
+    history.finals["other"].raised["unheard"] = ["unheard"]
+
+
 def test_a_true_history_passes(true_history):
     assert faults(true_history) == []
 
@@ -89,6 +116,12 @@ def test_a_true_history_passes(true_history):
         (reset, "no_gap_and_no_repeat"),
         (reorder, "events_in_order"),
         (forget_a_violation, "events_fold_to_the_state"),
+        (miss_an_alert, "no_gap_and_no_repeat"),
+        (clear_twice, "events_fold_to_the_state"),
+        (tell_an_alert_as_a_fact, "no_gap_and_no_repeat"),
+        (turn_a_fact_into_an_alert, "alerts_stay_alerts"),
+        (blame_an_alert, "alerts_stay_alerts"),
+        (raise_an_alert_unheard, "events_fold_to_the_state"),
     ],
 )
 def test_a_doctored_history_fails(true_history, doctor, check):

@@ -21,4 +21,4 @@ async def test_nothing_acknowledged_is_lost_and_no_event_is_missed(tmp_path):
     assert faults(history)[:10] == []
     assert history.kills == KILLS and history.refusals == []
     for listener in history.listeners:
-        assert {"violation", "resolved"} <= {event.type for event in listener.events}
+        assert {"violation", "resolved", "alert", "cleared"} <= {event.type for event in listener.events}
