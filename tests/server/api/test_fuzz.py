@@ -69,7 +69,7 @@ class Inventor:
         return f"f{self.rng.randrange(40)}"
 
     def change(self):
-        options = {"priority": self.rng.randrange(3), "note": self.junk()}
+        options = {"priority": self.rng.randrange(3), "note": self.junk(), "alert": self.rng.random() < 0.5}
         assertion = ["assert", self.id(), self.fact()]
         clock = ["clock", self.pick([self.time(), self.time(), "wall"])]
         return self.pick([*[assertion, assertion, [*assertion, options], ["retract", self.id()]] * 2, clock])
@@ -99,9 +99,7 @@ class Inventor:
             "budget": self.pick([0, 1]),
             "pairs": self.several(self.pair),
             "fact": self.fact(),
-            "names": self.pair(),
-            "around": self.pair(),
-            "about": self.pair(),
+            **{name: self.pair() for name in ("names", "around", "about", "latest", "times")},
             "ids": self.several(self.id),
             "mode": self.pick(["exact", "path"]),
             "cursor": self.junk(),

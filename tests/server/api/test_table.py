@@ -11,6 +11,8 @@ from tgd_protocol.operations import OPERATIONS, SHAPES, Kind
 QUERIES = [op for op, operation in OPERATIONS.items() if operation.kind is Kind.QUERY]
 SAMPLES = {"graph": "g", "pairs": [["a", "b"], ["b", "c"]], "fact": "c < a"}
 FACTS = ["a < b", "b < c", "b < a", "c < a"]
+FACTS += [f"@now <= {point}" for point in ("w", "x", "y", "i.end", "j.end")] + ["y - x >= 1h"]
+ALERTS = ["b <= a", "c <= a"]
 
 
 @pytest.mark.parametrize("op", QUERIES)
@@ -28,7 +30,8 @@ def test_only_queries_have_long_lists():
 
 @pytest.mark.parametrize("op", [op for op in QUERIES if OPERATIONS[op].long_lists])
 async def test_encoding_in_slices_changes_neither_the_reply_nor_the_graph(peer, op, monkeypatch):
-    await peer.ok("apply", graph="g", changes=[["assert", fact, fact] for fact in FACTS])
+    changes = [["assert", fact, fact, {"alert": fact in ALERTS}] for fact in FACTS + ALERTS]
+    await peer.ok("apply", graph="g", changes=[["clock", 0], *changes])
     fields = {name: SAMPLES[name] for name in OPERATIONS[op].required}
     at_once = await peer.ok(op, **fields)
     assert all(len(at_once[name]) > 1 for name in OPERATIONS[op].long_lists)

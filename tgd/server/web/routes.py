@@ -205,7 +205,7 @@ class Routes:
             gauge(*each)
         gauge("tgd_graphs", "Graphs in the store.", lambda: len(graphs))
         gauge("tgd_graphs_loaded", "Graphs in memory.", lambda: graphs.loaded_count)
-        gauge("tgd_graphs_undecided", "Graphs with undecided facts.", lambda: len(graphs.searches))
+        gauge("tgd_graphs_undecided", "Graphs with undecided facts or alerts.", lambda: len(graphs.searches))
         gauge(
             "tgd_searches", "Graphs being searched in the background.", lambda: len(graphs.searches.running)
         )
