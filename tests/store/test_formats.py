@@ -42,6 +42,14 @@ def contest(resource):
     return [*changes, ["assert", f"{resource}3", {"use": [f"{resource}3", resource], "amount": 4}]]
 
 
+def alerts_of(resource):
+    """One that the jobs of `contest` raise, and one that they leave quiet."""
+    return [
+        ["assert", f"{resource} loud", f"{resource}1.end <= @5", {"alert": True}],
+        ["assert", f"{resource} calm", f"{resource}1.end <= @500", {"alert": True}],
+    ]
+
+
 async def write_format_1(peer):
     """`plan` ends with a snapshot, revisions after it, and compacted ones before."""
     await peer.add("plan", "guess", "talk before lunch")
@@ -60,11 +68,13 @@ async def write_format_1(peer):
 
 async def write_format_2(peer):
     """In `site`, the crane's facts are in the snapshot, and the dock's in a record after it."""
-    await peer.ok("apply", graph="site", changes=contest("crane"))
+    await peer.ok("apply", graph="site", changes=contest("crane") + alerts_of("crane"))
     for number in range(HISTORY - 1):
         await peer.add("site", f"filler{number}", f"p{number} < q")
     await peer.ok("apply", graph="site", changes=contest("dock"), key="dock")
     await peer.add("site", "unlimited", {"use": ["dock1", "yard"]})
+    await peer.ok("apply", graph="site", changes=alerts_of("dock"))
+    await peer.ok("apply", graph="warned", changes=[LOOP[0], [*LOOP[1], {"alert": True}]])
 
 
 async def write_fixture(location):
@@ -86,8 +96,9 @@ async def test_a_store_of_each_format_opens(version, location):
     async with daemon(store=location) as url, peer_of(url) as peer:
         assert (await peer.ok("graphs"))["graphs"] == [
             {"name": "plan", "revision": 6, "status": "inconsistent"},
-            *[{"name": "site", "revision": 6, "status": "inconsistent"}] * (version >= 2),
+            *[{"name": "site", "revision": 7, "status": "inconsistent"}] * (version >= 2),
             {"name": "timed", "revision": 5, "status": "consistent"},
+            *[{"name": "warned", "revision": 1, "status": "consistent"}] * (version >= 2),
         ]
         window = await peer.ok("bounds", graph="timed", pairs=[[0, "leave"]])
         assert (window["now"], window["bounds"]) == (180, [[440, 470]])
@@ -136,6 +147,18 @@ async def test_uses_and_capacities_are_read_back(version, location):
             assert (await peer.ok("entails", graph="site", fact=apart))["entailed"] is True
         await peer.ok("rollback", graph="site", to=HISTORY)
         assert [v["fact"] for v in (await peer.ok("status", graph="site"))["violations"]] == ["crane3"]
+
+
+@pytest.mark.parametrize("version", range(2, FORMAT + 1))
+async def test_alerts_are_read_back(version, location):
+    async with daemon(store=location) as url, peer_of(url) as peer:
+        states = (await peer.ok("subscribe", graph="*"))["graphs"]
+        assert [alert["fact"] for alert in states["warned"]["alerts"]] == ["f2"]
+        assert [alert["fact"] for alert in states["site"]["alerts"]] == ["crane loud", "dock loud"]
+        facts = (await peer.ok("facts", graph="site"))["facts"]
+        assert [fact["state"] for fact in facts if fact.get("alert")] == ["raised", "quiet"] * 2
+        reply = await peer.ok("apply", graph="site", changes=[["retract", "crane1 lasts"]])
+        assert reply["cleared"] == ["crane loud"]
 
 
 @pytest.mark.parametrize("version", range(2, FORMAT + 1))
