@@ -10,8 +10,9 @@ import click
 import tgd
 from tgd import formats, local
 from tgd.cli import options, origins, sources
-from tgd.cli.explain import show_undecided, show_violations, tally
+from tgd.cli.explain import show_alerts, show_undecided, show_violations, tally
 from tgd.cli.progress import progress
+from tgd.cli.records import alert_fields
 from tgd.cli.terminal import Exit, complain, counted, exit_with, say, say_json, verdict, warn
 from tgd.formats import Document, FormatError
 from tgd_protocol import Result, TgdError
@@ -81,7 +82,7 @@ def _check(document: Document, as_json: bool, verdict_only: bool, budget: float)
             "violations": [each.to_wire() for each in result.violations],
             "undecided": result.undecided,
         }
-        say_json({**heading, **outcome, "warnings": document.warnings})
+        say_json({**heading, **outcome, **alert_fields(result), "warnings": document.warnings})
     else:
         _show(document, graph, result)
     return result.status
@@ -94,5 +95,6 @@ def _show(document: Document, graph: tgd.Graph, result: Result) -> None:
     say(f"{document.file}{name}: ", verdict(result.status), f" ({size})")
     show_violations(graph, result.violations)
     show_undecided(result.undecided, _TIME_RAN_OUT)
+    show_alerts(graph, result, _TIME_RAN_OUT)
     if result.status == "unknown" and not result.undecided:
         say(f"  {_TIME_RAN_OUT}")

@@ -7,9 +7,10 @@ from typing import TYPE_CHECKING, NoReturn
 import click
 
 from tgd.cli import options, origins
-from tgd.cli.explain import show_undecided, show_violations
+from tgd.cli.explain import show_alerts, show_undecided, show_violations
 from tgd.cli.files import read_all, show_warnings
 from tgd.cli.progress import progress
+from tgd.cli.records import alert_fields
 from tgd.cli.terminal import Exit, complain, counted, exit_with, say, say_json, verdict
 from tgd.formats import Document, Options
 from tgd_protocol import DuplicateFact, Limits, TgdError, codec
@@ -125,13 +126,14 @@ def _report(graph: "Graph", document: Document, as_json: bool) -> str:
         heading = {"file": document.file, "graph": graph.name, "status": status.status, "facts": size}
         violations = [violation.to_wire() for violation in status.violations]
         outcome = {"revision": status.revision, "violations": violations, "undecided": status.undecided}
-        say_json({**heading, **outcome, "warnings": document.warnings})
+        say_json({**heading, **outcome, **alert_fields(status), "warnings": document.warnings})
     else:
         show_warnings(document)
         details = f" at revision {status.revision} ({counted(size, 'fact')} from {document.file})"
         say(f"{graph.name}: ", verdict(status.status), details)
         show_violations(graph, status.violations)
         show_undecided(status.undecided)
+        show_alerts(graph, status)
     return status.status
 
 
