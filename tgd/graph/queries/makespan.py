@@ -8,6 +8,7 @@ from tgd.graph.facts.codes import FITS
 from tgd.graph.model.reasoner import Reasoner
 from tgd.graph.queries.bounds import BoundsQuery, Least, descend, least_of
 from tgd.graph.queries.frontier import Frontier
+from tgd.graph.queries.placing import placed
 from tgd.metric.schedule import from_origin, path_from_origin
 from tgd.metric.units import NOW, ORIGIN
 from tgd.timegraph.labels import LATER
@@ -20,9 +21,11 @@ def makespan(latest: list[Any], times: list[Any], query: BoundsQuery, batch: Bat
     points, _ = query.points(times), query.points(latest)
     ends = Frontier(reasoner.ledger, reasoner.constraints).last()
     reply: dict[str, Any] = {"end": None, "path": [], "exact": True}
-    if not ends:
+    end = _least_end(ends, query) if ends else None
+    if times:
+        reply["schedule"] = placed(dict(zip(times, points, strict=True)), ends, reasoner)
+    if end is None:
         return {**reply, "latest": dict.fromkeys(latest), "times": _times(times, points, reasoner)}
-    end = _least_end(ends, query)
     network = reasoner.constraints.network
     _, last = max(zip(from_origin(network, ends, LATER), ends, strict=True))
     reply["path"] = [

@@ -26,7 +26,8 @@ export const namesOf = (fact) => termsOf(fact).filter((term) => !isTime(term)).m
 
 export function secondsOf(time) {
   if (typeof time === "number") return time;
-  return Number.isNaN(Number(time.slice(1))) ? Date.parse(time.slice(1)) / 1000 : Number(time.slice(1));
+  const text = time.replace(/^@|s$/g, "");
+  return Number.isNaN(Number(text)) ? Date.parse(text) / 1000 : Number(text);
 }
 
 function startingAt(owner, fact) {

@@ -3,7 +3,7 @@
 import { Daemon } from "./daemon.js";
 import { byId, fill, notify, onSubmit, reporting } from "./dom.js";
 import { linkTo, linkedGraph, showGraphs } from "./graphs.js";
-import { idFor, withUsers } from "./queries.js";
+import { comingUp, idFor, withUsers } from "./queries.js";
 import { View } from "./view.js";
 
 // A new graph sends no event short of all its facts, so the list is polled.
@@ -51,17 +51,20 @@ onSubmit("open", ({ prefix }, form) => {
   form.reset();
   if (prefix) location.hash = linkTo(prefix);
 });
-onSubmit("add", async ({ fact, label, priority }, form) => {
+onSubmit("add", async ({ fact, label, priority, alert }, form) => {
   const id = label || await idFor(view.ask, fact.trim());
-  const { violations } = await view.ask("apply", { changes: [["assert", id, fact, { priority: Number(priority) }]] });
+  const options = { priority: Number(priority), ...(alert && { alert: true }) };
+  const { violations, alerts = [] } = await view.ask("apply", { changes: [["assert", id, fact, options]] });
+  const [trouble] = [...violations, ...alerts];
   form.reset();
-  if (violations.length) view.choose(violations[0].fact);
+  if (trouble) view.choose(trouble.fact);
   else notify(`Added ${id}.`);
 });
 onSubmit("retract", ({ label }) => view.retract(label));
 onSubmit("ask", ({ a, b }) => view.relate(a.trim(), b.trim()));
 onSubmit("find", async ({ around }) => view.look(around.trim() ? { around: await withUsers(view.ask, around.trim()) } : {}));
 byId("whole").addEventListener("click", () => view.look({}));
+byId("present").addEventListener("click", reporting(async () => view.look({ around: await comingUp(view.ask) })));
 for (const side of ["earlier", "later"]) {
   byId(side).addEventListener("click", () => view.look({ cursor: view.picture[side] }));
 }

@@ -1,15 +1,13 @@
 // What the page asks of a graph. Each query is about a bounded part of it. `ask` takes an op and its fields.
 
 import { inOrder, rivalsIn } from "./contention.js";
-import { namesOf, resourceOf, walk } from "./facts.js";
+import { resourceOf, walk } from "./facts.js";
 
-const WINDOW_POINTS = 120;
-const NEIGHBOUR_POINTS = 10;
+const MOST_USERS = 60;
+const MOST_COMING = 12;
 export const MOST_MEMBERS = 200;
 const MOST_CONTENDING = 40; // members that are listed of a conflict over resources, whose steps are much alike
 const MOST_SURVEYED = 20000;
-// Exact windows under a capacity take a search for each point, and the graph's writes would wait at every redraw.
-const WINDOW_SECONDS = 0.2;
 const PAGE = 1000; // facts in a reply
 
 const surveys = new WeakMap(); // by a conflict's list of ids, which is replaced whenever the conflict changes
@@ -49,27 +47,12 @@ export async function idFor(ask, text) {
 
 /** The name, and the intervals that use a resource of that name. */
 export async function withUsers(ask, name) {
-  const { facts } = await ask("facts", { about: [name], limit: WINDOW_POINTS / 2 });
+  const { facts } = await ask("facts", { about: [name], limit: MOST_USERS });
   return [name, ...facts.filter(({ fact }) => fact.use?.[1] === name).map(({ fact }) => fact.use[0])];
 }
 
-/** Places points by the clock if all have an earliest time, else from the first point, else leaves the order. */
-async function placeInTime(ask, points, facts) {
-  const haste = facts.some(({ fact }) => fact.capacity) ? { budget: WINDOW_SECONDS } : {};
-  for (const [axis, origin] of [["clock", 0], ["elapsed", points[0].name]]) {
-    const { bounds, inexact } = await ask("bounds", { pairs: points.map(({ name }) => [origin, name]), ...haste });
-    if (bounds.every((window) => typeof window?.[0] === "number")) {
-      const placed = points.map((point, index) => ({ ...point, at: bounds[index][0], window: bounds[index] }));
-      return { axis, points: placed, loose: inexact?.length > 0 };
-    }
-  }
-  return {};
-}
-
-export async function pictureOf(ask, scope, conflict) {
-  const around = conflict && [...new Set([conflict.held, ...conflict.steps].flatMap(({ fact }) => namesOf(fact)))];
-  const fields = around ? { around, limit: 2 * around.length + NEIGHBOUR_POINTS } : { ...scope, limit: WINDOW_POINTS };
-  const reply = await ask("timeline", fields);
-  const points = reply.points.map((point) => ({ ...point, at: point.place }));
-  return { ...reply, points, axis: "order", ...(reply.timed && points.length ? await placeInTime(ask, points, reply.facts) : {}) };
+/** What is under way, and then what may come next. */
+export async function comingUp(ask) {
+  const { under_way: underWay, next } = await ask("frontier", {});
+  return [...new Set([...underWay, ...next])].slice(0, MOST_COMING);
 }

@@ -1,17 +1,23 @@
-// Draws the timeline: lanes, bars, windows, the clock, and the links of a conflict.
+// Draws the timeline: lanes, bars, windows, deadlines and the clock.
 
 import { byId, fill, html, svg } from "./dom.js";
-import { atomsOf, isTime, namesOf, ownerOf, secondsOf, termsOf } from "./facts.js";
-import { layOut, scaleOf } from "./layout.js";
+import { isTime, namesOf, ownerOf, secondsOf, termsOf } from "./facts.js";
+import { itemsOf, layOut } from "./layout.js";
+import { caption, showOutlook } from "./legend.js";
+import { drawLinks } from "./links.js";
+import { drawResource, resourcesOf } from "./loads.js";
+import { scaleOf } from "./scale.js";
 import { moment, sentence } from "./words.js";
 
 const GUTTER = 84;
+const RESOURCE_GUTTER = 170;
 const AXIS = 38; // room above the lanes for the labels of markers
 const FOOT = 24; // and below them for those of ticks
 const MARKER_ROOM = 170; // between two markers, for their labels
 const TICK_SECONDS = [0.001, 0.01, 0.1, 1, 5, 15, 60, 300, 900, 1800, 3600, 10800, 21600, 86400, 604800];
 
 function ticks({ least, most, x }, width, height) {
+  if (most === least) return null;
   const wanted = (most - least) / (width / 150);
   const step = TICK_SECONDS.find((size) => size >= wanted) ?? Math.ceil(wanted / 86400) * 86400;
   const first = Math.ceil(least / step);
@@ -24,7 +30,7 @@ function ticks({ least, most, x }, width, height) {
 }
 
 function marker(kind, label, x, width, height) {
-  const anchor = x > width - 150 ? "end" : x < GUTTER + 80 ? "start" : "middle";
+  const anchor = x > width - 150 ? "end" : x < 100 ? "start" : "middle";
   return svg("g", { class: `marker ${kind}` },
     svg("line", { x1: x, x2: x, y1: AXIS - 22, y2: height }), svg("text", { x, y: AXIS - 30, "text-anchor": anchor }, label));
 }
@@ -39,56 +45,40 @@ function thinned(terms, needed, timeX) {
   return kept;
 }
 
+function shapeOf({ left, right, y, start, end, step }) {
+  if (step?.isMilestone) return svg("path", { class: "shape", d: `M${left - 8} ${y}l8 -8l8 8l-8 8z` });
+  if (start === end) return svg("circle", { class: "shape", cx: left, cy: y, r: 5 });
+  return svg("rect", { class: "shape", x: left, y: y - 10, width: Math.max(right - left, 1), height: 20, rx: 4 });
+}
+
 function drawItem(item, view, dimmed) {
-  const { left, right, y, start, end } = item;
-  const limits = (point) => point.window.map((time) => (time === null ? "no limit" : moment(time))).join(" to ");
-  const windows = [...new Set([start, end])].filter((point) => point.window).map((point) => `${point.name}: ${limits(point)}`);
-  return svg("g", { class: `item ${item.lit ? "lit" : dimmed ? "dim" : ""}`, click: () => view.look({ around: [item.name] }) },
-    svg("title", {}, [view.glossary.label(item.name), item.allUses, ...windows].filter(Boolean).join("\n")),
-    item.reach > right && svg("line", { class: "window", x1: left, x2: item.reach, y1: y + 11, y2: y + 11 }),
-    start === end
-      ? svg("circle", { cx: left, cy: y, r: 5 })
-      : svg("rect", { x: left, y: y - 10, width: Math.max(right - left, 3), height: 20, rx: 4 }),
-    svg("text", { x: item.labelX, y, "text-anchor": item.anchor }, item.label, item.uses && svg("tspan", { class: "uses" }, ` ${item.uses}`)));
+  const { right, y, due } = item;
+  return svg("g", { class: `item ${item.kinds} ${item.lit ? "lit" : dimmed && !item.step ? "dim" : ""}`, click: () => view.look({ around: [item.name] }) },
+    svg("title", {}, item.title),
+    item.reach > right && svg("line", { class: "window", x1: right, x2: item.reach, y1: y + 9, y2: y + 9 }),
+    shapeOf(item),
+    due !== undefined && svg("path", { class: "deadline", d: `M${due - 5} ${y - 12}h10l-5 8zm5 8v16` }),
+    !item.isBare && svg("text", { x: item.labelX, y, "text-anchor": item.anchor }, item.label, item.uses && svg("tspan", { class: "uses" }, ` ${item.uses}`)));
 }
 
-/** Where a fact's link touches one of its terms: the end that it speaks of, or the middle of the bar. */
-function anchorOf(term, side, items, timeX) {
-  if (isTime(term)) return timeX && { x: timeX(term) };
-  const item = items.find(({ name }) => name === ownerOf(term));
-  if (!item) return null;
-  const end = term === item.name ? side : term.slice(item.name.length + 1);
-  return { x: { start: item.left, end: item.right }[end] ?? (item.left + item.right) / 2, y: item.y };
+/** A plan's axis stretches to its deadlines and latest times, but not so far that its steps would shrink to nothing. */
+function limitsOf({ points, plan, axis }) {
+  const latest = points.map(({ window }) => window?.[1]).filter(Number.isFinite);
+  if (axis !== "clock" || !plan.steps.size) return latest;
+  const [first, last] = [points[0].at, points.at(-1).at];
+  const deadlines = [...plan.steps.values()].map(({ deadline }) => deadline);
+  return [...latest, ...deadlines].filter((time) => time >= first && time <= 2 * last - first);
 }
 
-const badge = (x, y, label, held) => [svg("circle", { cx: x, cy: y, r: 9 }), svg("text", { x, y }, held ? "✕" : label)];
-
-/** A use joins nothing, so its number stands beside its bar, away from the label. Those of one bar stand in a row. */
-function drawUse(entry, label, items, members) {
-  const item = items.find(({ name }) => name === entry.fact.use[0]);
-  const place = members.filter(({ fact }) => fact.use?.[0] === entry.fact.use[0]).indexOf(entry);
-  const held = entry.state === "held";
-  if (!item) return null;
-  const x = item.anchor === "end" ? item.right + 14 + 20 * place : item.left - 14 - 20 * place;
-  return svg("g", { class: held ? "link held" : "link" }, badge(x, item.y, label, held));
-}
-
-function drawLink(entry, label, items, timeX) {
-  const [atom] = atomsOf(entry.fact);
-  if (!atom) return null;
-  const [forward, backward] = [["end", "start"], ["start", "end"]];
-  const sides = { before: forward, meets: forward, after: backward, met_by: backward }[atom[1]] ?? [];
-  const [a, b] = termsOf(atom).map((term, index) => anchorOf(term, sides[index], items, timeX));
-  if (!a || !b || (a.y ?? b.y) === undefined) return null;
-  const [ya, yb] = [a.y ?? b.y, b.y ?? a.y];
-  const down = Math.sign(yb - ya);
-  const [y1, y2] = [ya + (down || -1) * 10, yb - (down || 1) * 10];
-  const held = entry.state === "held";
-  const [middleX, middleY] = [(a.x + b.x) / 2 + (held && down ? 28 : 0), down ? (y1 + y2) / 2 : y1 - 10];
-  const bend = `${2 * middleX - (a.x + b.x) / 2} ${2 * middleY - (y1 + y2) / 2}`;
-  return svg("g", { class: held ? "link held" : "link" },
-    svg("path", { d: `M${a.x} ${y1}Q${bend} ${b.x} ${y2}` }),
-    badge(middleX, middleY, label, held));
+/** How far right each item's dots reach, and where its deadline is. A step with no latest time has no dots. */
+function addLimits(items, { least, most, x }, axis, width) {
+  for (const item of items) {
+    const latest = item.end.window?.[1];
+    const deadline = item.step?.deadline;
+    if (latest === null && !item.step) item.reach = width;
+    if (latest > item.end.at && latest !== null) item.reach = Math.min(x(latest), width);
+    if (axis === "clock" && deadline >= least && deadline <= most) item.due = x(deadline);
+  }
 }
 
 function showCapacities(entries, glossary) {
@@ -96,49 +86,40 @@ function showCapacities(entries, glossary) {
     html("span", {}, sentence(fact, glossary)), state === "held" && html("span", { class: "pill inconsistent" }, "held"))));
 }
 
-function caption({ points, axis, loose }, conflict, hasUses) {
-  if (!points.length) return "Nothing to draw here.";
-  const across = axis === "order"
-    ? "One order that fits the active facts, earliest on the left. Lengths mean nothing."
-    : `Each bar is at its earliest${axis === "clock" ? "" : `, counted from ${points[0].name}`}. Dots show how late it may run.`;
-  return [
-    across,
-    hasUses && axis !== "order" && "Bars that share a resource may overlap here even where it has no room for them all.",
-    hasUses && loose && "Some may have less room than is shown.",
-    conflict && "Numbers match the list; ✕ is the held fact.",
-  ].filter(Boolean).join(" ");
-}
-
 export function showTimeline(view, picture, conflict) {
-  const { points, axis, now } = picture;
+  const { points, axis, now, plan } = picture;
   const members = conflict ? [...conflict.steps, conflict.held] : [];
-  const entries = [...new Map([...picture.facts, ...members].map((entry) => [entry.id, entry])).values()];
-  const uses = entries.filter(({ fact }) => fact.use);
-  showCapacities(entries.filter(({ fact }) => fact.capacity), view.glossary);
-  byId("caption").textContent = caption(picture, conflict, uses.length > 0);
-  if (!points.length) return fill("timeline");
+  const entries = [...new Map([...members, ...picture.facts, ...plan.sharing].map((entry) => [entry.id, entry])).values()];
   const lit = [...new Set(conflict ? members.flatMap(({ fact, reading }) => namesOf(reading ?? fact)) : view.scope.around?.map(ownerOf))];
   const timeOf = (term) => (term === "@now" ? now : secondsOf(term));
   const terms = axis === "clock" ? ["@now", ...members.flatMap(({ fact }) => termsOf(fact))] : [];
   const marked = [...new Set(terms)].filter((term) => isTime(term) && Number.isFinite(timeOf(term)));
-  const values = [...points.flatMap(({ at, window }) => [at, window?.[1] ?? at]), ...marked.map(timeOf)];
-  const width = Math.max(byId("timeline").clientWidth - 16, axis === "order" ? points.at(-1).place * 7 : 0, 480);
-  const scale = scaleOf(values, GUTTER, width - 48);
+  const width = Math.max(byId("timeline").clientWidth - 16, axis === "order" ? (points.at(-1)?.place ?? 0) * 7 : 0, 480);
+  const gutter = plan.turns.length || entries.some(({ fact }) => fact.use) ? RESOURCE_GUTTER : GUTTER;
+  const scale = scaleOf(points, [...limitsOf(picture), ...marked.map(timeOf)], gutter, width - 48);
+  const items = itemsOf(picture, entries, view.glossary, lit, scale);
+  addLimits(items, scale, axis, width);
+  const resources = resourcesOf(entries, plan.turns, items);
   const top = axis === "order" ? 0 : AXIS;
-  const { items, lanes, height } = layOut({ points, glossary: view.glossary, uses, lit, x: scale.x, width, top });
+  const { drawn, lanes, height } = layOut({ items, resources: resources.rows, lit, width, top });
+  const isInRow = ({ fact, state }) => state === "active" && resources.rows.some(({ name }) => name === fact.capacity);
+  showCapacities(entries.filter((entry) => entry.fact.capacity && !isInRow(entry)), view.glossary);
+  showOutlook(picture, view.glossary);
+  byId("caption").textContent = caption(picture, conflict, resources, drawn.some(({ reach, right }) => reach > right));
+  if (!points.length) return fill("timeline");
   const timeX = axis === "clock" && ((term) => scale.x(timeOf(term)));
+  const needed = ["@now", ...(conflict ? termsOf(conflict.held.fact) : [])];
   const mark = (term) => {
-    const kind = term === "@now" ? "now" : termsOf(conflict.held.fact).includes(term) ? "held" : "";
-    const label = `${{ now: "now ", held: "held: " }[kind] ?? ""}${moment(timeOf(term), scale.most - scale.least < 86400)}`;
+    const kind = term === "@now" ? "now" : needed.includes(term) ? conflict.held.state : "";
+    const label = `${{ now: "now ", held: "held: ", raised: "alert: " }[kind] ?? ""}${moment(timeOf(term), scale.most - scale.least < 86400)}`;
     return marker(kind, label, timeX(term), width, height);
   };
   return fill("timeline", svg("svg", { width, height: height + (top && FOOT), role: "img", "aria-label": `Timeline of ${items.length} names` },
     lanes.map((lane, index) => svg("g", { class: index % 2 ? "lane" : "lane shaded" },
       svg("rect", { y: lane.top, width, height: lane.height }), svg("text", { x: 8, y: lane.top + 13 }, lane.name))),
     axis !== "order" && ticks(scale, width, height),
-    items.map((item) => drawItem(item, view, Boolean(conflict))),
-    (conflict?.rivals ? thinned(marked, ["@now", ...termsOf(conflict.held.fact)], timeX) : marked).map(mark),
-    members.map((entry, index) => (entry.fact.use
-      ? drawUse(entry, String(index + 1), items, members)
-      : drawLink(entry, String(index + 1), items, timeX)))));
+    resources.rows.map((row) => drawResource(row, view, gutter, width)),
+    drawn.map((item) => drawItem(item, view, Boolean(conflict))),
+    (conflict?.rivals || plan.steps.size ? thinned(marked, needed, timeX) : marked).map(mark),
+    drawLinks(members, drawn, timeX)));
 }

@@ -1,21 +1,29 @@
 // One open graph: follows its events, and keeps the page true of it.
 
 import { byId, fill, html, notify, reporting } from "./dom.js";
-import { Feed, MOST_VIOLATIONS, factRow, showConflict, showViolations } from "./panels.js";
-import { MOST_MEMBERS, conflictOf, factsOf, pictureOf } from "./queries.js";
+import { Feed, MOST_VIOLATIONS, factRow, showConflict, showTrouble } from "./panels.js";
+import { Pictures } from "./picture.js";
+import { MOST_MEMBERS, conflictOf, factsOf } from "./queries.js";
 import { showTimeline } from "./timeline.js";
 import { Glossary, sentence } from "./words.js";
 
 const REST_MILLISECONDS = 200; // between refreshes, however fast events come
+const REST_FACTOR = 3; // and this many times as long as the last one took, so that a large graph is mostly left to its writers
+const MOST_FACTS = 600;
+
+const byFact = (list = []) => new Map(list.map((each) => [each.fact, each]));
 
 export class View {
   glossary = new Glossary();
   violations = new Map(); // from a held fact's id to its violation
+  alerts = new Map(); // likewise, for the raised alerts
   scope = {}; // the `around` or `cursor` of the timeline, while no violation is chosen
   chosen = null;
   picture = null;
   #browsing = false; // the user has turned to the timeline, so no violation is chosen for them
   #feed = new Feed();
+  #pictures = new Pictures();
+  #wake = null; // ends the rest between refreshes
   #daemon;
   #state;
   #sub;
@@ -35,7 +43,9 @@ export class View {
     this.#sub = reply.sub;
     if (this.#closed) return this.close();
     this.#state = reply.graphs[this.name];
-    this.violations = new Map(this.#state.violations.map((violation) => [violation.fact, violation]));
+    this.violations = byFact(this.#state.violations);
+    this.alerts = byFact(this.#state.alerts);
+    this.#pictures.forget();
     return this.refresh();
   }
 
@@ -47,14 +57,21 @@ export class View {
   choose(id) {
     this.chosen = id;
     this.#browsing = false;
-    this.refresh();
+    this.#turn();
   }
 
   look(scope) {
     this.scope = scope;
     this.chosen = null;
     this.#browsing = true;
+    this.#turn();
+  }
+
+  /** The user wants another part of the graph, and should not wait for it. */
+  #turn() {
+    this.#pictures.forget();
     this.refresh();
+    this.#wake?.();
   }
 
   retract = reporting(async (id) => {
@@ -92,8 +109,12 @@ export class View {
     this.#busy = true;
     while (this.#stale && !this.#closed && this.#daemon.live) {
       this.#stale = false;
+      const began = performance.now();
       await reporting(() => this.#draw())();
-      await new Promise((resolve) => setTimeout(resolve, REST_MILLISECONDS));
+      await new Promise((resolve) => {
+        this.#wake = resolve;
+        setTimeout(resolve, Math.max(REST_MILLISECONDS, REST_FACTOR * (performance.now() - began)));
+      });
     }
     this.#busy = false;
   }
@@ -106,6 +127,7 @@ export class View {
     } else if (frame.events) {
       for (const event of frame.events) this.#fold(event);
       this.#feed.add(frame);
+      this.#pictures.forget();
       this.refresh();
     } else if (this.picture?.now !== undefined || frame.progress > this.picture?.revision) {
       this.refresh(); // the clock moves without events
@@ -115,31 +137,48 @@ export class View {
   #fold(event) {
     if (event.type === "violation") this.violations.set(event.fact, event);
     if (event.type === "resolved") this.violations.delete(event.fact);
+    if (event.type === "alert") this.alerts.set(event.fact, event);
+    if (event.type === "cleared") this.alerts.delete(event.fact);
     if (event.type === "status") this.#state.status = event.status;
     if (event.type === "undecided") this.#state.undecided = event.facts;
+    if (event.type === "dropped") {
+      // Such a frame need not say what went with the graph.
+      for (const each of [this.violations, this.alerts, this.glossary]) each.clear();
+      Object.assign(this.#state, { status: "consistent", undecided: [] });
+    }
   }
 
   async #draw() {
-    const ids = [...this.violations.keys()].slice(0, MOST_VIOLATIONS);
-    if (!this.violations.has(this.chosen)) this.chosen = this.#browsing ? null : (ids[0] ?? null);
+    const ids = [this.violations, this.alerts].flatMap((each) => [...each.keys()].slice(0, MOST_VIOLATIONS));
+    const troubleOf = (id) => this.violations.get(id) ?? this.alerts.get(id);
+    if (!troubleOf(this.chosen)) this.chosen = this.#browsing ? null : (ids[0] ?? null);
+    const { scope, chosen } = this;
     const [held, conflict] = await Promise.all([
       factsOf(this.ask, ids),
-      this.chosen === null ? null : this.#conflictOf(this.violations.get(this.chosen)),
+      chosen === null ? null : this.#conflictOf(troubleOf(chosen)),
     ]);
-    const picture = await pictureOf(this.ask, this.scope, conflict);
+    const picture = await this.#pictures.take(this.ask, scope, conflict);
+    if (scope !== this.scope || chosen !== this.chosen) this.#pictures.forget();
     if (this.#closed) return;
     this.picture = picture;
     this.glossary.learn([...held, ...(conflict?.steps ?? []), ...picture.facts]);
     this.#showHeading();
-    showViolations(this, held);
+    showTrouble(this, held);
     showConflict(this, conflict, picture.now);
     showTimeline(this, picture, conflict);
-    fill("facts", picture.facts.map((entry) => factRow(entry, this)));
+    fill("facts", picture.facts.slice(0, MOST_FACTS).map((entry) => factRow(entry, this)));
     this.#feed.show(this.glossary);
   }
 
-  async #conflictOf({ fact, conflict, partial }) {
-    return conflictOf(this.ask, fact, partial ? (await this.ask("conflict", { fact })).conflict : conflict);
+  /** The whole of a `partial` conflict is asked for once. If it cannot be had, the rest of the page is still drawn. */
+  async #conflictOf(trouble) {
+    if (trouble.partial) {
+      await reporting(async () => {
+        const { conflict } = await this.ask("conflict", { fact: trouble.fact });
+        Object.assign(trouble, { conflict, partial: false });
+      })();
+    }
+    return trouble.partial ? null : conflictOf(this.ask, trouble.fact, trouble.conflict);
   }
 
   #showHeading() {
@@ -147,6 +186,9 @@ export class View {
     byId("graph").hidden = false;
     byId("name").textContent = this.name;
     if (byId("status").textContent !== status) fill("status", html("span", { class: `pill ${status}` }, status));
+    const raised = this.alerts.size ? `${this.alerts.size} alert${this.alerts.size > 1 ? "s" : ""}` : "";
+    if (byId("raised").textContent !== raised) fill("raised", raised && html("span", { class: "pill raised" }, raised));
+    byId("present").hidden = this.picture.now === undefined || Boolean(this.picture.whole);
     fill("revision", `revision ${this.picture.revision}`, undecided.length > 0 && ` · ${undecided.length} undecided`);
     for (const side of ["earlier", "later"]) byId(side).disabled = !this.picture[side];
   }

@@ -16,6 +16,12 @@ const UNITS = [["d", 86400], ["h", 3600], ["m", 60]];
 const MOST_NAMED = 4; // steps, or resources, in one sentence
 const CALENDAR_FROM = 1e8; // times nearer to 0 are taken to count from an origin of the user's own
 
+/** What stands for the fact that cannot hold, in place of its number, by its state. */
+export const SIGNS = { held: "✕", raised: "!" };
+
+/** What a fact's note says of its not holding, if anything. */
+export const consequence = ({ note }) => (typeof note?.if_held === "string" ? note.if_held : "");
+
 /** The annotated words of names, gathered from the notes of facts. */
 export class Glossary extends Map {
   learn(facts) {
