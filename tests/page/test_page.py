@@ -118,7 +118,8 @@ async def test_steps_that_do_not_fit_on_a_resource(page, url, peer):
     facts = [{"capacity": crane, "max": 3}, "lift overlaps pour", {"use": ["lift", crane], "amount": 2}]
     await peer.ok("apply", graph="g", changes=[["assert", f"f{n}", fact] for n, fact in enumerate(facts)])
     await page.goto(url + "/#graph=g")
-    await expect(page.locator("#capacities")).to_have_text(f"{crane} has capacity 3")
+    await expect(page.locator(".resource .name title")).to_have_text(crane)
+    await expect(page.locator(".resource .peak")).to_have_text("2 of 3")
     for added in (f'pour uses "{crane}":', f'pour uses "{crane}" (2):'):
         await page.get_by_label("Fact", exact=True).fill(f'pour uses "{crane}"')
         await page.keyboard.press("Enter")

@@ -23,7 +23,7 @@ def makespan(latest: list[Any], times: list[Any], query: BoundsQuery, batch: Bat
     reply: dict[str, Any] = {"end": None, "path": [], "exact": True}
     end = _least_end(ends, query) if ends else None
     if times:
-        reply["schedule"] = placed(dict(zip(times, points, strict=True)), ends, reasoner)
+        reply["schedule"] = placed(dict(zip(times, points, strict=True)), reasoner)
     if end is None:
         return {**reply, "latest": dict.fromkeys(latest), "times": _times(times, points, reasoner)}
     network = reasoner.constraints.network

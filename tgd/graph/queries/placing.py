@@ -5,62 +5,59 @@ from typing import Any
 from tgd.graph.facts.allowance import Allowance
 from tgd.graph.model.reasoner import Reasoner
 from tgd.graph.queries.scenario import scenario
-from tgd.metric.kinds import ALL_EDGES
-from tgd.metric.network import Network
 from tgd.metric.schedule import from_origin
-from tgd.metric.units import MICROSECOND, NO_PATH, ORIGIN, TICK_BITS
+from tgd.metric.units import NO_PATH, split_ticks
 from tgd.timegraph.labels import LATER
-from tgd_protocol.times import to_seconds
+from tgd_protocol.times import SECOND, to_seconds
+
+_MOST_NAMES = 50_000  # of a graph whose whole scenario is worked out for the sake of a few points
+
+# A time in seconds, and a key that sorts the point among the others.
+_Position = tuple[float, tuple[int, ...]]
 
 
-def placed(points: dict[str, int], ends: list[int], reasoner: Reasoner) -> dict[str, list[Any]]:
-    """Each one's time and place under the present choices. Places tell apart what only a strict order does.
-
-    Points that have an earliest time are at it, as are the `ends`, unless a != parts them.
-    """
+def placed(points: dict[str, int], reasoner: Reasoner) -> dict[str, list[Any]]:
+    """Each one's time and place under the present choices. Places tell apart what only a strict order does."""
     points = {name: point for name, point in points.items() if point and reasoner.names.is_point(point)}
     if not points or not reasoner.constraints.has_bounds():
         return {}
-    if reasoner.timegraph.edges.unequal_count:
-        return _from_scenario(points, reasoner)
     reasoner.constraints.start_network()
-    ticks = _earliest(reasoner.constraints.network, [*points.values(), *ends, ORIGIN])[: len(points)]
-    places = {tick: place for place, tick in enumerate(sorted(set(ticks)))}
+    weights = from_origin(reasoner.constraints.network, list(points.values()), LATER)
+    earliest = {name: split_ticks(w) for name, w in zip(points, weights, strict=True) if w != NO_PATH}
+    positions: dict[str, _Position] = {name: (to_seconds(key[0]), key) for name, key in earliest.items()}
+    has_unequal = reasoner.timegraph.edges.unequal_count > 0  # the earliest times may break a !=
+    if has_unequal or len(earliest) < len(points):
+        positions = _from_scenario(points, reasoner)
+        if positions and not has_unequal:
+            positions = _without_delay(positions, earliest)
+    places = {key: place for place, key in enumerate(sorted({key for _, key in positions.values()}))}
+    return {name: [time, places[key]] for name, (time, key) in positions.items()}
+
+
+def _from_scenario(points: dict[str, int], reasoner: Reasoner) -> dict[str, _Position]:
+    if reasoner.names.texts.highest > _MOST_NAMES or not reasoner.ledger.timed_count:
+        return {}
+    whole = scenario(reasoner, Allowance(1 << 62, ""))  # none of it is sent
+    asked = {reasoner.names.texts.text(point): name for name, point in points.items()}
     return {
-        name: [to_seconds(tick + MICROSECOND // 2 >> TICK_BITS), places[tick]]
-        for name, tick in zip(points, ticks, strict=True)
+        asked[text]: (whole["times"][text], (place,))
+        for place, group in enumerate(whole["order"])
+        for text in group
+        if text in asked
     }
 
 
-def _from_scenario(points: dict[str, int], reasoner: Reasoner) -> dict[str, list[Any]]:
-    """Slower, as it copies the network, but a walk of the network alone would not see a !=."""
-    whole = scenario(reasoner, Allowance(1 << 62, ""))  # none of it is sent
-    if "times" not in whole:
-        return {}
-    asked = {reasoner.names.texts.text(point): name for name, point in points.items()}
-    groups = filter(None, ([text for text in group if text in asked] for group in whole["order"]))
-    return {asked[text]: [whole["times"][text], place] for place, group in enumerate(groups) for text in group}
+def _without_delay(
+    positions: dict[str, _Position], earliest: dict[str, tuple[int, int]]
+) -> dict[str, _Position]:
+    """A scenario lets points that have no earliest time put off those that have one. This moves the former back.
 
-
-def _earliest(network: Network, points: list[int]) -> list[int]:
-    """In ticks. Those with no earliest time begin with the first that has one, or sooner if they would put one off."""
-    earliest = from_origin(network, points, LATER)
-    free = [point for point, time in zip(points, earliest, strict=True) if time == NO_PATH]
-    if not free:
-        return earliest
-    floor = min((time for time in earliest[:-1] if time != NO_PATH), default=0)
-    times = _above(network, free, floor, points)
-    delay = max(time - least for time, least in zip(times, earliest, strict=True) if least != NO_PATH)
-    return _above(network, free, floor - delay, points) if delay else times
-
-
-def _above(network: Network, free: list[int], floor: int, points: list[int]) -> list[int]:
-    """The earliest times if the `free` points are no earlier than `floor`."""
-    search = network.solution.search
-    walk = search.forward
-    walk.begin(ALL_EDGES)
-    walk.start_at(ORIGIN, network.value(ORIGIN))
-    for point in set(free):
-        walk.start_at(point, network.value(point) - floor)
-    search.explore(walk)
-    return [network.value(point) - walk.distance(point) for point in points]
+    Nothing bounds them from below but each other, so they can all move by as much as any point was put off.
+    """
+    times = {name: round(time * SECOND) for name, (time, _) in positions.items()}
+    delay = max((times[name] - time for name, (time, _) in earliest.items()), default=0)
+    if not delay:
+        return positions
+    keys = {name: (times[name] - delay, 0, *key) for name, (_, key) in positions.items()}
+    keys |= {name: (time, 1, strict) for name, (time, strict) in earliest.items()}
+    return {name: (to_seconds(key[0]), key) for name, key in keys.items()}

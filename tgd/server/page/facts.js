@@ -26,8 +26,7 @@ export const namesOf = (fact) => termsOf(fact).filter((term) => !isTime(term)).m
 
 export function secondsOf(time) {
   if (typeof time === "number") return time;
-  const text = time.replace(/^@|s$/g, "");
-  return Number.isNaN(Number(text)) ? Date.parse(text) / 1000 : Number(text);
+  return Number.isNaN(Number(time.slice(1))) ? Date.parse(time.slice(1)) / 1000 : Number(time.slice(1));
 }
 
 function startingAt(owner, fact) {

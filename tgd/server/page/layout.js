@@ -66,7 +66,8 @@ function placeLabel(item, width, isCrowded) {
   const inside = { labelX: item.left + 8, anchor: "start", from: item.left, to: item.right };
   if (item.right - item.left >= size) return inside;
   if (isCrowded) return { ...inside, isBare: true, to: Math.max(item.right, item.left + 3) };
-  if (item.right + size <= width) return { labelX: item.right + 11, anchor: "start", from: item.left, to: item.right + size };
+  const meetsDeadline = item.due > item.right && item.due < item.right + size && item.left > 2 * size;
+  if (item.right + size <= width && !meetsDeadline) return { labelX: item.right + 11, anchor: "start", from: item.left, to: item.right + size };
   return { labelX: item.left - 11, anchor: "end", from: item.left - size, to: item.right };
 }
 

@@ -3,6 +3,7 @@
 import { svg } from "./dom.js";
 import { fitted } from "./layout.js";
 
+const NARROW = 6; // pixels: a bar narrower than this has no room for an outline
 const MOST_RESOURCES = 60;
 const SINGLE_ROW = 24;
 const SHARED_ROW = 46;
@@ -15,7 +16,7 @@ function profileOf(users) {
     changes.set(item.right, (changes.get(item.right) ?? 0) - amount);
   }
   let load = 0;
-  return [...changes].sort(([a], [b]) => a - b).map(([x, change]) => ({ x, load: (load += change) }));
+  return [...changes].filter(([, change]) => change).sort(([a], [b]) => a - b).map(([x, change]) => ({ x, load: (load += change) }));
 }
 
 /** Held uses and capacities have no part in the schedule, and so none here. `omitted` rows had no room. */
@@ -33,7 +34,7 @@ export function resourcesOf(entries, turns, items) {
   const sorted = [...resources.values()].sort((a, b) => a.name.localeCompare(b.name, "en", { numeric: true }));
   const rows = sorted.slice(0, MOST_RESOURCES).map((each) => {
     const profile = profileOf(each.users);
-    const peak = Math.max(...profile.map(({ load }) => load));
+    const peak = Math.max(0, ...profile.map(({ load }) => load));
     const isSingle = each.capacity === 1 && peak <= 1;
     return { ...each, profile, peak, isSingle, height: isSingle ? SINGLE_ROW : SHARED_ROW };
   });
@@ -42,7 +43,7 @@ export function resourcesOf(entries, turns, items) {
 
 function drawBlock({ item }, { top, height }, view) {
   const width = item.right - item.left;
-  return svg("g", { class: `block ${item.kinds}`, click: () => view.look({ around: [item.name] }) },
+  return svg("g", { class: `block ${item.kinds} ${width < NARROW ? "narrow" : ""}`, click: () => view.look({ around: [item.name] }) },
     svg("title", {}, item.title),
     svg("rect", { x: item.left, y: top + 3, width, height: height - 6, rx: 2 }),
     fitted(item.label, width - 6) === item.label && svg("text", { x: item.left + 4, y: top + height / 2 }, item.label));

@@ -1,6 +1,6 @@
 // Gathers what the timeline draws. What is in view is read once for each revision; where it lies comes from one reply.
 
-import { namesOf, ownerOf, secondsOf } from "./facts.js";
+import { namesOf, ownerOf } from "./facts.js";
 import { planOf } from "./plan.js";
 
 const WINDOW_POINTS = 120;
@@ -33,13 +33,11 @@ async function partOf(ask, scope, conflict) {
   return ask("timeline", { around, limit: 2 * around.length + NEIGHBOUR_POINTS });
 }
 
-const secondsOrNull = (time) => (time === null ? null : secondsOf(time));
-
 /** The earliest and latest time of each point. A crowded drawing has no room to show them. */
 async function windowsOf(ask, { points, timed }) {
   if (!timed || !points.length || points.length > WINDOW_POINTS + 2) return {};
   const { bounds, inexact } = await ask("bounds", { pairs: points.map(({ name }) => [0, name]), budget: SEARCH_SECONDS });
-  return { windows: bounds.map((window) => window?.map(secondsOrNull)), loose: inexact?.length > 0 };
+  return { windows: bounds, loose: inexact?.length > 0 };
 }
 
 async function contentsOf(ask, scope, conflict) {
@@ -52,7 +50,7 @@ async function sinceFirst(ask, points) {
   const [{ name: first, at: zero }] = points;
   const pairs = points.length > WINDOW_POINTS + 2 ? [] : points.map(({ name }) => [first, name]);
   const { bounds, inexact } = await ask("bounds", { pairs, budget: SEARCH_SECONDS });
-  const shifted = points.map((point, index) => ({ ...point, at: point.at - zero, window: bounds[index]?.map(secondsOrNull), adrift: false }));
+  const shifted = points.map((point, index) => ({ ...point, at: point.at - zero, window: bounds[index], adrift: false }));
   return { axis: "elapsed", points: shifted, loose: inexact?.length > 0 };
 }
 
@@ -64,13 +62,13 @@ async function scheduled(ask, contents) {
   const [schedule, earliest] = [reply.schedule, reply.times].map((each) => new Map(Object.entries(each)));
   const points = contents.points.flatMap((point, index) => {
     if (!schedule.has(point.name)) return [];
-    const [time, place] = schedule.get(point.name);
-    return { ...point, at: secondsOf(time), place, window: contents.windows?.[index], adrift: earliest.get(point.name) === null };
+    const [at, place] = schedule.get(point.name);
+    return { ...point, at, place, window: contents.windows?.[index], adrift: earliest.get(point.name) === null };
   }).sort((a, b) => a.place - b.place);
   const torn = revision !== contents.revision;
   if (!points.length) return { ...inOrder, torn };
   const critical = [...new Set(path.map(ownerOf))].filter((name) => contents.plan.steps.get(name)?.state !== "ended");
-  const picture = { ...contents, axis: "clock", points, critical, end: secondsOrNull(end), exact, now, torn };
+  const picture = { ...contents, axis: "clock", points, critical, end, exact, now, torn };
   const isTied = points.some(({ adrift, window }) => !adrift || typeof window?.[1] === "number");
   return isTied ? picture : { ...picture, ...await sinceFirst(ask, points) };
 }
