@@ -1,7 +1,9 @@
 import pytest
 
 import tgd_client
+from tests.server.wire import daemon, peer_of
 from tgd_client.plans.plan import Plan
+from tgd_protocol.limits import Limits
 from tgd_protocol.steps import Milestone, Step
 
 expect = pytest.importorskip("playwright.async_api").expect
@@ -11,6 +13,11 @@ BARS = """() => Object.fromEntries([...document.querySelectorAll("#timeline :is(
   const [left, width] = ["x", "width"].map((name) => Number(bar.getAttribute(name)));
   return [bar.parentNode.firstChild.textContent.split("\\n")[0], [left, left + width - 1e-6]];
 }))"""
+
+# Leaves the frame of a drop with no other event.
+BARE_DROPS = """const parse = JSON.parse;
+JSON.parse = (text) => parse(text, (key, value) => (
+  key === "events" && value.at(-1)?.type === "dropped" ? value.slice(-1) : value));"""
 
 
 @pytest.fixture
@@ -68,7 +75,7 @@ async def test_a_plan_runs_to_a_warning_a_replan_and_its_end(page, url, plan):
     await expect(page.locator("#outlook")).to_have_text("The plan is finished.")
 
 
-async def test_bars_keep_to_capacities_whatever_places_them(page, url, peer):
+async def test_bars_keep_to_capacities_whatever_places_them(page, url, peer, plan):
     steps = dict.fromkeys("abcde", 1)
     shared = ["dock has capacity 2", *(f"{step} uses dock" for step in steps)]
     kinds = {
@@ -87,8 +94,7 @@ async def test_bars_keep_to_capacities_whatever_places_them(page, url, peer):
         await expect(page.locator(".resource .peak")).to_have_text(f"{await peak(page, steps)} of 2")
         assert 1 <= await peak(page, steps) <= 2
 
-
-async def test_a_long_shop_is_drawn_whole_on_its_machines(page, url, plan):
+    # A shop of more steps than the usual window is drawn whole.
     for machine in range(4):
         await plan.resource(f"m{machine}")
     await plan.steps(Step(f"s{n}", at_least=60 + n, uses=f"m{n % 4}") for n in range(80))
@@ -96,16 +102,29 @@ async def test_a_long_shop_is_drawn_whole_on_its_machines(page, url, plan):
     await expect(page.locator(".block")).to_have_count(80)
     for machine in range(4):
         assert await peak(page, {f"s{n}": 1 for n in range(machine, 80, 4)}) == 1
+    await plan.started("s5")
+    await page.locator(".block").first.click()
+    await page.get_by_role("button", name="Now").click()
+    await expect(page.locator(".item.lit.running")).to_contain_text("s5")
 
 
-async def test_an_alert_is_added_and_goes_with_its_graph(page, url, peer):
-    await peer.add("g", "f", "a < b")
-    await page.goto(url + "/#graph=g")
-    await page.get_by_label("As an alert").check()
-    await page.get_by_label("Fact", exact=True).fill("b < a")
-    await page.keyboard.press("Enter")
-    await expect(page.locator("#conflict .sentence")).to_have_text(["a is before b", "b is before a"])
-    await expect(page.locator("#raised")).to_have_text("1 alert")
-    await peer.ok("drop", graph="g")
-    await expect(page.locator("#trouble")).to_be_hidden()
-    await expect(page.locator("#timeline .item")).to_have_count(0)
+async def test_alerts_are_explained_whole_added_and_dropped(page):
+    await page.add_init_script(BARE_DROPS)
+    chain = [["assert", f"f{n}", f"p{n} < p{n + 1}"] for n in range(110)]
+    alerts = [["assert", f"back to {n}", f"p110 < p{n}", {"alert": True}] for n in range(2)]
+    async with daemon(limits=Limits(conflict_ids=1)) as url, peer_of(url) as peer:
+        reply = await peer.ok("apply", graph="g", changes=chain + alerts)
+        [partial] = [alert["fact"] for alert in reply["alerts"] if alert.get("partial")]
+        await page.goto(url + "/#graph=g")
+        await page.locator("#alerts button", has_text=partial).click()
+        await expect(page.locator("#conflict .facts > .raised")).to_contain_text(partial)
+        await expect(page.locator("#conflict li")).to_have_count(111 - int(partial[-1]))
+
+        await page.get_by_label("As an alert").check()
+        await page.get_by_label("Fact", exact=True).fill("p1 < p0")
+        await page.keyboard.press("Enter")
+        await expect(page.locator("#conflict .sentence")).to_have_text(["p0 is before p1", "p1 is before p0"])
+        await expect(page.locator("#raised")).to_have_text("3 alerts")
+        await peer.ok("drop", graph="g")
+        await expect(page.locator("#trouble")).to_be_hidden()
+        await expect(page.locator("#timeline .item")).to_have_count(0)

@@ -17,7 +17,9 @@ async def test_it_keeps_every_active_fact(peer):
             gap = {"gap": [a, b], rng.choice(["min", "max"]): time}
             facts.append(rng.choice([order, order, date, gap, [time, "<=", a]]))
         changes = [["assert", str(n), fact] for n, fact in enumerate(facts)]
-        held = {each["fact"] for each in (await peer.ok("apply", graph=str(seed), changes=changes))["violations"]}
+        held = {
+            each["fact"] for each in (await peer.ok("apply", graph=str(seed), changes=changes))["violations"]
+        }
         schedule = (await peer.ok("makespan", graph=str(seed), times=[*names, "y", "z"]))["schedule"]
         times = [time for time, _ in sorted(schedule.values(), key=lambda each: each[1])]
         assert times == sorted(times)

@@ -23,7 +23,7 @@ function usesOf(entries, turns) {
   return shares;
 }
 
-export const stateOf = ({ isMilestone, state }) => (isMilestone && state === "ended" ? "reached" : state);
+const stateOf = ({ isMilestone, state }) => (isMilestone && state === "ended" ? "reached" : state);
 
 function titleOf({ name, step, start, end, isCritical }, uses, axis, glossary) {
   const limits = (point) => point.window.map((time) => (time === null ? "no limit" : moment(time))).join(" to ");
@@ -65,7 +65,7 @@ function placeLabel(item, width, isCrowded) {
   const size = (item.label.length + item.uses.length) * LETTER + 16;
   const inside = { labelX: item.left + 8, anchor: "start", from: item.left, to: item.right };
   if (item.right - item.left >= size) return inside;
-  if (isCrowded) return { ...inside, isBare: true, to: Math.max(item.right, item.left + 3) };
+  if (isCrowded) return { ...inside, labelX: item.left + 3, uses: "", isBare: fitted(item.label, item.right - item.left - 4) !== item.label, to: item.right > item.left ? item.right : item.left + 10 };
   const meetsDeadline = item.due > item.right && item.due < item.right + size && item.left > 2 * size;
   if (item.right + size <= width && !meetsDeadline) return { labelX: item.right + 11, anchor: "start", from: item.left, to: item.right + size };
   return { labelX: item.left - 11, anchor: "end", from: item.left - size, to: item.right };
@@ -105,8 +105,12 @@ export function layOut({ items, resources, lit, width, top }) {
   addRows("in focus", lit.flatMap((name) => drawn.filter((item) => item.name === name)), LIT_ROW);
   if (isLong) addResources();
   const steps = drawn.filter((item) => !item.lit && item.step);
-  if (isLong) addLane("steps", pack(steps, top) * ROW);
-  else addRows("steps", steps, ROW);
+  if (isLong) {
+    addLane("critical", pack(steps.filter((item) => item.isCritical), top) * ROW);
+    addLane("steps", pack(steps.filter((item) => !item.isCritical), top) * ROW);
+  } else {
+    addRows("steps", steps, ROW);
+  }
   const chains = new Map();
   for (const item of drawn.filter((each) => !each.lit && !each.step)) {
     if (!chains.has(item.start.chain)) chains.set(item.start.chain, []);

@@ -1,7 +1,6 @@
 // The words around the timeline: a plan's outlook, the key to its colours, and how to read the drawing.
 
 import { fill, html } from "./dom.js";
-import { stateOf } from "./layout.js";
 import { moment } from "./words.js";
 
 const MOST_CRITICAL = 8; // steps that are named
@@ -21,7 +20,7 @@ export function showOutlook({ plan, whole, critical, end, exact }, glossary) {
     !exact && " Another order of steps may end sooner.",
   ]);
   const key = (kind, words) => html("li", {}, html("span", { class: `swatch ${kind}` }), words);
-  const states = ["ended", "running", "waiting"].map((state) => [state, steps.filter((step) => !step.isMilestone && stateOf(step) === state).length]);
+  const states = ["ended", "running", "waiting"].map((state) => [state, steps.filter((step) => !step.isMilestone && step.state === state).length]);
   fill("key",
     states.map(([state, count]) => count > 0 && key(state, `${count} ${state}`)),
     critical.length > 0 && key("critical", "critical path"),
@@ -29,12 +28,13 @@ export function showOutlook({ plan, whole, critical, end, exact }, glossary) {
     steps.some(({ deadline }) => deadline !== undefined) && key("deadline", "deadline"));
 }
 
-export function caption({ points, axis, loose, whole, torn }, conflict, { rows, omitted }, hasWindows) {
+export function caption({ points, axis, loose, whole, torn, plan }, conflict, { rows, omitted }, hasWindows) {
   if (!points.length) return "Nothing to draw here.";
   return [
     axis === "order"
       ? "One order that fits the active facts, earliest on the left. Lengths mean nothing."
       : `One schedule in which all active facts hold${axis === "clock" ? "" : `, counted from ${points[0].name}`}.`,
+    !whole && plan.steps.size > 0 && "Only a part of the plan is in view.",
     torn && "The graph changed while it was read, so some parts may be out of date.",
     hasWindows && `Dots show how late each may run${loose ? "; some may have less room" : ""}.`,
     points.some(({ adrift }) => adrift) && "What is dashed has no earliest time.",

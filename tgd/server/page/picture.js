@@ -40,9 +40,9 @@ async function windowsOf(ask, { points, timed }) {
   return { windows: bounds, loose: inexact?.length > 0 };
 }
 
-async function contentsOf(ask, scope, conflict) {
+async function contentsOf(ask, scope, conflict, limits) {
   const part = await partOf(ask, scope, conflict);
-  return { ...part, plan: await planOf(ask, part.points), ...await windowsOf(ask, part) };
+  return { ...part, plan: await planOf(ask, part.points, limits.name_bytes), ...await windowsOf(ask, part) };
 }
 
 /** With nothing that ties them to the clock, times count from the first point, and so do the windows. */
@@ -75,20 +75,26 @@ async function scheduled(ask, contents) {
 
 export class Pictures {
   #contents = null;
+  #subject = "";
+  #limits;
 
-  /** The graph has changed, or the part of it to show. */
+  constructor(limits) {
+    this.#limits = limits;
+  }
+
+  /** The graph has changed. */
   forget() {
     this.#contents = null;
   }
 
   /** A picture is `torn` if the graph changed between the reading of its contents and that of its schedule. */
   async take(ask, scope, conflict) {
+    const subject = JSON.stringify(conflict ? [conflict.held, ...conflict.steps].map(({ id }) => id) : scope);
+    if (subject !== this.#subject) this.forget();
+    this.#subject = subject;
     for (let tries = 2; ; tries -= 1) {
-      this.#contents ??= contentsOf(ask, scope, conflict);
-      const picture = await this.#contents.then((contents) => scheduled(ask, contents)).catch((error) => {
-        this.forget();
-        throw error;
-      });
+      this.#contents ??= await contentsOf(ask, scope, conflict, this.#limits);
+      const picture = await scheduled(ask, this.#contents);
       if (picture.torn || picture.axis === "order") this.forget();
       if (!picture.torn || tries === 1) return picture;
     }

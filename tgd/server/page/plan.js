@@ -1,17 +1,17 @@
 // Reads a plan from its facts: the steps that its markers declare, how far each has got, and what they use.
 
-import { factsOf } from "./queries.js";
 import { ownerOf, secondsOf } from "./facts.js";
+import { factsOf } from "./queries.js";
 
-const LONGEST_ID = 512; // bytes; to ask for a longer one is an error
 const encoder = new TextEncoder();
 
 /** An id has a name in quotes if it needs them. Asking for both forms saves knowing when. */
 const forms = (name) => [name, JSON.stringify(name)];
 const stepsOf = ({ note }) => (Array.isArray(note?.steps) ? note.steps : []);
 
-async function byIds(ask, ids) {
-  const facts = await factsOf(ask, ids.filter((id) => encoder.encode(id).length <= LONGEST_ID));
+/** To ask for an id of over `longest` bytes is an error, and no fact can have one. */
+async function byIds(ask, longest, ids) {
+  const facts = await factsOf(ask, ids.filter((id) => encoder.encode(id).length <= longest));
   const live = new Map(facts.map((entry) => [entry.id, entry]));
   return { facts, find: (name, idOf) => forms(name).map((form) => live.get(idOf(form))).find(Boolean) };
 }
@@ -45,12 +45,12 @@ function stepOf(name, find) {
  * The steps among these points, by name; the facts of their uses and capacities; and in `turns`, their uses of
  * resources that have no capacity, which only the markers name.
  */
-export async function planOf(ask, points) {
+export async function planOf(ask, points, longest) {
   const names = [...new Set(points.map(({ name }) => ownerOf(name)))];
-  const { find } = await byIds(ask, names.flatMap(forms).flatMap((form) => Object.values(IDS).map((idOf) => idOf(form))));
+  const { find } = await byIds(ask, longest, names.flatMap(forms).flatMap((form) => Object.values(IDS).map((idOf) => idOf(form))));
   const steps = new Map(names.map((name) => [name, stepOf(name, find)]).filter(([, step]) => step));
   const uses = [...steps.values()].flatMap((step) => step.uses.map((resource) => [step.name, resource]));
-  const sharing = await byIds(ask, [
+  const sharing = await byIds(ask, longest, [
     ...[...new Set(uses.map(([, resource]) => resource))].flatMap(forms).map(capacityId),
     ...uses.flatMap(([step, resource]) => forms(step).flatMap((a) => forms(resource).map((b) => `${a} uses ${b}`))),
   ]);

@@ -22,7 +22,7 @@ export class View {
   picture = null;
   #browsing = false; // the user has turned to the timeline, so no violation is chosen for them
   #feed = new Feed();
-  #pictures = new Pictures();
+  #pictures;
   #wake = null; // ends the rest between refreshes
   #daemon;
   #state;
@@ -39,13 +39,13 @@ export class View {
   ask = (op, fields) => this.#daemon.ask(op, { graph: this.name, ...fields });
 
   async open() {
+    this.#pictures = new Pictures((await this.#daemon.ask("hello", {})).limits);
     const reply = await this.#daemon.ask("subscribe", { graph: this.name, facts: true }, (frame) => this.#hear(frame));
     this.#sub = reply.sub;
     if (this.#closed) return this.close();
     this.#state = reply.graphs[this.name];
     this.violations = byFact(this.#state.violations);
     this.alerts = byFact(this.#state.alerts);
-    this.#pictures.forget();
     return this.refresh();
   }
 
@@ -69,7 +69,6 @@ export class View {
 
   /** The user wants another part of the graph, and should not wait for it. */
   #turn() {
-    this.#pictures.forget();
     this.refresh();
     this.#wake?.();
   }
@@ -158,7 +157,6 @@ export class View {
       chosen === null ? null : this.#conflictOf(troubleOf(chosen)),
     ]);
     const picture = await this.#pictures.take(this.ask, scope, conflict);
-    if (scope !== this.scope || chosen !== this.chosen) this.#pictures.forget();
     if (this.#closed) return;
     this.picture = picture;
     this.glossary.learn([...held, ...(conflict?.steps ?? []), ...picture.facts]);
