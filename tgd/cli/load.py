@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, NoReturn
 
 import click
 
-from tgd.cli import options, origins
+from tgd.cli import options, origins, plan_loading
 from tgd.cli.explain import show_undecided, show_violations
 from tgd.cli.files import read_all, show_warnings
 from tgd.cli.progress import progress
@@ -44,6 +44,8 @@ def load(
 ) -> None:
     """Put the facts of any files that `check` reads into a daemon.
 
+    A plan is loaded as steps to monitor, which lie after the graph's clock until they are reported.
+
     Nothing is sent unless every file can be read. Exit codes are those of `check`.
     """
     failures: list[str] = []
@@ -55,7 +57,10 @@ def load(
     with options.connect(url) as daemon:
         limits = daemon.hello().limits
         for name, document in targets.items():
-            _send(daemon.graph(name), document, replace, limits, budget)
+            stale: list[str] = []
+            if document.plan is not None:
+                document, stale = plan_loading.monitored(daemon.graph(name), document, reading.start, replace)
+            _send(daemon.graph(name), document, replace, stale, limits, budget)
             statuses.append(_report(daemon.graph(name), document, as_json))
     exit_with(statuses)
 
@@ -72,8 +77,13 @@ def _targets(documents: Sequence[Document], graph: str | None, prefix: str) -> d
     return targets
 
 
-def _send(graph: "Graph", document: Document, replace: bool, limits: Limits, budget: float) -> None:
-    retractions: list[Change] = [("retract", fact.id) for fact in graph.facts()] if replace else []
+def _send(
+    graph: "Graph", document: Document, replace: bool, stale: list[str], limits: Limits, budget: float
+) -> None:
+    """`stale` are the ids of facts that give way to the document's, even without `replace`."""
+    retractions: list[Change] = [
+        ("retract", id) for id in ([f.id for f in graph.facts()] if replace else stale)
+    ]
     earlier = [] if replace else graph.facts(ids=[entry.id for entry in document.entries[:1]])
     changes = [*retractions, *origins.changes_of(document, *earlier[:1])]
     room = limits.frame_bytes - len(codec.encode(graph.name)) - _ENVELOPE_BYTES

@@ -1,5 +1,6 @@
 """Options that several commands share, and the connection that `--url` leads to."""
 
+import dataclasses
 import functools
 import math
 from collections.abc import Callable
@@ -8,7 +9,9 @@ from typing import TYPE_CHECKING, Any, TypeVar
 import click
 
 from tgd import formats
-from tgd_protocol.limits import DEFAULT_BUDGET
+from tgd_protocol.errors import TgdError
+from tgd_protocol.limits import DEFAULT_BUDGET, DEFAULT_LIMITS
+from tgd_protocol.times import parse_time
 
 if TYPE_CHECKING:
     from tgd_client.sync import Daemon
@@ -43,8 +46,17 @@ part = click.option("--graph", "part", metavar="NAME", help="Which graph, where 
 files = click.argument("files", nargs=-1, required=True, metavar="FILE...", type=click.Path(readable=False))
 
 
+def _start(context: click.Context, parameter: click.Parameter, value: str | None) -> int | None:
+    if value in ("now", "@now") and context.command.name != "load":
+        raise click.BadParameter("a file has no clock: give a time, such as 2026-12-20T10:00Z")
+    try:
+        return None if value in (None, "now", "@now") else parse_time(value, DEFAULT_LIMITS)
+    except TgdError as error:
+        raise click.BadParameter(error.message) from None
+
+
 def reading(command: Callable[..., Any]) -> Callable[..., Any]:
-    """`--format`, `--during` and `--dates`, which the command takes as `reading: formats.Options`."""
+    """The options that say how to read a file, which the command takes as `reading: formats.Options`."""
 
     @click.option(
         "--format",
@@ -59,9 +71,21 @@ def reading(command: Callable[..., Any]) -> Callable[..., Any]:
         help="What TimeML's DURING means.",
     )
     @click.option("--dates", is_flag=True, help="Tie each TIMEX3 with a calendar value to its span of time.")
+    @click.option("--domain", metavar="FILE", help="A plan's PDDL domain, from which its order is derived.")
+    @click.option("--problem", metavar="FILE", help="The PDDL problem that goes with --domain.")
+    @click.option(
+        "--start",
+        metavar="TIME",
+        callback=_start,
+        help="The time of a plan's zero.  [default: 0; for load, the graph's clock]",
+    )
+    @click.option("--keep-times", is_flag=True, help="Start no step of a plan before its own time.")
     @functools.wraps(command)
-    def with_reading(*arguments: Any, format: str | None, during: str, dates: bool, **others: Any) -> Any:
-        return command(*arguments, reading=formats.Options(format, during, dates), **others)
+    def with_reading(*arguments: Any, **others: Any) -> Any:
+        given = {field.name: others.pop(field.name) for field in dataclasses.fields(formats.Options)}
+        if (given["domain"] is None) != (given["problem"] is None):
+            raise click.UsageError("--domain and --problem go together: give both")
+        return command(*arguments, reading=formats.Options(**given), **others)
 
     return with_reading
 

@@ -57,6 +57,8 @@ def text_of(fact: Any, note: Any) -> str:
 
 def _note(document: Document, entry: Entry, file: str) -> dict[str, Any]:
     note: dict[str, Any] = {"file": file, "line": entry.line}
+    if document.plan is not None:
+        note |= entry.note or {}
     if document.words:
         names = entry.fact.names()
         note["words"] = {name: text for name in names if (text := words_of(name, document.words))}

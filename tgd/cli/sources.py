@@ -88,10 +88,13 @@ def opened(
     if url is None and (name == "-" or (os.path.exists(name) and not os.path.isdir(name))):
         document = only(name, read(name, reading, part))
         is_default = click.get_current_context().get_parameter_source("budget") is ParameterSource.DEFAULT
+        if document.plan is not None:  # an answer is only as good as the order, which may be a guess
+            for warning in document.warnings:
+                warn(document.file, warning)
         yield decide(document, options.FILE_BUDGET if is_default else budget)
     elif part is not None or reading != formats.Options():
         raise BadRequest(
-            f"--graph, --format, --during and --dates are for a file, and {excerpt(name)} is none"
+            f"--graph, --format, --domain and the other options for reading are for a file, and {excerpt(name)} is none"
         )
     else:
         with options.connect(url) as daemon:

@@ -37,7 +37,7 @@ FORMATS = tuple(_READERS)
 def read(path: str | Path, options: Options | None = None) -> list[Document]:
     """The graphs in a file, or in standard input for "-". All of it is read, or `FormatError` raised."""
     file = "stdin" if path == "-" else str(path)
-    text, warnings = decode(file, _bytes(path, file))
+    text, warnings = read_text(path, file)
     source = Source(file, text, options or Options())
     format = source.options.format or _recognised(source)
     if format not in _READERS:
@@ -47,6 +47,8 @@ def read(path: str | Path, options: Options | None = None) -> list[Document]:
         document.format, document.source = format, text
         document.warnings[:0] = warnings
         document.warnings += unlimited.warnings(document.entries)
+        if source.options.are_for_a_plan and document.plan is None:
+            document.warnings.append("this is no plan, so the options for plans were passed over")
         if not document.entries:
             document.warnings.append(
                 f"there are no facts in {document.graph if documents[1:] else 'the file'}"
@@ -58,6 +60,11 @@ def _recognised(source: Source) -> str:
     if table.is_as_written(source):
         return "csv"
     return next(name for name in FORMATS if _READERS[name].recognises(source))
+
+
+def read_text(path: str | Path, file: str) -> tuple[str, list[str]]:
+    """A file's text, and the warnings from decoding it. `file` is its name in messages."""
+    return decode(file, _bytes(path, file))
 
 
 def _bytes(path: str | Path, file: str) -> bytes:

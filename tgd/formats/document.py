@@ -1,9 +1,10 @@
 """What every reader takes, returns and raises."""
 
 from dataclasses import dataclass, field
-from pathlib import PurePath
+from pathlib import Path, PurePath
 from typing import Any
 
+from tgd.formats.plan_order import Order
 from tgd_protocol.facts import Fact
 
 
@@ -23,10 +24,20 @@ class Options:
     format: str | None = None  # one of `FORMATS`, or None to go by the content
     during: str = "equals"  # TimeML's DURING: "equals" or "inclusion"
     dates: bool = False  # tie each TIMEX3 with a calendar value to its span of time
+    domain: str | Path | None = None  # with `problem`, the PDDL files that a plan's order is derived from
+    problem: str | Path | None = None
+    start: int | None = None  # the time of a plan's zero, in microseconds
+    keep_times: bool = False  # no step of a plan starts before its own time
 
     def __post_init__(self) -> None:
         if self.during not in ("equals", "inclusion"):
             raise ValueError(f"during is 'equals' or 'inclusion', not {self.during!r}")
+        if (self.domain is None) != (self.problem is None):
+            raise ValueError("a domain and a problem go together: give both")
+
+    @property
+    def are_for_a_plan(self) -> bool:
+        return self.domain is not None or self.start is not None or self.keep_times
 
 
 @dataclass(frozen=True, slots=True)
@@ -62,3 +73,4 @@ class Document:
     has_notes: bool = False  # the format has its own notes, so `load` adds none of file and line
     format: str = ""  # the one it was read as
     source: str = field(default="", repr=False)  # the whole file, decoded
+    plan: Order | None = field(default=None, repr=False)  # what the entries were made from, if a plan

@@ -7,7 +7,7 @@ from itertools import pairwise
 from tgd.formats.document import FormatError, Source
 from tgd_protocol.errors import TgdError, excerpt
 from tgd_protocol.limits import DEFAULT_LIMITS
-from tgd_protocol.times import parse_duration
+from tgd_protocol.times import SECOND, parse_duration
 
 _NUMBER = r"[0-9]++(?:[.,][0-9]*+)?+(?:e[+-]?[0-9]++)?+"
 _COLOUR = re.compile(r"\x1b\[[0-9;]*[A-Za-z]")
@@ -16,7 +16,26 @@ _STEP = re.compile(
     (?:\[\s*+(?:D:\s*+)?(?P<duration>{_NUMBER})\s*+(?:;[^\]]*+)?\]\)?)?\s*+(?:;.*)?""",
     re.I | re.X,
 )
-_LIKE_A_STEP = re.compile(rf"-?{_NUMBER}\s*+(?::\s*+(?:\(|$|.*\[\s*[0-9])|\(.*\)\s*\[)|\(.*\)\s*\[\s*[0-9]")
+# Other spellings, which are too like other output to be told from it behind a logger's prefix.
+_END = r"\s*+(?:;.*)?"
+_NAME = r"[^\W\d][\w-]*+"
+_ACTION = rf"\(\s*+(?P<action>{_NAME}(?:\s++[\w-]++)*+)\s*+\)"
+_DURATION = rf"\s*+(?:\[\s*+)?(?P<duration>{_NUMBER})(?:\s*+\])?"
+_OTHER_STEPS = [
+    re.compile(rf"(?P<start>{_NUMBER}){rest}{_END}", re.I)
+    for rest in (
+        rf"\s++{_ACTION}{_DURATION}",
+        rf"\t++{_ACTION}(?P<duration>)",
+        rf"\s*+:\s*+(?P<action>{_NAME}\([\w\s,-]*+\))(?:{_DURATION})?",
+        rf"\s*+:\s*+(?P<action>{_NAME})(?=\s*+\[){_DURATION}",
+    )
+]
+_UNTIMED_STEP = re.compile(_ACTION + _END)
+_WAITING = re.compile(rf"{_NUMBER}\s*+:\s*+-++\s*+waiting\s*+-++\s*+\[[^\]]*+\]", re.I)
+_LIKE_A_STEP = re.compile(
+    rf"-?{_NUMBER}\s*+(?::\s*+(?:\(|$|.*\[\s*[0-9])|\(.*\)\s*\[)|{_NUMBER}\t\(|\(.*\)\s*\[\s*[0-9]"
+)
+_HINT = re.compile(rf":\s*+(?:{_NAME})?\(|[0-9][ \t]++\(")  # saves matching each line of other files
 _HEADING = re.compile(r"\b(?:plan|solution|makespan|metric|cost)\b", re.I)
 _LONGEST_STEP = 4096  # characters; a progress line may run to megabytes
 
@@ -42,7 +61,20 @@ class _Block:
 
 
 def has_steps(source: Source) -> bool:
-    return re.search(r":\s*+\(", source.text) is not None and any(map(_match, _lines(source)))
+    return _HINT.search(source.text) is not None and any(map(_match, _lines(source)))
+
+
+def sequence_in(source: Source) -> list[Step]:
+    """The steps of a file that has nothing but actions with no times, and comments. They are put a second apart."""
+    steps: list[Step] = []
+    if not source.text.lstrip().startswith(("(", ";")):
+        return []
+    for number, line in enumerate(_lines(source), 1):
+        if match := _UNTIMED_STEP.fullmatch(line):
+            steps.append(Step(number, _action(match), len(steps) * SECOND, None))
+        elif line and not line.startswith(";"):
+            return []
+    return steps
 
 
 def plans_in(source: Source) -> list[list[Step]]:
@@ -82,12 +114,16 @@ def _is_sorted(steps: list[Step]) -> bool:
 def _blocks(source: Source) -> list[_Block]:
     blocks: list[_Block] = []
     noise: list[str] = []
+    last = 0  # the line of the last step, or of the waiting just after it
     for number, line in enumerate(_lines(source), 1):
-        if match := _match(line):
-            if not blocks or blocks[-1].steps[-1].line != number - 1:
+        if _WAITING.fullmatch(line):
+            last += last == number - 1
+        elif match := _match(line):
+            if not blocks or last != number - 1:
                 blocks.append(_Block(noise))
                 noise = []
             blocks[-1].steps.append(_step(source, number, match))
+            last = number
         elif _LIKE_A_STEP.match(line[:_LONGEST_STEP]):
             cause = f"expected a step such as 0.000: (move a b) [5.000], not {excerpt(line)}"
             raise FormatError(source.file, number, cause)
@@ -103,7 +139,16 @@ def _lines(source: Source) -> list[str]:
 def _match(line: str) -> re.Match[str] | None:
     """Behind a logger's prefix, only the duration tells a step from other output."""
     match = _STEP.fullmatch(line[-_LONGEST_STEP:]) if ":" in line else None
-    return match if match and (match["duration"] or not match["prefix"]) else None
+    if match and (match["duration"] or not match["prefix"]):
+        return match
+    if not line[:1].isdigit() or len(line) > _LONGEST_STEP:
+        return None
+    return next(filter(None, (spelling.fullmatch(line) for spelling in _OTHER_STEPS)), None)
+
+
+def _action(match: re.Match[str]) -> tuple[str, ...]:
+    action = match["action"].lower()
+    return tuple((re.sub("[(),]", " ", action) if "(" in action else action).split())
 
 
 def _step(source: Source, line: int, match: re.Match[str]) -> Step:
@@ -112,6 +157,6 @@ def _step(source: Source, line: int, match: re.Match[str]) -> Step:
 
     try:
         duration = microseconds(match["duration"]) if match["duration"] else None
-        return Step(line, tuple(match["action"].lower().split()), microseconds(match["start"]), duration)
+        return Step(line, _action(match), microseconds(match["start"]), duration)
     except TgdError as error:
         raise FormatError(source.file, line, error.message) from None
