@@ -47,6 +47,9 @@ def test_the_last_plan_amid_noise(facts, printed):
         ("Number of literals: 3\n", "there is no plan"),
         (PLAN + "9.5: (drive a", ":4: expected a step"),
         (PLAN + "9.5: (drive a) [-1]", ":4: expected a step"),
+        ("0\tscan a\t2\n3\t(scan b)\t2\n", ":1: expected a step"),
+        ("0: mend(a) [2]\n3: mend(b) [2", ":2: expected a step"),
+        ("0: mend(a) [2]\n3: mend(b", ":2: expected a step"),
         (PLAN + PLAN, ":4: line 1 has the same step"),
     ],
 )
@@ -110,6 +113,7 @@ def test_own_times_and_a_start(facts):
     "printed",
     [
         "0\t(load a)\t2\n2.001\t(drive a b)\t5\n7.001\t(load a)\t2\n",
+        '"0"\t"(load a)"\t"2"\n2.001\t"(drive a b)"\t5\n7.001\t(load a)\t2\n',
         "0 (load a) [2]\n2.001 (drive a b) [5]\n7.001 (load a) [2]\n",
         "0: load(a) [2.0]\n2.001: drive(a, b) [5.0]\n7.001: load(a) [2.0]\n",
         "0: -----waiting---- [3.0]\n" + PLAN.replace("\n2", "\n0: -----waiting---- [2.001]\n2"),

@@ -1,4 +1,4 @@
-"""Drops the links of a plan that follow from others."""
+"""Drops the links and bounds of a plan that follow from others."""
 
 from collections import defaultdict
 
@@ -10,6 +10,14 @@ _MASK = (1 << _SPAN) - 1
 
 def reduce(order: Order, separation: int) -> None:
     """Also finds the roots. Each link's gap is 0 or `separation`."""
+    for event, latest in list(order.latest.items()):  # a deadline that bounds the start too raises one alarm
+        deadline = order.latest.get(Event(event.step, "end"))
+        if (
+            event.end == "start"
+            and deadline is not None
+            and deadline - order.steps[event.step].duration <= latest
+        ):
+            del order.latest[event]
     ends = (order.event(place, end) for place in range(len(order.steps)) for end in ("start", "end"))
     events = sorted(set(ends), key=lambda event: (order.time(event), event.end == "start", event.step))
     rank = {event: place for place, event in enumerate(events)}

@@ -20,7 +20,7 @@ _STEP = re.compile(
 _END = r"\s*+(?:;.*)?"
 _NAME = r"[^\W\d][\w-]*+"
 _ACTION = rf"\(\s*+(?P<action>{_NAME}(?:\s++[\w-]++)*+)\s*+\)"
-_DURATION = rf"\s*+(?:\[\s*+)?(?P<duration>{_NUMBER})(?:\s*+\])?"
+_DURATION = rf"\s*+(?P<bracket>\[\s*+)?(?P<duration>{_NUMBER})(?(bracket)\s*+\])"
 _OTHER_STEPS = [
     re.compile(rf"(?P<start>{_NUMBER}){rest}{_END}", re.I)
     for rest in (
@@ -30,12 +30,11 @@ _OTHER_STEPS = [
         rf"\s*+:\s*+(?P<action>{_NAME})(?=\s*+\[){_DURATION}",
     )
 ]
+_LIKE_ANOTHER = re.compile(rf"-?{_NUMBER}(?:\t|\s++\(|\s*+:\s*+{_NAME}\()")  # in a file that has such steps
 _UNTIMED_STEP = re.compile(_ACTION + _END)
 _WAITING = re.compile(rf"{_NUMBER}\s*+:\s*+-++\s*+waiting\s*+-++\s*+\[[^\]]*+\]", re.I)
-_LIKE_A_STEP = re.compile(
-    rf"-?{_NUMBER}\s*+(?::\s*+(?:\(|$|.*\[\s*[0-9])|\(.*\)\s*\[)|{_NUMBER}\t\(|\(.*\)\s*\[\s*[0-9]"
-)
-_HINT = re.compile(rf":\s*+(?:{_NAME})?\(|[0-9][ \t]++\(")  # saves matching each line of other files
+_LIKE_A_STEP = re.compile(rf"-?{_NUMBER}\s*+(?::\s*+(?:\(|$|.*\[\s*[0-9])|\(.*\)\s*\[)|\(.*\)\s*\[\s*[0-9]")
+_HINT = re.compile(rf":\s*+(?:{_NAME})?\(|[0-9]\"?[ \t]++\"?\(")  # saves matching each line of other files
 _HEADING = re.compile(r"\b(?:plan|solution|makespan|metric|cost)\b", re.I)
 _LONGEST_STEP = 4096  # characters; a progress line may run to megabytes
 
@@ -114,8 +113,12 @@ def _is_sorted(steps: list[Step]) -> bool:
 def _blocks(source: Source) -> list[_Block]:
     blocks: list[_Block] = []
     noise: list[str] = []
+    lines = _lines(source)
+    has_others = any(
+        line[:1].isdigit() and not _STEP.match(line[:_LONGEST_STEP]) and _match(line) for line in lines
+    )
     last = 0  # the line of the last step, or of the waiting just after it
-    for number, line in enumerate(_lines(source), 1):
+    for number, line in enumerate(lines, 1):
         if _WAITING.fullmatch(line):
             last += last == number - 1
         elif match := _match(line):
@@ -124,7 +127,7 @@ def _blocks(source: Source) -> list[_Block]:
                 noise = []
             blocks[-1].steps.append(_step(source, number, match))
             last = number
-        elif _LIKE_A_STEP.match(line[:_LONGEST_STEP]):
+        elif _LIKE_A_STEP.match(line[:_LONGEST_STEP]) or (has_others and _LIKE_ANOTHER.match(line)):
             cause = f"expected a step such as 0.000: (move a b) [5.000], not {excerpt(line)}"
             raise FormatError(source.file, number, cause)
         elif line:
@@ -133,7 +136,9 @@ def _blocks(source: Source) -> list[_Block]:
 
 
 def _lines(source: Source) -> list[str]:
-    return [line.strip() for line in _COLOUR.sub("", source.text).split("\n")]
+    """Without colours, and without the quotes that a spreadsheet may put around cells."""
+    lines = (line.strip() for line in _COLOUR.sub("", source.text).split("\n"))
+    return [line.replace('"', "") if '\t"(' in line and ')"' in line else line for line in lines]
 
 
 def _match(line: str) -> re.Match[str] | None:
