@@ -7,12 +7,12 @@ from tgd.local import Graph
 
 if TYPE_CHECKING:
     from tgd.formats import FormatError
-    from tgd.formats.plan_file import read_plan
+    from tgd.formats.plans.plan_file import read_plan
 
 __version__ = "0.1.0"
 __all__ = ["FormatError", "Graph", "__version__", "read_plan"]
 
-_READERS = {"FormatError": "tgd.formats", "read_plan": "tgd.formats.plan_file"}
+_READERS = {"FormatError": "tgd.formats", "read_plan": "tgd.formats.plans.plan_file"}
 
 
 def __getattr__(name: str) -> Any:

@@ -20,6 +20,9 @@ from tgd_protocol.times import parse_duration, parse_time, spell_duration, spell
 
 Live: TypeAlias = Mapping[str, LiveFact]  # by id
 
+# A fact of this id stands in for all of a loaded plan's `@now <= point`, until the plan helper first uses that plan.
+DORMANT = "the plan does not follow the clock yet"
+
 
 class Priority(IntEnum):
     """Of facts that conflict, the lowest is held: a deadline gives way first, and an observation last."""
@@ -105,6 +108,13 @@ class Outline:
             marker.note["awaits"] = self.awaits
         return marker
 
+    def pending(self, live: Container[str]) -> Iterator[LiveFact]:
+        """That its ends which have not been reported are still to come."""
+        if self.end.observed not in live:
+            for endpoint in dict.fromkeys([self.start, self.end]):
+                if endpoint.observed not in live:
+                    yield self.fact(endpoint.pending, ["@now", "<=", endpoint.point], Priority.PENDING)
+
     def without(self, gone: Container[str]) -> "Outline":
         after = [other for other in self.after if other not in gone]
         return replace(self, after=after, awaits=[pair for pair in self.awaits if pair[0] not in gone])
@@ -140,12 +150,8 @@ class Declaration:
 
     def facts(self, live: Live, milestones: Container[str]) -> Iterator[LiveFact]:
         """All but its `sharing_facts`, given what was observed."""
-        outline = self.outline
-        yield outline.marker()
-        if outline.end.observed not in live:
-            for endpoint in dict.fromkeys([outline.start, outline.end]):
-                if endpoint.observed not in live:
-                    yield outline.fact(endpoint.pending, ["@now", "<=", endpoint.point], Priority.PENDING)
+        yield self.outline.marker()
+        yield from self.outline.pending(live)
         if isinstance(self.step, Step):
             yield from self._durations(self.step)
         yield from self._order(milestones)

@@ -10,7 +10,7 @@ import pytest
 
 import tgd
 from tgd import formats
-from tgd.formats.plan_steps import steps_of
+from tgd.formats.plans.plan_steps import steps_of
 from tgd_protocol import to_structured
 from tgd_protocol.plan_facts import declarations, declared_facts
 

@@ -55,6 +55,17 @@ def test_a_loaded_plan_plays_to_its_end(load, plan):
     assert plan.reached("sign m").status == "consistent"
 
 
+def test_a_loaded_plan_counts_from_zero_until_the_helper_uses_it(load, url):
+    assert load("--graph wall").exit_code == 0
+    with sync.connect(url) as daemon:
+        graph = daemon.graph("wall")
+        assert graph.bounds([(0, "hold m.start")])[0].min == 0 and graph.status().now is None
+        assert daemon.plan("wall").ready() == ["hold m"]
+        assert graph.bounds([(0, "hold m.start")])[0].min > 10**9
+        revision = graph.status().revision
+        assert load("--graph wall").exit_code == 0 and graph.status().revision == revision
+
+
 def test_own_times_count_from_the_graphs_clock(load, plan):
     before = datetime.now(UTC)
     assert "time 0 is the graph's clock" in json.loads(load("--keep-times --json").stdout)["warnings"][-1]

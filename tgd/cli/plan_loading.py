@@ -5,10 +5,11 @@ from contextlib import suppress
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
-from tgd.formats import Document, plan_entries
+from tgd.formats import Document
+from tgd.formats.plans import plan_entries
 from tgd_protocol import LiveFact, TgdError, parse_fact
 from tgd_protocol.limits import DEFAULT_LIMITS
-from tgd_protocol.plan_facts import note_field, owners
+from tgd_protocol.plan_facts import DORMANT, note_field, outlines_in, owners
 from tgd_protocol.times import parse_time, spell_time
 
 if TYPE_CHECKING:
@@ -33,7 +34,9 @@ def monitored(
         warnings.append(
             f"the plan's time 0 is the graph's clock now, {spell_time(zero)[1:]}: give --start for another"
         )
-    entries = list(plan_entries.monitored(document.plan, zero or 0, live))
+    # Programs that only ask about a loaded plan count its times from zero, so it must not move with the clock.
+    is_dormant = zero is None and (DORMANT in live or not any(outlines_in(live.values())))
+    entries = list(plan_entries.monitored(document.plan, zero or 0, live, is_dormant))
     if zero is not None:
         entries = [replace(entry, note=entry.note | {"zero": spell_time(zero)}) for entry in entries]
     stale = [

@@ -4,9 +4,10 @@ import sys
 from pathlib import Path
 from typing import Protocol
 
-from tgd.formats import corpora, gqr, jsonl, plan, table, tg, timeml, unlimited
+from tgd.formats import corpora, gqr, jsonl, table, tg, timeml, unlimited
 from tgd.formats.decoding import decode
 from tgd.formats.document import Document, Entry, FormatError, Options, Source
+from tgd.formats.plans import reader as plan
 
 __all__ = ["FORMATS", "Document", "Entry", "FormatError", "Options", "read"]
 

@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 from pathlib import Path, PurePath
 from typing import Any
 
-from tgd.formats.plan_order import Order
+from tgd.formats.plans.plan_order import Order
 from tgd_protocol.facts import Fact
 
 

@@ -2,10 +2,11 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Mapping
+from functools import partial
 from operator import methodcaller as call
 
 from tgd_client.plans.reading import Budget, Script, by_id, progress, state_ids, step_of
-from tgd_client.plans.writes import observe
+from tgd_client.plans.writes import awake, observe
 from tgd_protocol.plan_facts import Live, Outline, capacity_id, outlines_in
 
 _NO_TIME = 0.001  # seconds
@@ -20,7 +21,10 @@ class Ready(list[str]):
 
 
 def ready(seconds: float) -> Script[Ready]:
-    budget = Budget(seconds)
+    return awake(partial(_ready, Budget(seconds)))
+
+
+def _ready(budget: Budget) -> Script[Ready]:
     frontier = yield call("frontier")
     live = yield from by_id(state_ids([*map(step_of, frontier.next), *frontier.under_way]))
     steps = list(outlines_in(live.values()))

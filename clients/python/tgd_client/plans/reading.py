@@ -13,14 +13,18 @@ from tgd_protocol.changes import is_number
 from tgd_protocol.errors import BadRequest, TooLarge, excerpt
 from tgd_protocol.limits import DEFAULT_LIMITS
 from tgd_protocol.names import interval_of
-from tgd_protocol.plan_facts import Live, Outline, marker_id, no_such_step, outlines_in
+from tgd_protocol.plan_facts import DORMANT, Live, Outline, marker_id, no_such_step, outlines_in
 from tgd_protocol.results import LiveFact
 
 T = TypeVar("T")
 Script: TypeAlias = Generator[Callable[[Any], Any], Any, T]
 Progress: TypeAlias = Literal["waiting", "running", "ended"]
 
-_IDS_A_READ = 8000  # the `state_ids` of 1,000 steps
+_IDS_A_READ = 10_000
+
+
+class Dormant(Exception):
+    """A script has found a plan that `tgd load` left `DORMANT`. It is run again after `wake`."""
 
 
 class Budget:
@@ -37,7 +41,7 @@ class Budget:
 
 
 def by_id(ids: Iterable[str]) -> Script[dict[str, LiveFact]]:
-    """Those of them that are live."""
+    """Those of them that are live. Raises `Dormant` if that id is one."""
     wanted = list(dict.fromkeys(ids))
     live: dict[str, LiveFact] = {}
     for first in range(0, len(wanted), _IDS_A_READ):
@@ -49,12 +53,18 @@ def by_id(ids: Iterable[str]) -> Script[dict[str, LiveFact]]:
                 "facts", ids=[id for id in some if len(id.encode()) <= DEFAULT_LIMITS.name_bytes]
             )
         live |= {fact.id: fact for fact in found}
+    return unless_dormant(live)
+
+
+def unless_dormant(live: dict[str, LiveFact]) -> dict[str, LiveFact]:
+    if DORMANT in live:
+        raise Dormant
     return live
 
 
 def state_ids(names: Iterable[str]) -> list[str]:
     """Of the facts that say whether each name is a step or a milestone, and how far it has got."""
-    ids = []
+    ids = [DORMANT]
     for outline in (Outline(name, is_milestone) for name in names for is_milestone in (False, True)):
         ids += [marker_id(outline.name, outline.is_milestone), *outline.start[1:], *outline.end[1:]]
     return ids

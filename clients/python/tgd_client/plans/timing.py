@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 from datetime import UTC, datetime, timedelta
+from functools import partial
 from operator import methodcaller as call
 
 from tgd_client.plans.reading import (
@@ -14,7 +15,9 @@ from tgd_client.plans.reading import (
     progress,
     state_ids,
     step_of,
+    unless_dormant,
 )
+from tgd_client.plans.writes import awake
 from tgd_client.transport.calls import listed
 from tgd_protocol.limits import DEFAULT_LIMITS
 from tgd_protocol.plan_facts import outlines_in, step_name
@@ -59,9 +62,12 @@ class CriticalPath(list[str]):
 
 
 def windows(names: Names | None, seconds: float) -> Script[dict[str, Window]]:
-    budget, wanted = Budget(seconds), listed(names)
+    return awake(partial(_windows, listed(names), Budget(seconds)))
+
+
+def _windows(wanted: list[str] | None, budget: Budget) -> Script[dict[str, Window]]:
     if wanted is None:
-        live = {fact.id: fact for fact in (yield call("export"))}
+        live = unless_dormant({fact.id: fact for fact in (yield call("export"))})
         steps = list(outlines_in(live.values()))
     else:
         wanted = list(dict.fromkeys(map(step_name, wanted)))
@@ -89,6 +95,10 @@ def windows(names: Names | None, seconds: float) -> Script[dict[str, Window]]:
 
 
 def critical_path(budget: float) -> Script[CriticalPath]:
+    return awake(partial(_critical_path, budget))
+
+
+def _critical_path(budget: float) -> Script[CriticalPath]:
     makespan = yield call("makespan", budget=budget)
     names = list(dict.fromkeys(map(step_of, makespan.path)))
     live = yield from by_id(state_ids(names))

@@ -1,15 +1,19 @@
 """The scripts that change a plan."""
 
 from collections.abc import Callable, Iterable, Sequence
+from contextlib import suppress
+from functools import partial
 from operator import methodcaller as call
+from typing import TypeAlias
 
-from tgd_client.plans.reading import Script, by_id, outlines_of, state_ids
+from tgd_client.plans.reading import Dormant, Script, T, by_id, outlines_of, state_ids
 from tgd_protocol import plan_facts
 from tgd_protocol.changes import Change, assertion
 from tgd_protocol.errors import BadRequest, StaleRevision, excerpt
-from tgd_protocol.limits import DEFAULT_LIMITS
+from tgd_protocol.limits import DEFAULT_BUDGET, DEFAULT_LIMITS
 from tgd_protocol.names import parse_resource_name
 from tgd_protocol.plan_facts import (
+    DORMANT,
     Endpoint,
     Live,
     Outline,
@@ -24,6 +28,8 @@ from tgd_protocol.steps import End, Milestone, Step, When
 from tgd_protocol.structured import parse_fact
 from tgd_protocol.terms import quote
 from tgd_protocol.times import parse_time
+
+_Changes: TypeAlias = Callable[[float | None], Script[list[Change]]]
 
 _TRIES = 100  # a try fails only where another write got through
 
@@ -113,6 +119,24 @@ def observe(
     return _difference(old, [plan_facts.observation(endpoint, at)])
 
 
+def awake(script: Callable[[], Script[T]]) -> Script[T]:
+    """Run a script, first tying the plan to the clock if it finds that dormant."""
+    while True:
+        with suppress(Dormant):
+            return (yield from script())
+        yield from _write_as_read(_waking, DEFAULT_BUDGET)
+
+
+def _waking(now: float | None) -> Script[list[Change]]:
+    live = yield from _about(None)
+    if DORMANT not in live:
+        return []
+    pending = [
+        fact for step in outlines_in(live.values()) for fact in step.pending(live) if fact.id not in live
+    ]
+    return _difference([live[DORMANT]], pending)
+
+
 def _require_order(step: Outline, endpoint: Endpoint, at: When, live: Live) -> None:
     """Refuse a report by which the step would not end after it starts."""
     start, end = (
@@ -127,7 +151,11 @@ def _require_order(step: Outline, endpoint: Endpoint, at: When, live: Live) -> N
     )
 
 
-def _write(changes: Callable[[float | None], Script[list[Change]]], budget: float) -> Script[Result]:
+def _write(changes: _Changes, budget: float) -> Script[Result]:
+    return awake(partial(_write_as_read, changes, budget))
+
+
+def _write_as_read(changes: _Changes, budget: float) -> Script[Result]:
     """Apply the changes that follow from what `changes` reads, given the graph's clock.
 
     Optimistic concurrency: the write is conditional on the revision that was read, and starts over if that is stale.

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from itertools import product
 
 from tgd.formats.document import FormatError
-from tgd.formats.plan_order import MOST_FACTS, Link, Order, Planned
+from tgd.formats.plans.plan_order import MOST_FACTS, Link, Order, Planned
 from tgd_protocol.facts import AllOf, Fact, relate
 from tgd_protocol.limits import DEFAULT_LIMITS
 from tgd_protocol.names import END, START

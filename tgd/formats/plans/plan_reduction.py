@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 
-from tgd.formats.plan_order import Event, Link, Order
+from tgd.formats.plans.plan_order import Event, Link, Order
 
 _SPAN = 8192  # events that are looked back over. A longer link stays, so that the cost is linear
 _MASK = (1 << _SPAN) - 1

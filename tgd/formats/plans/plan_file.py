@@ -4,7 +4,7 @@ from datetime import UTC, datetime
 from pathlib import Path
 
 from tgd import formats
-from tgd.formats.plan_steps import PlanSteps, steps_of
+from tgd.formats.plans.plan_steps import PlanSteps, steps_of
 from tgd_protocol.limits import DEFAULT_LIMITS
 from tgd_protocol.steps import When
 from tgd_protocol.times import parse_time, spell_time

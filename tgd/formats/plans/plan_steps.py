@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from datetime import timedelta
 
-from tgd.formats.plan_order import Event, Link, Order
+from tgd.formats.plans.plan_order import Event, Link, Order
 from tgd_protocol.steps import End, Lag, Milestone, Step
 from tgd_protocol.times import spell_time
 

@@ -6,9 +6,9 @@ from fractions import Fraction
 from typing import Any
 
 from tgd.formats.document import FormatError
-from tgd.formats.pddl_state import Bindings
-from tgd.formats.pddl_task import DURATION
-from tgd.formats.plan_order import Event, Order, Planned
+from tgd.formats.plans.pddl_state import Bindings
+from tgd.formats.plans.pddl_task import DURATION
+from tgd.formats.plans.plan_order import Event, Order, Planned
 from tgd_protocol.errors import excerpt
 from tgd_protocol.times import SECOND
 

@@ -3,10 +3,10 @@
 import re
 from collections import Counter
 
-from tgd.formats import plan_entries, plan_guess, planlog
 from tgd.formats.document import Document, FormatError, Source
-from tgd.formats.plan_order import Event, Order, Planned
-from tgd.formats.planlog import Step
+from tgd.formats.plans import plan_entries, plan_guess, planlog
+from tgd.formats.plans.plan_order import Event, Order, Planned
+from tgd.formats.plans.planlog import Step
 from tgd_protocol.errors import TgdError
 from tgd_protocol.limits import DEFAULT_LIMITS
 from tgd_protocol.names import parse_name
@@ -57,7 +57,7 @@ def _order(source: Source, steps: list[Planned], is_sequence: bool, warnings: li
     if is_sequence and options.keep_times:
         raise FormatError(source.file, None, "the plan has no times to keep")
     if options.domain is not None and options.problem is not None:
-        from tgd.formats import pddl_order, pddl_task
+        from tgd.formats.plans import pddl_order, pddl_task
 
         task = pddl_task.read(options.domain, options.problem, warnings)
         if is_sequence and task.timed_effects:

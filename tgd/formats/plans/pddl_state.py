@@ -8,7 +8,7 @@ from functools import cache
 from itertools import product
 from typing import Any, TypeAlias
 
-from tgd.formats.pddl_task import DURATION
+from tgd.formats.plans.pddl_task import DURATION
 
 Fluent: TypeAlias = tuple[str, ...]  # a predicate or function, and its objects
 # Parameters by name, and `DURATION`; quantified variables by name after a `?`.

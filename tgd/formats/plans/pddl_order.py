@@ -12,12 +12,12 @@ from fractions import Fraction
 from itertools import groupby, pairwise, product
 from typing import Any, NoReturn
 
-from tgd.formats import pddl_actions, plan_reduction
 from tgd.formats.document import FormatError
-from tgd.formats.pddl_actions import Snap
-from tgd.formats.pddl_state import Bindings, Fluent, State, Unsupported, spelled
-from tgd.formats.pddl_task import DURATION
-from tgd.formats.plan_order import MOST_FACTS, Event, Link, Order, Planned
+from tgd.formats.plans import pddl_actions, plan_reduction
+from tgd.formats.plans.pddl_actions import Snap
+from tgd.formats.plans.pddl_state import Bindings, Fluent, State, Unsupported, spelled
+from tgd.formats.plans.pddl_task import DURATION
+from tgd.formats.plans.plan_order import MOST_FACTS, Event, Link, Order, Planned
 from tgd_protocol.times import SECOND, to_seconds
 
 _WIDEST_SEPARATION = SECOND // 100

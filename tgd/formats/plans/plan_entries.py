@@ -2,12 +2,12 @@
 
 from collections.abc import Container, Iterator
 
-from tgd.formats import plan_steps
 from tgd.formats.document import Entry
-from tgd.formats.plan_order import Event, Link, Order
+from tgd.formats.plans import plan_steps
+from tgd.formats.plans.plan_order import Event, Link, Order
 from tgd_protocol.facts import AllOf, Fact, GapAtom, relate
 from tgd_protocol.limits import DEFAULT_LIMITS
-from tgd_protocol.plan_facts import Declaration, Priority, deadline_id
+from tgd_protocol.plan_facts import DORMANT, Declaration, Priority, deadline_id
 from tgd_protocol.structured import parse_fact
 from tgd_protocol.terms import quote
 from tgd_protocol.times import spell_duration, spell_time
@@ -20,19 +20,18 @@ def entries(order: Order, zero: int) -> Iterator[Entry]:
             yield Entry(id, fact, order.steps[place].line)
 
 
-def monitored(order: Order, zero: int, live: Container[str]) -> Iterator[Entry]:
+def monitored(order: Order, zero: int, live: Container[str], is_dormant: bool) -> Iterator[Entry]:
     """The same ids, ranked and noted as the plan helper's facts are, and its facts about each step's progress.
 
     `live` has the ids in the graph, so that what was reported is not expected again.
     """
+    if is_dormant:
+        yield Entry(DORMANT, relate(0, "<=", 0, DEFAULT_LIMITS), order.steps[0].line, note={})
     for place, links in enumerate(order.links_by_step()):
         line = order.steps[place].line
         outline = Declaration(plan_steps.step_of(order, place, links, None)).outline
-        own = [outline.marker()]
-        for end in dict.fromkeys([outline.start, outline.end]):
-            if end.observed not in live and outline.end.observed not in live:
-                own.append(outline.fact(end.pending, ["@now", "<=", end.point], Priority.PENDING))
-        for each in own:
+        pending = [] if is_dormant else [fact for fact in outline.pending(live) if fact.id not in live]
+        for each in [outline.marker(), *pending]:
             yield Entry(each.id, parse_fact(each.fact), line, each.priority, each.note)
         for id, fact, priority, if_held in _facts(order, place, links, zero, is_monitored=True):
             yield Entry(id, fact, line, priority.value, outline.fact(id, None, priority, if_held).note)
