@@ -14,7 +14,7 @@ from tests.timegraph.invariants import verify
 from tgd.algebra.endpoints import is_pointisable
 from tgd.graph import COMPILED, Restorer
 from tgd.graph.facts.codes import UNSURE
-from tgd.graph.model import problem
+from tgd.graph.model import problem, sharing
 from tgd.graph.model.witness import Witness
 from tgd.store import Record
 from tgd_protocol import Conflict, Limits, UnknownFact
@@ -425,3 +425,7 @@ def search_lazily(monkeypatch):
     monkeypatch.setattr(problem, "_ROUND", -3)
     monkeypatch.setattr(problem, "_MOST_GATHERED", 2)
     monkeypatch.setattr(problem, "_CROWDED", 3)
+
+
+def take_flows_as_long(monkeypatch):
+    monkeypatch.setattr(sharing, "_SHORT_FLOW", 0)

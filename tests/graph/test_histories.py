@@ -9,6 +9,7 @@ from tests.graph.history import (
     leave_repairs_to_the_search,
     search_lazily,
     seeds,
+    take_flows_as_long,
 )
 
 
@@ -37,6 +38,8 @@ def varied_search(seed, monkeypatch):
         leave_repairs_to_the_search(monkeypatch)
     if seed % 6 == 0:
         search_lazily(monkeypatch)
+    if seed % 3 == 1:
+        take_flows_as_long(monkeypatch)
 
 
 @pytest.mark.parametrize("seed", seeds(100, 130))
