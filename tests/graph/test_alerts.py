@@ -113,11 +113,11 @@ def test_the_clock_raises_no_alert_before_the_graph_would_wake(seed):
     )
     model.oracle.now = engine.wall = 0
     facts = [fact for fact in (model.fact() for _ in range(9)) if "@now" not in str(fact)]
-    facts += [["@now", "<=", point] for point in model.points[:3]]
+    facts += [["@now", "<=", point] for point in [*model.points[:3], "own"]]
     alerts = [
         [point, "<=", random.Random(seed + n).randint(1, 9)] for n, point in enumerate(model.points[:3])
     ]
-    alerts += [model.fact() for _ in range(3)]
+    alerts += [["own", "<=", 4], *(model.fact() for _ in range(3))]
     changes = [["assert", f"f{n}", fact] for n, fact in enumerate(facts)]
     engine.apply(
         changes + [["assert", f"a{n}", fact, {"alert": True}] for n, fact in enumerate(alerts)], never
