@@ -169,16 +169,16 @@ class Makespan:
     revision: int
     end: float | None  # None if no point waits
     path: list[str]  # the points, in order, that fix it in one schedule that ends then
-    latest: dict[str, float | None]  # how late each point that was asked about can be, if all ends then
+    slack: dict[str, float | None]  # of each point that was asked about, if all ends then
     times: dict[str, float | None]  # of each point that was asked about, in that schedule
-    exact: bool  # if false, some schedule may end sooner, and a `latest` may be too late
+    exact: bool  # if false, some schedule may end sooner, and a `slack` may be too large
     now: float | None = field(default=None, repr=False)
 
     @staticmethod
     def from_wire(reply: Wire) -> Makespan:
-        fields = (reply[name] for name in ("revision", "end", "path", "latest", "times", "exact"))
-        revision, end, path, latest, times, exact = fields
-        return Makespan(revision, end, path, latest, times, exact, reply.get("now"))
+        fields = (reply[name] for name in ("revision", "end", "path", "slack", "times", "exact"))
+        revision, end, path, slack, times, exact = fields
+        return Makespan(revision, end, path, slack, times, exact, reply.get("now"))
 
 
 @dataclass(slots=True)

@@ -122,7 +122,7 @@ CALLS = [
     ("status", [], {}),
     ("facts", [], {"ids": "6"}),
     ("frontier", [], {}),
-    ("makespan", [], {"latest": "a", "times": ["a", "nobody"]}),
+    ("makespan", [], {"slack": "a", "times": ["a", "nobody"]}),
     ("retract", ["6"], {}),
     ("drop", [], {}),
 ]

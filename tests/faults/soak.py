@@ -66,7 +66,7 @@ def _fields(op, rng, live):
         "watch": {"w": rng.sample(_POINTS, 2)},
         "facts": True,
         "times": rng.sample(_POINTS, 2),
-        "latest": rng.sample(_POINTS, 2),
+        "slack": rng.sample(_POINTS, 2),
     }
     optional = [name for name in OPERATIONS[op].optional if name in samples and rng.random() < 0.5]
     return {name: samples[name] for name in (*OPERATIONS[op].required, *optional)}

@@ -5,6 +5,7 @@ from datetime import UTC, datetime, timedelta
 import pytest
 from click.testing import CliRunner
 
+import tgd
 from tests.client.threaded import threaded_daemon
 from tgd.cli import main
 from tgd_client import sync
@@ -64,6 +65,14 @@ def test_a_loaded_plan_counts_from_zero_until_the_helper_uses_it(load, url):
         assert graph.bounds([(0, "hold m.start")])[0].min > 10**9
         revision = graph.status().revision
         assert load("--graph wall").exit_code == 0 and graph.status().revision == revision
+
+
+def test_a_tolerance_lets_steps_take_a_little_more_or_less(load, plan):
+    plan.graph.set_clock(0)
+    assert load("--tolerance 0.25").exit_code == 0 and load("--tolerance -1").exit_code == 2
+    assert [(each.min, each.max) for each in plan.graph.bounds([("hold m.start", "hold m.end")])] == [(6, 10)]
+    step = tgd.read_plan("job.txt", tolerance=2)[1]
+    assert (step.name, step.at_least, step.at_most) == ("hold m", timedelta(0), timedelta(seconds=24))
 
 
 def test_own_times_count_from_the_graphs_clock(load, plan):

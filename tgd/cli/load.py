@@ -96,7 +96,11 @@ def _send(
             with progress(f"loading {graph.name}: {sent:,} of {len(changes):,} changes done"):
                 revisions.append(graph.apply(batch, budget=budget).revision)
         except TgdError as error:
-            advice = "; if the file has changed, use --replace" if isinstance(error, DuplicateFact) else ""
+            advice = (
+                "; if the file or the graph has changed, --replace starts afresh"
+                if isinstance(error, DuplicateFact)
+                else ""
+            )
             undone = _roll_back(graph, start, revisions)
             outcome = "it was not loaded" if undone else f"its first {counted(sent, 'change')} went in"
             _stop(f"{origins.locate(error, document, sent - len(retractions))}{advice} ({outcome})")

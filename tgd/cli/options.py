@@ -80,12 +80,23 @@ def reading(command: Callable[..., Any]) -> Callable[..., Any]:
         help="The time of a plan's zero.  [default: 0; for load, the graph's clock]",
     )
     @click.option("--keep-times", is_flag=True, help="Start no step of a plan before its own time.")
+    @click.option(
+        "--tolerance",
+        type=float,
+        default=0.0,
+        metavar="SHARE",
+        help="Let a plan's steps take so much more or less than planned: 0.2 is a fifth.",
+    )
     @functools.wraps(command)
     def with_reading(*arguments: Any, **others: Any) -> Any:
         given = {field.name: others.pop(field.name) for field in dataclasses.fields(formats.Options)}
         if (given["domain"] is None) != (given["problem"] is None):
             raise click.UsageError("--domain and --problem go together: give both")
-        return command(*arguments, reading=formats.Options(**given), **others)
+        try:
+            reading = formats.Options(**given)
+        except ValueError as error:
+            raise click.UsageError(str(error)) from None
+        return command(*arguments, reading=reading, **others)
 
     return with_reading
 

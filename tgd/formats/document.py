@@ -28,16 +28,21 @@ class Options:
     problem: str | Path | None = None
     start: int | None = None  # the time of a plan's zero, in microseconds
     keep_times: bool = False  # no step of a plan starts before its own time
+    tolerance: float = 0  # the share of its duration by which a step may be shorter or longer
 
     def __post_init__(self) -> None:
         if self.during not in ("equals", "inclusion"):
             raise ValueError(f"during is 'equals' or 'inclusion', not {self.during!r}")
+        if not 0 <= self.tolerance <= 1000:
+            raise ValueError(
+                f"a tolerance is a share of the duration from 0 to 1000, such as 0.2, not {self.tolerance!r}"
+            )
         if (self.domain is None) != (self.problem is None):
             raise ValueError("a domain and a problem go together: give both")
 
     @property
     def are_for_a_plan(self) -> bool:
-        return self.domain is not None or self.start is not None or self.keep_times
+        return self.domain is not None or self.start is not None or self.keep_times or self.tolerance > 0
 
 
 @dataclass(frozen=True, slots=True)

@@ -132,13 +132,13 @@ class Engine(Writer):
         self._allowance("raise that limit").spend(size_of(reply["next"]) + size_of(reply["under_way"]))
         return reply
 
-    def makespan(self, latest: Any, times: Any, overdue: Callable[[], bool]) -> dict[str, Any]:
-        latest, times = [] if latest is None else latest, [] if times is None else times
-        self._check_list(latest, "latest")
+    def makespan(self, slack: Any, times: Any, overdue: Callable[[], bool]) -> dict[str, Any]:
+        slack, times = [] if slack is None else slack, [] if times is None else times
+        self._check_list(slack, "slack")
         self._check_list(times, "times")
         query = BoundsQuery(self.reasoner, self.limits, self._present())
-        reply = self._answer(lambda: makespan(latest, times, query, self.batch), overdue)
-        self._allowance("ask about fewer points").spend(size_of([*reply["path"], *latest, *times]))
+        reply = self._answer(lambda: makespan(slack, times, query, self.batch), overdue)
+        self._allowance("ask about fewer points").spend(size_of([*reply["path"], *slack, *times]))
         reply["exact"] = reply["exact"] and not self.placer.searching
         return reply
 

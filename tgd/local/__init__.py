@@ -160,10 +160,10 @@ class Graph(_Keeper):
         return Frontier.from_wire(self._call(Engine.frontier))
 
     def makespan(
-        self, *, latest: Iterable[str] = (), times: Iterable[str] = (), budget: float = DEFAULT_BUDGET
+        self, *, slack: Iterable[str] = (), times: Iterable[str] = (), budget: float = DEFAULT_BUDGET
     ) -> Makespan:
         """The earliest time by which every point that waits for the clock can have passed."""
-        asked = _listed(latest), _listed(times)
+        asked = _listed(slack), _listed(times)
         return Makespan.from_wire(
             self._call(lambda engine, overdue: engine.makespan(*asked, overdue), budget)
         )

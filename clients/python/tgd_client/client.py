@@ -219,11 +219,11 @@ class Graph:
         return Frontier.from_wire(await self._call("frontier"))
 
     async def makespan(
-        self, *, latest: Iterable[str] = (), times: Iterable[str] = (), budget: float = DEFAULT_BUDGET
+        self, *, slack: Iterable[str] = (), times: Iterable[str] = (), budget: float = DEFAULT_BUDGET
     ) -> Makespan:
         """The earliest time by which every point that waits for the clock can have passed."""
         return Makespan.from_wire(
-            await self._call("makespan", budget, latest=listed(latest), times=listed(times))
+            await self._call("makespan", budget, slack=listed(slack), times=listed(times))
         )
 
     async def closure(

@@ -208,10 +208,10 @@ class Graph:
         return Frontier.from_wire(self._call("frontier"))
 
     def makespan(
-        self, *, latest: Iterable[str] = (), times: Iterable[str] = (), budget: float = DEFAULT_BUDGET
+        self, *, slack: Iterable[str] = (), times: Iterable[str] = (), budget: float = DEFAULT_BUDGET
     ) -> Makespan:
         """The earliest time by which every point that waits for the clock can have passed."""
-        return Makespan.from_wire(self._call("makespan", budget, latest=listed(latest), times=listed(times)))
+        return Makespan.from_wire(self._call("makespan", budget, slack=listed(slack), times=listed(times)))
 
     def closure(
         self, names: Iterable[str] | None = None, *, mode: Mode = "exact", budget: float = DEFAULT_BUDGET

@@ -196,9 +196,17 @@ async def test_the_critical_path_and_float_agree_with_z3(plan, seed):
     assert sum(map(lengths.get, path)) == end
     assert oracle.consistent(by(end) + [[f"{a}.end", "=", f"{b}.start"] for a, b in pairwise(path)])
     for name, window in (await plan.windows(budget=60)).items():
-        latest = (window.earliest_start + window.slack).timestamp()
-        assert oracle.is_least(by(end), f"{name}.start", 0, -latest, False)
+        starts = [
+            time for time in range(int(end)) if oracle.consistent([*by(end), [f"{name}.start", "=", time]])
+        ]
+        assert window.slack.total_seconds() == starts[-1] - starts[0]
     assert [fact.fact for fact in await plan.graph.facts()] == facts
+
+
+async def test_the_wall_clock_gives_no_false_float_and_stalls_no_steps_that_start_together(daemon):
+    plan = daemon.plan("wall")
+    await plan.steps([Step("a", at_least=9), Step("b", at_least=9, lags=Lag("a", 0, 0, since="start"))])
+    assert await plan.ready() == ["a"] and await slacks(plan) == {"a": 0, "b": 0}
 
 
 async def test_what_the_budget_leaves_open_is_neither_no_nor_exact(plan):

@@ -99,7 +99,7 @@ class Inventor:
             "budget": self.pick([0, 1]),
             "pairs": self.several(self.pair),
             "fact": self.fact(),
-            **{name: self.pair() for name in ("names", "around", "about", "latest", "times")},
+            **{name: self.pair() for name in ("names", "around", "about", "slack", "times")},
             "ids": self.several(self.id),
             "mode": self.pick(["exact", "path"]),
             "cursor": self.junk(),

@@ -44,7 +44,7 @@ def _facts(
     step, id = order.steps[place], f"step{place + 1}"
     name = quote(step.name)
     if step.duration:
-        length = GapAtom(step.point("start"), step.point("end"), step.duration, step.duration)
+        length = GapAtom(step.point("start"), step.point("end"), *order.lengths(place))
         yield (
             id,
             length,

@@ -52,10 +52,17 @@ class Order:
     # The links of a pair of steps as one relation, where there is one that says the same.
     relations: dict[tuple[int, int], Fact] = field(default_factory=dict)
 
+    tolerance: float = 0  # the share of its duration by which a step may be shorter or longer
+
     @property
     def has_times(self) -> bool:
         """Whether it matters where zero lies, beyond that no step starts before it."""
         return bool(self.earliest or self.latest)
+
+    def lengths(self, step: int) -> tuple[int, int]:
+        """Its least and its greatest duration."""
+        duration = self.steps[step].duration or 0
+        return max(round(duration * (1 - self.tolerance)), 0), round(duration * (1 + self.tolerance))
 
     def event(self, step: int, end: End) -> Event:
         return Event(step, end if self.steps[step].duration else "start")

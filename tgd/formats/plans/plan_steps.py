@@ -30,16 +30,16 @@ def step_of(order: Order, place: int, links: dict[int, list[Link]], zero: int | 
     )
     if not step.duration:
         return Milestone(step.name, after=after, not_before=not_before, deadline=deadline, lags=lags)
-    length = timedelta(microseconds=step.duration)
+    least, most = (timedelta(microseconds=length) for length in order.lengths(place))
     return Step(
-        step.name, at_least=length, at_most=length, after=after, not_before=not_before, deadline=deadline,
+        step.name, at_least=least, at_most=most, after=after, not_before=not_before, deadline=deadline,
         lags=lags,
     )  # fmt: skip
 
 
 def _window(order: Order, place: int) -> tuple[int | None, int | None]:
-    """The earliest start and the latest end. A bound on the other end is moved by the step's duration."""
-    duration, start, end = order.steps[place].duration, Event(place, "start"), Event(place, "end")
+    """The earliest start and the latest end. A bound on the other end is moved by the step's least duration."""
+    duration, start, end = order.lengths(place)[0], Event(place, "start"), Event(place, "end")
     lows = [order.earliest[at] - shift for at, shift in ((start, 0), (end, duration)) if at in order.earliest]
     highs = [order.latest[at] + shift for at, shift in ((start, duration), (end, 0)) if at in order.latest]
     return max([*lows, *[0] * (place in order.roots)], default=None), min(highs, default=None)

@@ -72,6 +72,7 @@ def _order(source: Source, steps: list[Planned], is_sequence: bool, warnings: li
             )
     if options.keep_times:  # the plan's own times keep every other bound, so they are the tighter
         order.earliest |= {Event(place, "start"): step.start for place, step in enumerate(order.steps)}
+    order.tolerance = options.tolerance
     return order
 
 

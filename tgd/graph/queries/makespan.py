@@ -15,17 +15,17 @@ from tgd.timegraph.labels import LATER
 from tgd_protocol.times import spell_time, to_seconds
 
 
-def makespan(latest: list[Any], times: list[Any], query: BoundsQuery, batch: Batch) -> dict[str, Any]:
-    """It leaves the witness with the choices of the best schedule found, unless it is asked for `latest` times."""
+def makespan(slack: list[Any], times: list[Any], query: BoundsQuery, batch: Batch) -> dict[str, Any]:
+    """It leaves the witness with the choices of the best schedule found, unless it is asked for `slack`."""
     reasoner = query.reasoner
-    points, _ = query.points(times), query.points(latest)
+    points, _ = query.points(times), query.points(slack)
     ends = Frontier(reasoner.ledger, reasoner.constraints).last()
     reply: dict[str, Any] = {"end": None, "path": [], "exact": True}
     end = _least_end(ends, query) if ends else None
     if times:
         reply["schedule"] = placed(dict(zip(times, points, strict=True)), reasoner)
     if end is None:
-        return {**reply, "latest": dict.fromkeys(latest), "times": _times(times, points, reasoner)}
+        return {**reply, "slack": dict.fromkeys(slack), "times": _times(times, points, reasoner)}
     network = reasoner.constraints.network
     _, last = max(zip(from_origin(network, ends, LATER), ends, strict=True))
     reply["path"] = [
@@ -33,7 +33,7 @@ def makespan(latest: list[Any], times: list[Any], query: BoundsQuery, batch: Bat
     ]
     reply["end"], reply["times"] = to_seconds(end[0]), _times(times, points, reasoner)
     is_least = query.exact
-    reply["latest"], is_exact = _latest(latest, ends, end, query, batch) if latest else ({}, True)
+    reply["slack"], is_exact = _slack(slack, ends, end, query, batch) if slack else ({}, True)
     return {**reply, "exact": is_least and is_exact}
 
 
@@ -60,10 +60,10 @@ def _times(names: list[str], points: list[int], reasoner: Reasoner) -> dict[str,
     return {name: least and to_seconds(least[0]) for name, least in zip(names, leasts, strict=True)}
 
 
-def _latest(
+def _slack(
     names: list[str], ends: list[int], end: tuple[int, bool], query: BoundsQuery, batch: Batch
 ) -> tuple[dict[str, Any], bool]:
-    """Each one's latest time, under a passing fact that all is over by `end`, or a microsecond later if it must."""
+    """Each window's width, under a passing fact that all is over by `end`, or a microsecond later if it must."""
     reasoner, ledger = query.reasoner, query.reasoner.ledger
     id = next(id for id in map(str, count()) if not ledger.ids.find(id))
     time = spell_time(sum(end))
@@ -80,8 +80,8 @@ def _latest(
         found, is_exact = {}, True
         for name, point in zip(names, query.points(names), strict=True):
             query.exact = True
-            least = query.least(point, ORIGIN)
-            found[name] = least and to_seconds(-least[0] - end[1])
+            early, late = query.least(ORIGIN, point), query.least(point, ORIGIN)
+            found[name] = early and late and to_seconds(max(-late[0] - end[1] - early[0], 0))
             is_exact = is_exact and query.exact
             reasoner.pace.spend(64)
         reasoner.deactivate(slot)

@@ -93,6 +93,7 @@ class _Trials:
         changes = [
             change for step in steps for change in observe(step, step.start, None, self._live, self._now)
         ]
+        changes.append(["clock", self._now])  # or the wall clock would be past the start before it is judged
         trial = yield call("apply", changes, dry_run=True, budget=self._budget.left / 2)
         if self._held is None and (trial.violations or trial.undecided or trial.status != "consistent"):
             self._held = {violation.fact for violation in (yield call("status")).violations}

@@ -37,8 +37,8 @@ class Window:
     earliest_end: datetime | None
     latest_end: datetime | None
     exact: bool = True  # false if the budget ended first, so that the true window may be narrower
-    # With no latest time: the latest that its next endpoint can be and not put off the plan's earliest end.
-    free_until: datetime | None = field(default=None, repr=False)
+    # With no latest time: by how much it can slip among the schedules in which the plan ends soonest.
+    float: timedelta | None = field(default=None, repr=False)
 
     @property
     def slack(self) -> timedelta | None:
@@ -48,8 +48,7 @@ class Window:
             if self.state == "waiting"
             else (self.earliest_end, self.latest_end)
         )
-        latest = latest or self.free_until
-        return None if earliest is None or latest is None else max(latest - earliest, timedelta())
+        return self.float if earliest is None or latest is None else latest - earliest
 
 
 class CriticalPath(list[str]):
@@ -84,9 +83,9 @@ def _windows(wanted: list[str] | None, budget: Budget) -> Script[dict[str, Windo
         if window.slack is None and window.state != "ended":
             unbounded[step.start.point if window.state == "waiting" else step.end.point] = window
     if unbounded:
-        makespan = yield call("makespan", latest=list(unbounded), budget=budget.left)
+        makespan = yield call("makespan", slack=list(unbounded), budget=budget.left)
         for point, window in unbounded.items():
-            window.free_until = to_datetime(makespan.latest[point])
+            window.float = None if makespan.slack[point] is None else timedelta(seconds=makespan.slack[point])
             window.exact = window.exact and makespan.exact
     if (yield call("status")).undecided:  # one of those may yet narrow any window
         for window in found.values():
