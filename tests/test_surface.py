@@ -38,7 +38,11 @@ CONVERSATION = [
     ("entails", {"graph": "g", "fact": "a <= b"}),
     ("conflict", {"graph": "g", "fact": CLASH[-1][1]}),
     ("bounds", {"graph": "g", "pairs": [["a", "b"]]}),
-    *((op, {"graph": "g"}) for op in ("scenario", "frontier", "makespan", "closure", "facts", "timeline")),
+    *(
+        (op, {"graph": "g"})
+        for op in ("scenario", "reduction", "frontier", "makespan", "closure", "facts", "timeline")
+    ),
+    ("choose", {"graph": "g", "options": [[["a < b", 1]]]}),
     ("graphs", {}),
     ("apply", {"graph": "g", "changes": [["assert", "4", "b < a", {"alert": True}]]}),
     ("rollback", {"graph": "g", "to": 0}),

@@ -2,7 +2,7 @@
 
 import math
 import secrets
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any, TypeAlias
 
 import msgpack
@@ -12,6 +12,7 @@ from tgd_protocol.limits import Limits
 
 FactLike: TypeAlias = str | Sequence[Any] | Mapping[str, Any]  # a fact in either form
 Change: TypeAlias = Sequence[Any]
+Options: TypeAlias = Iterable[Iterable[Sequence[Any]]]  # for `choose`: groups of (fact or None, score)
 
 _NOTE_DEPTH = 32
 
@@ -39,6 +40,14 @@ def assertion(
     if note is not None:
         return ["assert", id, fact, {"priority": priority, "note": note}]
     return ["assert", id, fact] if priority == 0 else ["assert", id, fact, {"priority": priority}]
+
+
+def groups_of(options: Options) -> list[Any]:
+    """As lists. What is no group is left for the engine to refuse."""
+    return [
+        list(group) if isinstance(group, Iterable) and not isinstance(group, str) else group
+        for group in options
+    ]
 
 
 def parse_options(options: object, limits: Limits) -> tuple[float, bytes | None, bool]:

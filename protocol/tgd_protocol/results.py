@@ -182,6 +182,33 @@ class Makespan:
 
 
 @dataclass(slots=True)
+class Choice:
+    """One pick from each group of options, such that all hold together with the active facts."""
+
+    revision: int
+    chosen: list[int]  # for each group, the position of its pick
+    score: float  # their sum
+    optimal: bool  # false if the budget ended before a better choice was ruled out
+    now: float | None = field(default=None, repr=False)
+
+    @staticmethod
+    def from_wire(reply: Wire) -> Choice:
+        return Choice(reply["revision"], reply["chosen"], reply["score"], reply["optimal"], reply.get("now"))
+
+
+@dataclass(slots=True)
+class Reduction:
+    revision: int
+    facts: list[str]  # ids of active facts that entail all the active facts, in arrival order
+    minimal: bool  # false if the budget ended first, so that some may follow from the rest
+    now: float | None = field(default=None, repr=False)
+
+    @staticmethod
+    def from_wire(reply: Wire) -> Reduction:
+        return Reduction(reply["revision"], reply["facts"], reply["minimal"], reply.get("now"))
+
+
+@dataclass(slots=True)
 class LiveFact:
     id: str
     fact: Any  # in structured form

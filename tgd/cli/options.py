@@ -79,6 +79,11 @@ def reading(command: Callable[..., Any]) -> Callable[..., Any]:
         callback=_start,
         help="The time of a plan's zero.  [default: 0; for load, the graph's clock]",
     )
+    @click.option("--touching", is_flag=True, help="With --dates: between two dated times, ends may touch.")
+    @click.option(
+        "--labels", metavar="FILE", help="What a corpus's labels mean, in place of the built-in table."
+    )
+    @click.option("--rank-by", metavar="COLUMN", help="Take each row's priority from this column of a table.")
     @click.option("--keep-times", is_flag=True, help="Start no step of a plan before its own time.")
     @click.option(
         "--tolerance",

@@ -2,11 +2,10 @@
 
 import sys
 from pathlib import Path
-from typing import Protocol
 
-from tgd.formats import corpora, gqr, jsonl, table, tg, timeml, unlimited
+from tgd.formats import annotations, corpora, gqr, jsonl, table, tg, timeml, units, unlimited
 from tgd.formats.decoding import decode
-from tgd.formats.document import Document, Entry, FormatError, Options, Source
+from tgd.formats.document import Document, Entry, FormatError, Options, Reader, Source
 from tgd.formats.plans import reader as plan
 
 __all__ = ["FORMATS", "Document", "Entry", "FormatError", "Options", "read"]
@@ -14,14 +13,9 @@ __all__ = ["FORMATS", "Document", "Entry", "FormatError", "Options", "read"]
 _MOST_BYTES = 512 * 1024 * 1024
 
 
-class _Reader(Protocol):
-    def recognises(self, source: Source) -> bool: ...
-
-    def read(self, source: Source) -> list[Document]: ...
-
-
 # The first to recognise a file reads it.
-_READERS: dict[str, _Reader] = {
+_READERS: dict[str, Reader] = {
+    **annotations.READERS,
     "timeml": timeml,
     "plan": plan,
     "jsonl": jsonl,
@@ -47,7 +41,7 @@ def read(path: str | Path, options: Options | None = None) -> list[Document]:
     for document in documents:
         document.format, document.source = format, text
         document.warnings[:0] = warnings
-        document.warnings += unlimited.warnings(document.entries)
+        document.warnings += [*unlimited.warnings(document.entries), *units.warnings(document)]
         if source.options.are_for_a_plan and document.plan is None:
             document.warnings.append("this is no plan, so the options for plans were passed over")
         if not document.entries:

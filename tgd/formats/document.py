@@ -1,8 +1,9 @@
 """What every reader takes, returns and raises."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from pathlib import Path, PurePath
-from typing import Any
+from typing import Any, Protocol
 
 from tgd.formats.plans.plan_order import Order
 from tgd_protocol.facts import Fact
@@ -24,6 +25,10 @@ class Options:
     format: str | None = None  # one of `FORMATS`, or None to go by the content
     during: str = "equals"  # TimeML's DURING: "equals" or "inclusion"
     dates: bool = False  # tie each TIMEX3 with a calendar value to its span of time
+    touching: bool = False  # with `dates`: in a link between two dated times, their ends may touch
+    # What labels mean, in place of a reader's own table: `labels.normal` label -> relation, or None for nothing.
+    labels: Mapping[str, str | None] | None = None
+    rank_by: str | None = None  # the column of a table that gives each row's priority
     domain: str | Path | None = None  # with `problem`, the PDDL files that a plan's order is derived from
     problem: str | Path | None = None
     start: int | None = None  # the time of a plan's zero, in microseconds
@@ -75,7 +80,15 @@ class Document:
     entries: list[Entry] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
     words: dict[str, str] = field(default_factory=dict)  # name to the text that it stands for
+    text: str = field(default="", repr=False)  # that was annotated, where the file has it
+    spans: dict[str, tuple[int, int]] = field(default_factory=dict, repr=False)  # name -> its words in `text`
     has_notes: bool = False  # the format has its own notes, so `load` adds none of file and line
     format: str = ""  # the one it was read as
     source: str = field(default="", repr=False)  # the whole file, decoded
     plan: Order | None = field(default=None, repr=False)  # what the entries were made from, if a plan
+
+
+class Reader(Protocol):
+    def recognises(self, source: Source) -> bool: ...
+
+    def read(self, source: Source) -> list[Document]: ...

@@ -13,10 +13,12 @@ from tgd.graph.history.carrying import read_choices
 from tgd.graph.history.snapshots import snapshot
 from tgd.graph.model.horizon import latest_horizon
 from tgd.graph.queries.bounds import BoundsQuery
+from tgd.graph.queries.choosing import choose
 from tgd.graph.queries.closure import closure
 from tgd.graph.queries.entails import entailment
 from tgd.graph.queries.frontier import Frontier
 from tgd.graph.queries.makespan import makespan
+from tgd.graph.queries.reduction import reduction
 from tgd.graph.queries.scenario import scenario
 from tgd.graph.queries.timeline import timeline
 from tgd.graph.writer import Writer
@@ -140,6 +142,17 @@ class Engine(Writer):
         reply = self._answer(lambda: makespan(slack, times, query, self.batch), overdue)
         self._allowance("ask about fewer points").spend(size_of([*reply["path"], *slack, *times]))
         reply["exact"] = reply["exact"] and not self.placer.searching
+        return reply
+
+    def choose(self, options: Any, overdue: Callable[[], bool]) -> dict[str, Any]:
+        self._check_list(options, "options")
+        return self._answer(
+            lambda: choose(options, self.reasoner, self.batch, self.limits, self._present()), overdue
+        )
+
+    def reduction(self, overdue: Callable[[], bool]) -> dict[str, Any]:
+        reply = self._answer(lambda: reduction(self.reasoner, self._present()), overdue)
+        self._allowance("raise that limit").spend(size_of(reply["facts"]))
         return reply
 
     def closure(self, names: Any, mode: Any, overdue: Callable[[], bool]) -> dict[str, Any]:

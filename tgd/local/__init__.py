@@ -7,16 +7,18 @@ from typing import Any, Literal
 from tgd import graph
 from tgd.graph import Engine, Revision
 from tgd.local.keeper import Overdue, _Keeper, timer
-from tgd_protocol.changes import Change, FactLike, assertions
+from tgd_protocol.changes import Change, FactLike, Options, assertions, groups_of
 from tgd_protocol.limits import DEFAULT_BUDGET, DEFAULT_LIMITS, Limits
 from tgd_protocol.results import (
     Answers,
     Bounds,
+    Choice,
     Entailment,
     Explanation,
     Frontier,
     LiveFact,
     Makespan,
+    Reduction,
     Result,
     Scenario,
     Status,
@@ -167,6 +169,18 @@ class Graph(_Keeper):
         return Makespan.from_wire(
             self._call(lambda engine, overdue: engine.makespan(*asked, overdue), budget)
         )
+
+    def choose(self, options: Options, *, budget: float = DEFAULT_BUDGET) -> Choice:
+        """Pick one `(fact, score)` from each group, so that all hold with the active facts and score the most.
+
+        A fact of None says nothing. Raises `Conflict` if no pick can hold, and `Undecided` if none was found in time.
+        """
+        groups = groups_of(options)
+        return Choice.from_wire(self._call(lambda engine, overdue: engine.choose(groups, overdue), budget))
+
+    def reduction(self, *, budget: float = DEFAULT_BUDGET) -> Reduction:
+        """The active facts, less those that follow from the rest. Lower-ranked ones go first."""
+        return Reduction.from_wire(self._call(Engine.reduction, budget))
 
     def closure(
         self,

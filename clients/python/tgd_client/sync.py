@@ -16,16 +16,18 @@ from tgd_client.transport.calls import GraphSummary, Hello, Mode, OnConflict, li
 from tgd_client.transport.frames import Fields
 from tgd_client.transport.loop_thread import LoopThread
 from tgd_client.transport.settings import DEFAULT_MAX_UNREAD, File, read_settings
-from tgd_protocol.changes import Change, FactLike
+from tgd_protocol.changes import Change, FactLike, Options, groups_of
 from tgd_protocol.limits import DEFAULT_BUDGET
 from tgd_protocol.results import (
     Answers,
     Bounds,
+    Choice,
     Entailment,
     Explanation,
     Frontier,
     LiveFact,
     Makespan,
+    Reduction,
     Result,
     Scenario,
     Status,
@@ -212,6 +214,17 @@ class Graph:
     ) -> Makespan:
         """The earliest time by which every point that waits for the clock can have passed."""
         return Makespan.from_wire(self._call("makespan", budget, slack=listed(slack), times=listed(times)))
+
+    def choose(self, options: Options, *, budget: float = DEFAULT_BUDGET) -> Choice:
+        """Pick one `(fact, score)` from each group, so that all hold with the active facts and score the most.
+
+        A fact of None says nothing. Raises `Conflict` if no pick can hold, and `Undecided` if none was found in time.
+        """
+        return Choice.from_wire(self._call("choose", budget, options=groups_of(options)))
+
+    def reduction(self, *, budget: float = DEFAULT_BUDGET) -> Reduction:
+        """The active facts, less those that follow from the rest. Lower-ranked ones go first."""
+        return Reduction.from_wire(self._call("reduction", budget))
 
     def closure(
         self, names: Iterable[str] | None = None, *, mode: Mode = "exact", budget: float = DEFAULT_BUDGET

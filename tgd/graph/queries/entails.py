@@ -37,6 +37,22 @@ def entailment(fact: Fact, reasoner: Reasoner, now: int) -> dict[str, Any]:
         reasoner.constraints.stop_idle_network()
 
 
+def follows(claim: Formula, reasoner: Reasoner) -> bool | None:
+    """Whether the active facts entail it, with no reasons. None if the budget ends first."""
+    if claim.is_qualitative():
+        if _is_ordered(claim, reasoner):
+            return True
+        if not reasoner.constraints.has_bounds():
+            return False
+    opposite = negation(claim)
+    possible = opposite is not None and Prober(reasoner).possible(opposite)
+    return None if possible is None else not possible
+
+
+def _is_ordered(claim: Formula, reasoner: Reasoner) -> bool:
+    return not any(reasoner.timegraph.relation(p, q) & ~relation for p, relation, q, _ in claim.constraints)
+
+
 def _by_refutation(claim: Formula, reasoner: Reasoner) -> tuple[bool | None, list[int], bool]:
     opposite = negation(claim)
     if opposite is None:
@@ -52,7 +68,7 @@ def _by_timegraph(claim: Formula, reasoner: Reasoner) -> tuple[bool | None, list
     """The answer, if plain orderings settle it."""
     if not claim.is_qualitative():
         return None
-    if any(reasoner.timegraph.relation(p, q) & ~relation for p, relation, q, _ in claim.constraints):
+    if not _is_ordered(claim, reasoner):
         return None if reasoner.constraints.has_bounds() else (False, [], True)
     denials = list(map(denial, claim.constraints))
     owners, unused_slot = reasoner.constraints.owners, reasoner.ledger.ids.highest + 1
