@@ -8,11 +8,17 @@ from tgd.local import Graph
 if TYPE_CHECKING:
     from tgd.formats import FormatError
     from tgd.formats.plans.plan_file import read_plan
+    from tgd.formats.reading import Document, read
 
 __version__ = "0.1.0"
-__all__ = ["FormatError", "Graph", "__version__", "read_plan"]
+__all__ = ["Document", "FormatError", "Graph", "__version__", "read", "read_plan"]
 
-_READERS = {"FormatError": "tgd.formats", "read_plan": "tgd.formats.plans.plan_file"}
+_READERS = {
+    "Document": "tgd.formats.reading",
+    "read": "tgd.formats.reading",
+    "FormatError": "tgd.formats",
+    "read_plan": "tgd.formats.plans.plan_file",
+}
 
 
 def __getattr__(name: str) -> Any:

@@ -130,7 +130,6 @@ def test_timeml_gains_the_inferred_links_once(run):
     assert written.decode() == NEWS.format(link).replace("ISO-8859-1", "UTF-8")
     Path("closed.tml").write_bytes(written)
     assert run("convert closed.tml --to timeml").stdout_bytes == written
-    assert "adds links to a TimeML document" in run("convert good.tg --to timeml").stderr
 
 
 def test_a_file_with_several_graphs_needs_a_choice(run):

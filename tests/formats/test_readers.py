@@ -93,7 +93,7 @@ def test_flawed_links_count_with_a_warning(read):
         ("a < b\na befor b\n", ":2: 'befor' is not a relation"),
         ("a < item#2", ":1: cannot read"),
         ('a < "b # c', ":1: cannot read"),
-        (b"PK\x03\x04\x14\x00\xff", "not a text file"),
+        (b"\x1f\x8b\x08\x00\xff", "not a text file"),
         (b"\xef\xbb\xbfa < b\n\xff", ":2: this is not valid utf-8"),
         (b'<?xml version="1.0" encoding="hex"?>', "encoding hex is not known"),
         ("\n" + TIMEML.format("<TLINK>"), ":9: this is not well-formed XML"),

@@ -16,6 +16,7 @@ from tgd.cli import (
     migrate,
     plan,
     questions,
+    repair,
     serve,
     times,
     watch,
@@ -55,7 +56,7 @@ class _Commands(click.Group):
     commands=[
         *(serve.serve, backup.backup, demo.demo, files.check, convert.convert, load.load, export.export),
         *(changes.add, changes.retract, questions.ask, questions.why, questions.status, watch.watch),
-        *(times.clock, migrate.migrate, plan.plan),
+        *(times.clock, migrate.migrate, plan.plan, repair.repair),
     ],
     context_settings={"help_option_names": ["-h", "--help"]},
 )

@@ -1,119 +1,94 @@
 """`convert`: a file in another format, or as a picture."""
 
+from itertools import count
+
 import click
 
-from tgd import formats, local
-from tgd.cli import options, sources
-from tgd.cli.export import warn_of_alerts
+from tgd import formats
+from tgd.cli import options, output, sources
 from tgd.cli.files import show_warnings
+from tgd.cli.output import Selection
 from tgd.cli.progress import progress
 from tgd.cli.sources import FileGraph
-from tgd.cli.terminal import emit, warn
-from tgd.formats import Document
-from tgd.formats.writers import plain
-from tgd.formats.writers.layout import Timeline
-from tgd_protocol import BadRequest, LiveFact, Violation, parse_fact, to_structured
-from tgd_protocol.facts import IntervalAtom
-from tgd_protocol.resources import Capacity, Use
-
-_MAX_POINTS_DRAWN = 1000
-_WINDOW_SECONDS = 2.0  # under a capacity, exact windows take a search for each point
+from tgd.cli.terminal import warn
+from tgd.formats import Document, Entry
+from tgd_protocol import BadRequest, parse_fact
+from tgd_protocol.facts import RelationAtom
+from tgd_protocol.limits import DEFAULT_LIMITS
 
 
 @click.command()
 @click.argument("file", type=click.Path(readable=False))
 @click.option(
-    "--to",
-    type=click.Choice([*plain.FORMATS, "dot", "svg", "timeml"], case_sensitive=False),
-    required=True,
-    help="The format.",
+    "--to", type=click.Choice(output.FORMATS, case_sensitive=False), required=True, help="The format."
 )
+@click.option(
+    "--only",
+    type=click.Choice(["active", "reduced"], case_sensitive=False),
+    help="Leave out held facts, or also those that follow from the rest.",
+)
+@click.option("--closure", is_flag=True, help="Add the relation that follows for each pair of names.")
 @options.part
 @options.reading
 @options.file_budget
-def convert(file: str, to: str, part: str | None, reading: formats.Options, budget: float) -> None:
+def convert(
+    file: str,
+    to: str,
+    only: str | None,
+    closure: bool,
+    part: str | None,
+    reading: formats.Options,
+    budget: float,
+) -> None:
     """Print the facts of a file in another format.
 
-    dot is for Graphviz, svg is a timeline, and timeml is a TimeML file with the inferred links added.
+    dot is for Graphviz, and svg is a timeline. timeml has the inferred links too, unless it is reduced.
     """
+    if closure and only == "reduced":
+        raise click.UsageError("--closure adds what --only reduced leaves out: give one of them")
     documents = sources.read(file, reading, part)
     for document in documents:
         show_warnings(document)
-        warn_of_alerts(document.file, sum(entry.alert for entry in document.entries), to)
-    if to in ("tg", "svg", "timeml"):
+    if to in output.OF_ONE_GRAPH:
         sources.only(file, documents)
-    if to in plain.FORMATS:
-        emit(plain.write(to, ((document.graph, _facts(document)) for document in documents)))
-    else:
-        write = {"dot": _dot, "svg": _svg, "timeml": _timeml}[to]
-        emit(write(document, budget) for document in documents)
+    closure = closure or (to == "timeml" and only != "reduced")
+    output.write(to, [_select(document, only, closure, budget) for document in documents], budget)
 
 
-def _facts(document: Document) -> list[LiveFact]:
-    return [
-        LiveFact(entry.id, to_structured(entry.fact), "active", entry.priority, entry.note, entry.alert)
-        for entry in document.entries
-    ]
-
-
-def _dot(document: Document, budget: float) -> str:
-    from tgd.formats.writers import dot
-
+def _select(document: Document, only: str | None, closure: bool, budget: float) -> Selection:
+    """Alerts are always kept, as they are neither held nor reasoned from."""
+    if only is None and not closure:
+        return Selection(document, document.entries)
     graph = sources.decide(document, budget)
-    return dot.write(graph.name, graph.facts(), graph.result.violations, graph.words)
+    ids = {fact.id for fact in graph.facts() if fact.state == "active"}
+    active = [entry for entry in document.entries if entry.id in ids]
+    if only == "reduced":
+        with progress(f"reducing {graph.name}"):
+            reduction = graph.reduction(budget=budget)
+        if not reduction.minimal:
+            warn(document.file, "time ran out, so some facts may follow from the rest; try a larger --budget")
+        ids = set(reduction.facts)
+    kept = [entry for entry in document.entries if only is None or entry.alert or entry.id in ids]
+    return Selection(document, kept, _inferred(document, graph, active, budget) if closure else ())
 
 
-def _svg(document: Document, budget: float) -> str:
-    from tgd.formats.writers import svg
-
-    graph = sources.decide(document, budget)
-    with progress(f"drawing {graph.name}"):
-        return svg.write(_timeline(graph, budget))
-
-
-def _timeline(graph: FileGraph, budget: float) -> Timeline:
-    """A graph that is too large is drawn around its held facts, or else from its beginning."""
-    status, facts = graph.status(), [fact for fact in graph.facts() if not fact.alert]
-    total = status.counts["points"]
-    held = [name for fact in facts if fact.state == "held" for name in parse_fact(fact.fact).names()]
-    held += _contending(facts, status.violations)
-    around = held[: _MAX_POINTS_DRAWN // 10] if held and total > _MAX_POINTS_DRAWN else None
-    layout = local.timeline(graph, around, limit=_MAX_POINTS_DRAWN)
-    timeline = Timeline(
-        graph.name, status.status, layout["points"], facts, status.violations, graph.words, total
-    )
-    if layout["timed"]:
-        names = [point["name"] for point in timeline.points]
-        scenario = graph.scenario(budget=budget)
-        timeline.times, timeline.now = scenario.times, scenario.now
-        is_limited = any(isinstance(parse_fact(fact.fact), Capacity) for fact in facts)
-        seconds = min(budget, _WINDOW_SECONDS) if is_limited else budget
-        bounds = graph.bounds([(0, name) for name in names], budget=seconds)
-        timeline.is_loose = is_limited and bool(bounds.inexact)
-        timeline.windows = {name: (found.min, found.max) for name, found in zip(names, bounds, strict=True)}
-    return timeline
-
-
-def _contending(facts: list[LiveFact], violations: list[Violation]) -> list[str]:
-    """The steps that use a resource in some conflict. No relation need lead to them from a held fact."""
-    members = {id for violation in violations for id in violation.conflict}
-    parsed = (parse_fact(live.fact) for live in facts if live.id in members)
-    return list(dict.fromkeys(fact.interval for fact in parsed if isinstance(fact, Use)))
-
-
-def _timeml(document: Document, budget: float) -> str:
-    from tgd.formats.writers import timeml
-
-    if document.format != "timeml":
-        raise BadRequest(f"--to timeml adds links to a TimeML document, and {document.file} is none")
-    graph = sources.decide(document, budget)
+def _inferred(document: Document, graph: FileGraph, active: list[Entry], budget: float) -> list[Entry]:
+    """What no active fact states. It ranks last, so the same facts are held when it is read back."""
+    names = sorted({name for entry in active for name in entry.fact.names()})
+    if len(names) > (most := DEFAULT_LIMITS.closure_names):
+        raise BadRequest(f"a closure may cover {most:,} names, and {graph.name} has {len(names):,}")
     with progress(f"inferring the links of {graph.name}"):
-        closure = graph.closure(budget=budget)
+        closure = graph.closure(names, budget=budget)
     if closure.inexact:
         warn(document.file, "time ran out, so some inferred links may be missing; try a larger --budget")
-    stated = {
-        frozenset((fact.a, fact.b))
-        for entry in document.entries
-        if isinstance(fact := entry.fact, IntervalAtom) and fact.relation.bit_count() == 1
-    }
-    return timeml.write(document.source, [link for link in closure if frozenset(link[::2]) not in stated])
+    stated = {entry.fact.unordered() for entry in active}
+    taken = {entry.id for entry in document.entries}
+    ids = (id for number in count(1) if (id := f"closure:{number}") not in taken)
+    priority = min((entry.priority for entry in document.entries), default=0)
+    return [
+        Entry(next(ids), fact, 0, priority)
+        for fact in (parse_fact(list(link)) for link in closure)
+        if isinstance(fact, RelationAtom)
+        and fact.relation != fact.UNIVERSAL
+        and fact.unordered() not in stated
+    ]

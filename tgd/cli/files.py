@@ -31,7 +31,7 @@ def check(
 ) -> None:
     """Say whether the facts in files can all hold.
 
-    Reads TimeML, tables, plans, JSON Lines, .tg and GQR. The FILE - is standard input.
+    Reads TimeML, annotated corpora, tables, .xlsx, plans, JSON Lines, .tg and GQR. The FILE - is standard input.
 
     Exit 0: all consistent. 1: some inconsistent. 2: a bad call or an unreadable file. 3: unknown.
     """

@@ -3,7 +3,19 @@
 import sys
 from pathlib import Path
 
-from tgd.formats import annotations, corpora, gqr, jsonl, table, tg, timeml, units, unlimited
+from tgd.formats import (
+    annotations,
+    corpora,
+    gqr,
+    jsonl,
+    sheets,
+    table,
+    tg,
+    timeml,
+    units,
+    unlimited,
+    workbook,
+)
 from tgd.formats.decoding import decode
 from tgd.formats.document import Document, Entry, FormatError, Options, Reader, Source
 from tgd.formats.plans import reader as plan
@@ -26,35 +38,45 @@ _READERS: dict[str, Reader] = {
     "tsv": table,
     "tg": tg,
 }
-FORMATS = tuple(_READERS)
+FORMATS = (*_READERS, "xlsx")
 
 
 def read(path: str | Path, options: Options | None = None) -> list[Document]:
     """The graphs in a file, or in standard input for "-". All of it is read, or `FormatError` raised."""
     file = "stdin" if path == "-" else str(path)
-    text, warnings = read_text(path, file)
-    source = Source(file, text, options or Options())
-    format = source.options.format or _recognised(source)
-    if format not in _READERS:
-        raise FormatError(file, None, f"the format {format!r} is not one of {', '.join(FORMATS)}")
-    documents = _READERS[format].read(source)
+    options, data = options or Options(), _bytes(path, file)
+    if options.format not in (None, *FORMATS):
+        raise FormatError(file, None, f"the format {options.format!r} is not one of {', '.join(FORMATS)}")
+    is_workbook = options.format == "xlsx" or workbook.recognises(data)
+    documents = (sheets.read if is_workbook else _read_as_text)(file, data, options)
     for document in documents:
-        document.format, document.source = format, text
-        document.warnings[:0] = warnings
         document.warnings += [*unlimited.warnings(document.entries), *units.warnings(document)]
-        if source.options.are_for_a_plan and document.plan is None:
+        if options.are_for_a_plan and document.plan is None:
             document.warnings.append("this is no plan, so the options for plans were passed over")
-        if not document.entries:
+        if options.rank_by is not None and document.format not in ("csv", "tsv", "jsonl"):
+            document.warnings.append("this has no named columns, so --rank-by was passed over")
+        if not document.entries and not document.pairs:
             document.warnings.append(
                 f"there are no facts in {document.graph if documents[1:] else 'the file'}"
             )
     return documents
 
 
+def _read_as_text(file: str, data: bytes, options: Options) -> list[Document]:
+    text, warnings = decode(file, data)
+    source = Source(file, text, options)
+    format = options.format or _recognised(source)
+    documents = _READERS[format].read(source)
+    for document in documents:
+        document.format, document.source = format, text
+        document.warnings[:0] = warnings
+    return documents
+
+
 def _recognised(source: Source) -> str:
     if table.is_as_written(source):
         return "csv"
-    return next(name for name in FORMATS if _READERS[name].recognises(source))
+    return next(name for name in _READERS if _READERS[name].recognises(source))
 
 
 def read_text(path: str | Path, file: str) -> tuple[str, list[str]]:

@@ -1,9 +1,9 @@
 """What every reader takes, returns and raises."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path, PurePath
-from typing import Any, Protocol
+from typing import Any, NamedTuple, Protocol
 
 from tgd.formats.plans.plan_order import Order
 from tgd_protocol.facts import Fact
@@ -50,15 +50,26 @@ class Options:
         return self.domain is not None or self.start is not None or self.keep_times or self.tolerance > 0
 
 
+class Row(NamedTuple):
+    line: int
+    cells: list[str]  # trimmed, with no empty ones at the end
+
+    @property
+    def filled(self) -> int:
+        return sum(map(bool, self.cells))
+
+
 @dataclass(frozen=True, slots=True)
 class Source:
     file: str
     text: str  # decoded, with "\n" between lines
     options: Options = Options()
+    rows: Sequence[Row] | None = None  # of a workbook's sheet, in place of text
+    name: str = ""  # in place of the file's stem
 
     @property
     def stem(self) -> str:
-        return PurePath(self.file).stem
+        return self.name or PurePath(self.file).stem
 
 
 @dataclass(frozen=True, slots=True)
@@ -69,6 +80,33 @@ class Entry:
     priority: float = 0
     note: Any = None
     alert: bool = False
+
+
+class Candidate(NamedTuple):
+    label: str
+    fact: Fact | None  # None for a label that says nothing
+    probability: float
+
+
+@dataclass(frozen=True, slots=True)
+class Pair:
+    """A row of a table of probabilities."""
+
+    id: str
+    line: int
+    candidates: list[Candidate]
+
+    @property
+    def likeliest(self) -> Candidate:
+        return max(self.candidates, key=lambda candidate: candidate.probability)
+
+    def entry(self, candidate: Candidate) -> Entry | None:
+        fact = candidate.fact
+        return None if fact is None else Entry(self.id, fact, self.line, candidate.probability)
+
+    def options(self) -> list[tuple[Any, float]]:
+        """As a group for `choose`."""
+        return [(each.fact and each.fact.structured(), each.probability) for each in self.candidates]
 
 
 @dataclass(slots=True)
@@ -86,6 +124,13 @@ class Document:
     format: str = ""  # the one it was read as
     source: str = field(default="", repr=False)  # the whole file, decoded
     plan: Order | None = field(default=None, repr=False)  # what the entries were made from, if a plan
+    pairs: list[Pair] = field(default_factory=list, repr=False)  # the entries are their likeliest labels
+    # By id, where the file has confidences. Only `repair` needs them, so in place of a bad one is why it is bad.
+    confidences: dict[str, float | str] = field(default_factory=dict, repr=False)
+
+    def is_calendar(self, entry: Entry) -> bool:
+        """Whether the entry ties an annotated time to its date, and so is no link."""
+        return not self.has_notes and entry.id.endswith(":date") and entry.fact.is_metric()
 
 
 class Reader(Protocol):

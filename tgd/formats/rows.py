@@ -3,11 +3,11 @@
 import csv
 import io
 import re
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from itertools import islice
-from typing import NamedTuple
 
 from tgd.formats.document import FormatError, Source
+from tgd.formats.document import Row as Row
 
 DELIMITERS = "\t;,"
 _SAMPLE_ROWS = 50
@@ -16,17 +16,19 @@ _CURLY = re.compile(r"[“„]([^“”]*)[”“]|‘([^‘’]*)’")
 _GUARDED = re.compile(r"'+\s*[=+@-]")  # an apostrophe keeps a spreadsheet from seeing a formula
 
 
-class Row(NamedTuple):
-    line: int
-    cells: list[str]  # trimmed, with no empty ones at the end
+class Unreadable(str):
+    """A workbook's cell that has no value to read. Its text says why."""
 
-    @property
-    def filled(self) -> int:
-        return sum(map(bool, self.cells))
+
+def unreadable(cells: Iterable[str]) -> str | None:
+    return next((cell for cell in cells if isinstance(cell, Unreadable)), None)
 
 
 def rows_of(source: Source, delimiter: str) -> Iterator[Row]:
     """The rows that have something in them. The delimiter " " is any run of blanks."""
+    if source.rows is not None:
+        yield from source.rows
+        return
     text = source.text.replace("\t", " ") if delimiter == " " else source.text
     reader = csv.reader(
         io.StringIO(_plain_quotes(text, delimiter)), delimiter=delimiter, skipinitialspace=True, strict=True
@@ -34,7 +36,7 @@ def rows_of(source: Source, delimiter: str) -> Iterator[Row]:
     line = 1
     try:
         for raw in reader:
-            cells = [_cell(cell) for cell in raw]
+            cells = [trimmed(cell) for cell in raw]
             while cells and not cells[-1]:
                 cells.pop()
             if cells:
@@ -47,6 +49,8 @@ def rows_of(source: Source, delimiter: str) -> Iterator[Row]:
 
 def sample(source: Source, delimiter: str) -> list[Row]:
     """The first rows, as far as they can be read."""
+    if source.rows is not None:
+        return list(source.rows[:_SAMPLE_ROWS])
     rows: list[Row] = []
     try:
         for row in islice(rows_of(Source("", source.text[:_SAMPLE_CHARACTERS]), delimiter), _SAMPLE_ROWS):
@@ -87,7 +91,7 @@ def _plain_quotes(text: str, delimiter: str) -> str:
     return re.sub(cell, lambda match: match[1] or f'"{match[2]}"', text)
 
 
-def _cell(text: str) -> str:
+def trimmed(text: str) -> str:
     text = text.strip()
     if not text.isascii():
         text = text.strip("\u200b\ufeff").strip()

@@ -1,46 +1,37 @@
 """CSV and TSV: a row for each fact, as `a, relation, b`, with a header if there are more columns."""
 
-import math
 import re
-from functools import lru_cache
 
-from tgd.formats import labels, lookalikes, resource_rows, rows
-from tgd.formats.document import Document, Entry, FormatError, Source
+from tgd.formats import columns, labels, lookalikes, probabilities, resource_rows, rows
+from tgd.formats.columns import THOUSANDS, TRIPLE
+from tgd.formats.columns import column as column
+from tgd.formats.document import Candidate, Document, Entry, FormatError, Pair, Source
 from tgd.formats.rows import Row
 from tgd_protocol.errors import BadFact, BadRequest, TgdError, excerpt
 from tgd_protocol.facts import Fact, PointAtom, relate
 from tgd_protocol.limits import DEFAULT_LIMITS
 from tgd_protocol.names import parse_id
-from tgd_protocol.relations import POINT_RELATIONS, parse_interval_relation
 from tgd_protocol.resources import ResourceFact
 from tgd_protocol.text import parse_text
 
-_HEADINGS = {
-    "a": ("a", "source", "from", "event1", "e1", "eventa"),
-    "relation": ("relation", "rel", "reltype", "label"),
-    "b": ("b", "target", "to", "event2", "e2", "eventb"),
-    "fact": ("fact",),
-    "id": ("id",),
-    "priority": ("priority",),
-    "graph": ("graph", "document", "doc", "docid", "documentid"),
-}
-_COLUMNS = {heading: column for column, headings in _HEADINGS.items() for heading in headings}
 # Tables of other facts may have such a column for ends of their own, so it has no part in recognising a header.
 _AMOUNT = ("amount", "quantity", "qty")
-_TRIPLE = ("a", "relation", "b")
-WRITTEN_HEADINGS = (*_TRIPLE, "fact", "id", "priority", "graph")
-_NUMBER = re.compile(r"[+-]?(?:[0-9]+[.,]?[0-9]*|[.,][0-9]+)(?:[eE][+-]?[0-9]+)?")
-_THOUSANDS = re.compile(r"[+-]?[1-9][0-9]{0,2},[0-9]{3}")
+WRITTEN_HEADINGS = (*TRIPLE, "fact", "id", "priority", "graph")
 _LIKE_A_TIME = re.compile(r"[0-9][0-9.,:/T Z+-]*")
-_ADVICE = "a header names the columns a, relation and b, and any of id, priority and graph"
+_ADVICE = (
+    "a header names the columns a, relation and b, and any of id, priority and graph; "
+    "or a, b and the labels that head probabilities"
+)
 
 
 def recognises(source: Source) -> bool:
     """The file's extension is enough, so that a malformed table gets this format's error message."""
     if header(source) or source.file.lower().endswith((".csv", ".tsv")):
         return True
-    if (found := rows.find(source, _is_triple)) is None:
+    if (found := _first_triple(source)) is None:
         return False
+    if source.rows is not None:
+        return True
     # Facts in text form may be spaced with tabs, or have commas in a quoted name or a comment.
     lines = source.text.split("\n", found[1].line + 50)
     sample = (row for row in rows.sample(source, found[0]) if row.line <= len(lines))
@@ -54,17 +45,17 @@ def is_as_written(source: Source) -> bool:
 
 def header(source: Source) -> tuple[str, Row] | None:
     """The delimiter, and the row that names the columns."""
-    return rows.find(source, _is_header)
+    return rows.find(source, lambda row: _is_header(row, source.options.labels))
 
 
-def column(heading: str) -> str | None:
-    return _COLUMNS.get(re.sub(r"[\s_-]", "", heading.lower()))
+def _first_triple(source: Source) -> tuple[str, Row] | None:
+    return rows.find(source, lambda row: _is_triple(row, source.options.labels))
 
 
 def read(source: Source) -> list[Document]:
     """A graph for each name in the graph column. Ids and the graph default as in a `.tg` file."""
     found = header(source)
-    delimiter, top = found or rows.find(source, _is_triple) or (rows.likeliest_delimiter(source), None)
+    delimiter, top = found or _first_triple(source) or (rows.likeliest_delimiter(source), None)
     table = _Table(source, delimiter, top if found else None)
     for row in rows.rows_of(source, delimiter):
         try:
@@ -87,17 +78,25 @@ class _Table:
         self._source = source
         self._delimiter = delimiter
         self._header = header
-        self._headings = header.cells if header else list(_TRIPLE)
+        self._headings = header.cells if header else list(TRIPLE)
         self._amounts: list[int] = []  # the places of columns that are read only for a use or a capacity
-        self._places = self._place_columns(header.line if header else 1)
+        line = header.line if header else 1
+        self._labels = source.options.labels
+        self._label_columns = probabilities.label_columns(self._headings, self._labels)
+        self._places = self._place_columns(line)
+        self._place_confidence(line)
+        self._check_labels(line)
         self._spellings: dict[str, str] = {}  # a name without case or typography, to its first spelling
         self._first_lines: dict[bool, int] = {}  # of a row that names its graph, and of one that does not
         self._lines: dict[tuple[str, str], int] = {}  # by graph and id
 
     def _place_columns(self, line: int) -> dict[str, int]:
         places: dict[str, int] = {}
-        exact = {heading.lower() for heading in self._headings} & _HEADINGS.keys()
-        for place, heading in enumerate(self._headings):
+        others = {
+            place: each for place, each in enumerate(self._headings) if place not in self._label_columns
+        }
+        exact = {heading.lower() for heading in others.values()} & columns.HEADINGS.keys()
+        for place, heading in others.items():
             name = column(heading)
             if heading.lower() in _AMOUNT:
                 self._amounts.append(place)
@@ -113,11 +112,37 @@ class _Table:
                 raise FormatError(self._source.file, line, cause)
         return places
 
+    def _place_confidence(self, line: int) -> None:
+        """The column to rank by gives both priority and confidence. Otherwise its heading tells the latter."""
+        wanted = self._source.options.rank_by
+        names = columns.CONFIDENCE if wanted is None else (columns.plain(wanted),)
+        found = [place for place, heading in enumerate(self._headings) if columns.plain(heading) in names]
+        if wanted is not None:
+            if len(found) != 1:
+                cause = f"--rank-by needs one column {excerpt(wanted)}, and the columns are {', '.join(self._headings)}"
+                raise FormatError(self._source.file, line, cause)
+            self._places["priority"] = self._places["confidence"] = found[0]
+            self.warnings.pop(f"column {found[0]}", None)
+        elif found and not self._label_columns:
+            place = min(found, key=lambda place: names.index(columns.plain(self._headings[place])))
+            self._places["confidence"] = place
+            self.warnings[f"column {place}"] = f"line {line}: {columns.unranked(self._headings[place])}"
+
+    def _check_labels(self, line: int) -> None:
+        seen: dict[str, int] = {}
+        for place, label in self._label_columns.items():
+            if (first := seen.setdefault(labels.normal(label), place)) != place:
+                cause = f"the columns {first + 1} and {place + 1} both give {label}: remove or rename one"
+                raise FormatError(self._source.file, line, cause)
+        if seen and "priority" in self._places:
+            cause = "in a table of probabilities, those are the priorities: it takes no such column, nor --rank-by"
+            raise FormatError(self._source.file, line, cause)
+
     def add_above(self, row: Row) -> None:
         """A row above the header, or above the first fact, is a title unless it may be a fact."""
         if self._header is not None:
             place = self._places.get("relation", len(row.cells))
-            if row.filled >= 3 and place < len(row.cells) and _is_relation(row.cells[place]):
+            if row.filled >= 3 and place < len(row.cells) and _is_relation(row.cells[place], self._labels):
                 raise BadRequest(
                     f"this looks like a fact, but the header is below it, on line {self._header.line}"
                 )
@@ -137,6 +162,8 @@ class _Table:
                 f"{cause}: name each column in a header, and quote a cell with {self._delimiter!r}"
             )
         cells = {name: row.cells[place] for name, place in self._places.items() if place < len(row.cells)}
+        if flaw := rows.unreadable(cell for name, cell in cells.items() if name != "confidence"):
+            raise BadRequest(flaw)
         stem = self._source.stem
         self._first_lines.setdefault(bool(cells.get("graph")), row.line)
         if len(self._first_lines) == 2:
@@ -144,17 +171,50 @@ class _Table:
             self.warnings.setdefault("graph", warning)
         graph = parse_id(cells.get("graph") or stem, DEFAULT_LIMITS, "graph name")
         id = parse_id(cells.get("id") or f"{stem}:{row.line}", DEFAULT_LIMITS)
-        fact, priority = self._fact(cells, row), self._priority(cells.get("priority") or "0")
         if (first := self._lines.setdefault((graph, id), row.line)) != row.line:
             raise BadRequest(f"line {first} has the id {excerpt(id)} too")
         if graph not in self.documents:
             self.documents[graph] = Document(self._source.file, graph)
+        document = self.documents[graph]
+        if self._label_columns:
+            self._add_pair(document, Pair(id, row.line, self._candidates(cells, row)))
+            return
+        fact, priority = self._fact(cells, row), self._number(cells.get("priority") or "0", "priority")
         if fact is not None:
-            self.documents[graph].entries.append(Entry(id, fact, row.line, priority))
+            document.entries.append(Entry(id, fact, row.line, priority))
+            if "confidence" in self._places:
+                document.confidences[id] = self._confidence(cells.get("confidence", ""), row.line)
+
+    def _add_pair(self, document: Document, pair: Pair) -> None:
+        self.warnings.setdefault("probabilities", probabilities.WARNING)
+        document.pairs.append(pair)
+        if entry := pair.entry(pair.likeliest):
+            document.entries.append(entry)
+
+    def _candidates(self, cells: dict[str, str], row: Row) -> list[Candidate]:
+        """An empty cell rules its label out."""
+        found = []
+        for place, label in self._label_columns.items():
+            if place < len(row.cells) and row.cells[place]:
+                fact = self._fact(cells | {"relation": label}, row)
+                found.append(Candidate(label, fact, self._number(row.cells[place], "probability")))
+        if not found:
+            raise BadRequest("the row has no probabilities")
+        if len(found) < len(self._label_columns):
+            self.warnings.setdefault("empty", f"line {row.line}: a label with no probability is ruled out")
+        return found
+
+    def _confidence(self, text: str, line: int) -> float | str:
+        try:
+            return self._number(text, "confidence")
+        except TgdError as error:
+            if self._source.options.rank_by is not None:
+                self.warnings.setdefault("rank", f"line {line}: a row with nothing to rank by has priority 0")
+            return error.message
 
     def _fact(self, cells: dict[str, str], row: Row) -> Fact | None:
         text = cells.get("fact")
-        if text and not any(map(cells.get, _TRIPLE)):
+        if text and not any(map(cells.get, TRIPLE)):
             written = parse_text(text)
             if isinstance(written, ResourceFact):
                 resource_rows.confirm(written, self._amounts_in(row))
@@ -172,10 +232,12 @@ class _Table:
             return resource_rows.read(
                 cells["a"], cells["relation"], cells.get("b", ""), self._amounts_in(row)
             )
-        for name in _TRIPLE if "relation" in self._places else ("fact",):
+        for name in TRIPLE if "relation" in self._places or self._label_columns else ("fact",):
             if not cells.get(name):
                 raise BadFact(f"the row has nothing in the column {name}")
-        if (relation := _relation(cells["relation"])) is None:
+        if doubt := columns.doubt(cells["relation"], self._labels):
+            self.warnings.setdefault(doubt, f"line {row.line}: {doubt}")
+        if (relation := columns.relation(cells["relation"], self._labels)) is None:
             return None
         return relate(_term(cells["a"]), relation, _term(cells["b"]), DEFAULT_LIMITS)
 
@@ -183,7 +245,10 @@ class _Table:
         """The amounts that the row of a use or a capacity gives in columns of their own, which are thus read."""
         for place in self._amounts:
             self.warnings.pop(f"column {place}", None)
-        return [row.cells[place] for place in self._amounts if place < len(row.cells) and row.cells[place]]
+        cells = [row.cells[place] for place in self._amounts if place < len(row.cells) and row.cells[place]]
+        if cause := rows.unreadable(cells):
+            raise BadRequest(cause)
+        return cells
 
     def _warn_of_doubtful_name(self, name: str, is_point: bool, line: int) -> None:
         """Names are never corrected, so warn of one that looks like a time, or like another name."""
@@ -195,54 +260,39 @@ class _Table:
             warning = f"line {line}: {excerpt(name)} and {excerpt(first)} look alike, but are two names"
             self.warnings.setdefault(f"name {plain}", warning)
 
-    def _priority(self, text: str) -> float:
-        text = text.replace("\u2212", "-")
-        if self._delimiter != ";" and _THOUSANDS.fullmatch(text):
-            readings = f"{text.replace(',', '')} or {text.replace(',', '.')}"
-            raise BadRequest(f"the priority {text} may be {readings}: write one of those")
-        if not _NUMBER.fullmatch(text) or not math.isfinite(priority := float(text.replace(",", "."))):
-            raise BadRequest(f"a priority is a number such as 2 or 0.9, not {excerpt(text)}")
-        return priority
+    def _number(self, text: str, what: str) -> float:
+        if isinstance(text, rows.Unreadable):
+            raise BadRequest(text)
+        return columns.number(text, what, self._delimiter == ";")
 
 
 def _term(cell: str) -> str:
     if not cell.startswith("@"):
         return cell
-    if _THOUSANDS.fullmatch(cell[1:]):
+    if THOUSANDS.fullmatch(cell[1:]):
         raise BadFact(
             f"the time {cell} may be {cell.replace(',', '')} or {cell.replace(',', '.')}: write one"
         )
     return cell.replace(",", ".")
 
 
-@lru_cache(maxsize=1024)
-def _relation(cell: str) -> str | None:
-    """As a fact spells it, or None for a label that says nothing."""
-    if cell in POINT_RELATIONS:
-        return cell
-    if labels.normal(cell) in labels.SAYS_NOTHING:
-        return None
-    words = (labels.TIMEML.get(labels.normal(word), "_".join(word.split())) for word in cell.split("|"))
-    relation = "|".join(words)
-    parse_interval_relation(relation)
-    return relation
-
-
-def _is_relation(cell: str) -> bool:
+def _is_relation(cell: str, given: columns.Labels) -> bool:
     try:
-        _relation(cell)
+        columns.relation(cell, given)
     except TgdError:
         return resource_rows.is_relation(cell)
     return True
 
 
-def _is_triple(row: Row) -> bool:
-    return len(row.cells) >= 3 and _is_relation(row.cells[1]) and not rows.is_comment(row)
+def _is_triple(row: Row, given: columns.Labels) -> bool:
+    return len(row.cells) >= 3 and _is_relation(row.cells[1], given) and not rows.is_comment(row)
 
 
-def _is_header(row: Row) -> bool:
-    columns = set(map(column, row.cells))
-    return columns.issuperset(_TRIPLE) or ("fact" in columns and len(columns - {None}) > 1)
+def _is_header(row: Row, given: columns.Labels) -> bool:
+    names = set(map(column, row.cells))
+    if names.issuperset(TRIPLE) or ("fact" in names and len(names - {None}) > 1):
+        return True
+    return bool(probabilities.label_columns(row.cells, given))
 
 
 def _is_only_text(line: str, cells: list[str], delimiter: str) -> bool:
