@@ -48,14 +48,15 @@ class Program:
         ends = list(accumulate(sizes))
         self._add_rows([(list(range(end - size, end)), 1) for end, size in zip(ends, sizes, strict=True)], 1)
 
-    def limit(self, cost: float) -> None:
-        """Rule out each column that costs more than a known solution, so that it blurs no small costs."""
-        usable = self._costs <= cost
-        if (greatest := self._costs[usable].max()) < self._greatest:
-            self._greatest = greatest
-            count = len(self._costs)
-            self._highs.changeColsCost(count, self._columns, np.where(usable, self._costs, 0) / self._unit)
-            self._highs.changeColsBounds(count, self._columns, np.zeros(count), usable.astype(float))
+    def limit(self, cost: float) -> bool:
+        """Rule out the columns that cost far more than a known solution, as they blur small costs. True if any did."""
+        usable, count = self._costs <= cost, len(self._costs)
+        if 10 * (greatest := float(self._costs[usable].max())) >= self._greatest:
+            return False
+        self._greatest = greatest
+        self._highs.changeColsCost(count, self._columns, np.where(usable, self._costs, 0) / self._unit)
+        self._highs.changeColsBounds(count, self._columns, np.zeros(count), usable.astype(float))
+        return True
 
     def add(self, cuts: list[Cut]) -> None:
         self._add_rows(cuts, -math.inf)

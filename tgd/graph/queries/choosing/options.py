@@ -48,7 +48,8 @@ def entered(
                 options = _options(group)
                 for option, (fact, _) in zip(options, group, strict=True):
                     if fact is not None:
-                        batch.read([["assert", id := next(ids), _at(fact, now, limits)]])
+                        present = parse_fact(fact, limits).at(Time(now))  # for @now, as in any query
+                        batch.read([["assert", id := next(ids), present.structured()]])
                         option.slot = ledger.ids.find(id)
                 groups.append(Group(len(groups), _worth_trying(options)))
         except TgdError as error:
@@ -81,8 +82,3 @@ def _worth_trying(options: list[Option]) -> list[Option]:
     options = sorted(options, key=lambda option: option.regret)
     last = next((place for place, option in enumerate(options) if not option.slot), len(options))
     return options[: last + 1]
-
-
-def _at(fact: Any, now: int, limits: Limits) -> Any:
-    """With the present time for @now, as in any query."""
-    return parse_fact(fact, limits).at(Time(now)).structured() if "@" in repr(fact) else fact

@@ -45,15 +45,17 @@ class Search:
         triangles = Triangles(
             sizes, [formula(each.slot) if each.slot else None for each in self._options], self._pace
         )
+        program.limit(self._regret)
         while not self.is_proved and not self._pace.expired:
-            program.limit(self._regret)
             solution = program.solve()
             if solution is None:
-                self.is_proved = program.is_infeasible
+                self.is_proved = program.is_infeasible and self.picks is None
                 return
             shares = dict(zip(self._options, solution.shares, strict=True))
             cuts = triangles.violated(solution.shares)
             cores = self._build(shares.__getitem__)
+            if program.limit(self._regret):
+                continue
             self.is_proved = solution.is_least and program.is_as_good(self._regret)
             if not cuts and not self.is_proved:
                 cuts = self._cuts(cores, shares)
