@@ -36,10 +36,11 @@ def as_options(scores):
     ]
 
 
-def integer_program(scores):
+def integer_program(scores, seconds=600):
     """A function that gives the best score by HiGHS, with transitivity stated for every triangle beforehand.
 
     Pairs with no scores get variables too, as triangles of scored pairs alone would miss longer loops.
+    It gives None if it has not proved the best within so many seconds.
     """
     events = sorted({event for pair in scores for event in pair})
     first = {pair: 3 * number for number, pair in enumerate(combinations(events, 2))}
@@ -62,7 +63,12 @@ def integer_program(scores):
     values = np.array([1, 1, 1] * len(first) + [1, 1, -1] * triangles, float)
     least = np.array([1] * len(first) + [-np.inf] * triangles)
     highs, columns = highspy.Highs(), np.arange(count, dtype=np.int32)
-    for name, value in {"output_flag": False, "threads": 1, "mip_rel_gap": 0.0}.items():
+    for name, value in {
+        "output_flag": False,
+        "threads": 1,
+        "mip_rel_gap": 0.0,
+        "time_limit": float(seconds),
+    }.items():
         highs.setOptionValue(name, value)
     highs.addVars(count, np.zeros(count), np.ones(count))
     highs.changeColsCost(count, columns, costs)
@@ -74,7 +80,7 @@ def integer_program(scores):
 
     def solve():
         highs.run()
-        assert highs.getModelStatus() == highspy.HighsModelStatus.kOptimal
-        return -highs.getInfo().objective_function_value
+        is_proved = highs.getModelStatus() == highspy.HighsModelStatus.kOptimal
+        return -highs.getInfo().objective_function_value if is_proved else None
 
     return solve

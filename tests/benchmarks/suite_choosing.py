@@ -10,19 +10,21 @@ from tests.readings import all_pairs, as_options, integer_program
 
 EVENTS = 30
 SEEDS = range(3)
+PEER_SECONDS = 30
 
 
 def row(noise):
-    ours, theirs, wrong = 0.0, 0.0, 0
+    ours, theirs, wrong, stopped = 0.0, 0.0, 0, 0
     for seed in SEEDS:
         scores = all_pairs(EVENTS, random.Random(seed), noise)
-        options, solve = as_options(scores), integer_program(scores)
+        options, solve = as_options(scores), integer_program(scores, PEER_SECONDS)
         began = process_time()
         choice = tgd.Graph().choose(options, budget=600)
         between = process_time()
         best = solve()
         ours, theirs = ours + between - began, theirs + process_time() - between
-        assert choice.optimal and math.isclose(choice.score, best, abs_tol=1e-5)
+        assert choice.optimal and (best is None or math.isclose(choice.score, best, abs_tol=1e-5))
+        stopped += best is None
         wrong += sum(
             each[position] != max(each) for each, position in zip(scores.values(), choice.chosen, strict=True)
         )
@@ -30,6 +32,8 @@ def row(noise):
         f"tgd {figure(ours / len(SEEDS))} s; HiGHS {figure(theirs / len(SEEDS))} s; "
         f"the optimum changes {wrong / len(SEEDS) / len(scores):.0%} of the likeliest labels"
     )
+    if stopped:
+        detail += f"; HiGHS was stopped at {PEER_SECONDS} s on {stopped} of {len(SEEDS)}"
     return Row(
         f"Choosing for all pairs of 30 events, noise {noise}, against HiGHS", theirs / ours, detail, 1, 10
     )

@@ -59,6 +59,7 @@ def _fields(op, rng, live):
         "to": None,
         "pairs": [rng.sample(_POINTS, 2) for _ in range(5)],
         "fact": f"f{ids[0]}" if op == "conflict" else " < ".join(rng.sample(_POINTS, 2)),
+        "options": [[[_fact(rng), rng.random()] for _ in range(3)] for _ in range(5)],
         "budget": rng.choice([0, 0.01, 0.1]),
         "key": f"k{rng.getrandbits(64)}",
         "dry_run": rng.random() < 0.2,

@@ -72,17 +72,18 @@ class Program:
         return cost <= (math.ceil(bound) if self._has_whole_costs else bound) + 2 * _TOLERANCE * self._unit
 
     def solve(self) -> Solution | None:
-        """None if it is infeasible, or the budget ends before there is a solution."""
-        self._run()
+        """None if it is infeasible, or the budget ends before there is a solution. After that it is of no more use."""
+        found: list[list[float]] = []
+        if not self._run(found):
+            return Solution(found[-1], False) if found else None
         status, info = self._highs.getModelStatus(), self._highs.getInfo()
         self.is_infeasible = status == _STATUS.kInfeasible
-        if status == _STATUS.kOptimal:
-            self._bound = (
-                info.mip_dual_bound if self.is_integral else info.objective_function_value
-            ) * self._unit
-        elif not self.is_integral or info.primal_solution_status != highspy.kSolutionStatusFeasible:
+        if status != _STATUS.kOptimal:
             return None
-        return Solution(self._highs.getSolution().col_value, status == _STATUS.kOptimal)
+        self._bound = (
+            info.mip_dual_bound if self.is_integral else info.objective_function_value
+        ) * self._unit
+        return Solution(self._highs.getSolution().col_value, True)
 
     @property
     def _unit(self) -> float:
@@ -95,17 +96,22 @@ class Program:
         self._highs.addRows(len(rows), *bounds, len(entries), starts[:-1], entries, np.ones(len(entries)))
         self._pace.spend(len(entries))
 
-    def _run(self) -> None:
-        """Not by `startSolve`, whose locks all instances share. If this is interrupted, the thread soon ends too."""
+    def _run(self, found: list[list[float]]) -> bool:
+        """Whether it ended within the budget. If not, its thread ends when HiGHS next looks, perhaps seconds later.
+
+        Whole solutions are added to `found` as they improve. `startSolve` would not do, as all instances share its
+        locks.
+        """
         highs, stop, done = self._highs, Event(), Event()
 
-        def work() -> None:
-            def interrupt(event: Any) -> None:
-                event.interrupt(stop.is_set())
+        def interrupt(event: Any) -> None:
+            event.interrupt(stop.is_set())
 
+        def work() -> None:
             try:
                 highs.cbSimplexInterrupt += interrupt
                 highs.cbMipInterrupt += interrupt
+                highs.cbMipImprovingSolution += lambda event: found.append(list(event.data_out.mip_solution))
                 highs.run()
                 highs.clearCallbacks()
             finally:
@@ -116,6 +122,7 @@ class Program:
             while not done.wait(_POLL_SECONDS):
                 self._pace.spend(SLICE)
                 if self._pace.expired:
-                    stop.set()
+                    return False
+            return True
         finally:
             stop.set()

@@ -101,6 +101,7 @@ class Inventor:
             "fact": self.fact(),
             **{name: self.pair() for name in ("names", "around", "about", "slack", "times")},
             "ids": self.several(self.id),
+            "options": self.several(lambda: self.several(lambda: [self.fact(), self.pick([0, 1, 2.5])])),
             "mode": self.pick(["exact", "path"]),
             "cursor": self.junk(),
             "prefix": self.pick(["", "g", self.junk()]),

@@ -114,7 +114,7 @@ async def test_odd_values_in_any_field_are_never_a_fault_of_the_daemon(peer):
         odd += ["\ud800", ["\ud800"], [["\ud800", "a"]], 10**400]
     else:
         odd += [b"a", float("nan"), msgpack.ExtType(1, b""), msgpack.Timestamp(1), {1: 2, b"": 3}]
-    usual = {"changes": [], "to": 0, "pairs": [], "fact": "a < b", "sub": 99, "graph": "g"}
+    usual = {"changes": [], "options": [], "to": 0, "pairs": [], "fact": "a < b", "sub": 99, "graph": "g"}
     for op, operation in OPERATIONS.items():
         for name in operation.required + operation.optional:
             for value in odd:

@@ -9,7 +9,12 @@ from tgd.server.wire import encoding
 from tgd_protocol.operations import OPERATIONS, SHAPES, Kind
 
 QUERIES = [op for op, operation in OPERATIONS.items() if operation.kind is Kind.QUERY]
-SAMPLES = {"graph": "g", "pairs": [["a", "b"], ["b", "c"]], "fact": "c < a"}
+SAMPLES = {
+    "graph": "g",
+    "options": [[["a < c", 1]], [["c < a", 2], [None, 0]]],
+    "pairs": [["a", "b"], ["b", "c"]],
+    "fact": "c < a",
+}
 FACTS = ["a < b", "b < c", "b < a", "c < a"]
 FACTS += [f"@now <= {point}" for point in ("w", "x", "y", "i.end", "j.end")] + ["y - x >= 1h"]
 ALERTS = ["b <= a", "c <= a"]

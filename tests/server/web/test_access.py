@@ -28,7 +28,7 @@ read = ["open/*", "one"]
 write = ["team/*"]
 """
 AS_SUBPROTOCOL = "tgd.bearer." + base64.urlsafe_b64encode(TEAM.encode()).decode().rstrip("=")
-SAMPLES = {"changes": LOOP, "to": 0, "pairs": [["a", "b"]], "fact": "a < b"}
+SAMPLES = {"changes": LOOP, "options": [], "to": 0, "pairs": [["a", "b"]], "fact": "a < b"}
 
 
 def bearer(secret):

@@ -9,7 +9,7 @@ from tgd.graph.queries.choosing.options import Group, Option
 from tgd.graph.queries.choosing.trials import Trials
 
 if TYPE_CHECKING:
-    from tgd.search.covering import Cut, Program
+    from tgd.search.covering import Cut
 
 _SHORT_CORE = 12  # options, up to which a core is shrunk and widened
 _VIOLATED = 1e-4
@@ -52,25 +52,18 @@ class Search:
                 self.is_proved = program.is_infeasible and self.picks is None
                 return
             shares = dict(zip(self._options, solution.shares, strict=True))
-            cuts = triangles.violated(solution.shares)
             cores = self._build(shares.__getitem__)
-            if program.limit(self._regret):
+            if not solution.is_least or program.limit(self._regret):
                 continue
-            self.is_proved = solution.is_least and program.is_as_good(self._regret)
-            if not cuts and not self.is_proved:
-                cuts = self._cuts(cores, shares)
-            if cuts:
+            if program.is_as_good(self._regret):
+                self.is_proved = True
+            elif cuts := triangles.violated(solution.shares) or self._cuts(cores, shares):
                 program.add(cuts)
-            elif not self.is_proved and not self._tighten(program, triangles.tight(solution.shares)):
+            elif program.is_integral:  # rounding errors are all that is left
                 return
-
-    def _tighten(self, program: "Program", cuts: list["Cut"]) -> bool:
-        """Once no cut is found for a fractional solution, require whole ones. False if that has been done."""
-        if program.is_integral:
-            return False
-        program.add(cuts)
-        program.require_integers()
-        return True
+            else:
+                program.add(triangles.tight(solution.shares))
+                program.require_integers()
 
     def _build(self, merit: Callable[[Option], float]) -> list[list[int]]:
         """Pick greedily, surest group first, and keep the result if it is the best. Returns the cores that it met."""
@@ -80,8 +73,6 @@ class Search:
         cores = []
         with self._trials.afresh():
             for place in order:
-                if self._pace.expired and self.picks is not None:
-                    break
                 for option in ranked[place]:
                     if (refusal := self._trials.add(option.slot)) is None:
                         picks[place] = option
