@@ -1,6 +1,7 @@
 """Noisy labels for pairs of events, as options for `choose`, and as the integer program that people write today."""
 
 import math
+from collections import defaultdict
 from itertools import combinations, product
 
 import highspy
@@ -36,14 +37,30 @@ def as_options(scores):
     ]
 
 
+def _chordal(pairs):
+    """The pairs and triangles once chords have been added, without which triangles would miss longer loops."""
+    neighbours = defaultdict(set)
+    for a, b in pairs:
+        neighbours[a].add(b)
+        neighbours[b].add(a)
+    edges, triangles = [], []
+    while neighbours:
+        event = min(neighbours, key=lambda event: (len(neighbours[event]), event))
+        others = sorted(neighbours.pop(event))
+        edges += [(event, other) for other in others]
+        triangles += [(event, *pair) for pair in combinations(others, 2)]
+        for other in others:
+            neighbours[other] = neighbours[other].union(others) - {event, other}
+    return edges, triangles
+
+
 def integer_program(scores, seconds=600):
     """A function that gives the best score by HiGHS, with transitivity stated for every triangle beforehand.
 
-    Pairs with no scores get variables too, as triangles of scored pairs alone would miss longer loops.
     It gives None if it has not proved the best within so many seconds.
     """
-    events = sorted({event for pair in scores for event in pair})
-    first = {pair: 3 * number for number, pair in enumerate(combinations(events, 2))}
+    pairs, triples = _chordal(scores)
+    first = {pair: 3 * number for number, pair in enumerate(pairs)}
 
     def column(a, label, b):
         return first[a, b] + LABELS.index(label) if (a, b) in first else column(b, _CONVERSE[label], a)
@@ -56,7 +73,7 @@ def integer_program(scores, seconds=600):
     rows = [[start, start + 1, start + 2] for start in first.values()]
     rows += [
         [column(a, one, b), column(b, other, c), column(a, third, c)]
-        for a, b, c in combinations(events, 3)
+        for a, b, c in triples
         for (one, other), third in _COMPOSED.items()
     ]
     triangles = len(rows) - len(first)

@@ -1,6 +1,5 @@
 """`choose` against brute force and an integer program, and `reduction` against z3."""
 
-import os
 import random
 from collections import defaultdict
 from itertools import product
@@ -17,7 +16,6 @@ from tests.server import pigeons
 from tgd_protocol import BadFact, BadRequest, Conflict, KindMismatch, Limits, TooLarge, Undecided
 
 KINDS = [History, HistoryWithAlternatives, TimedHistory, ResourceHistory]
-MOST_EVENTS = int(os.environ.get("TGD_MATRES_EVENTS", 16))
 
 
 def active_facts(history):
@@ -79,22 +77,16 @@ def test_noisy_labels_of_all_pairs_agree_with_an_integer_program(seed):
 
 
 def test_matres_with_noise_agrees_with_an_integer_program(shared_data):
-    """Of the documents small enough for every triangle to be stated quickly."""
     documents, rng, changed = defaultdict(dict), random.Random(0), 0
     for line in (shared_data / "tables" / "matres-platinum.txt").read_text().splitlines():
         document, _, _, a, b, label = line.split("\t")
         truth = {"BEFORE": "<", "EQUAL": "=", "AFTER": ">"}.get(label)
         documents[document][f"e{a}", f"e{b}"] = readings.noisy(truth, rng, 1.5)
-    small = [
-        scores
-        for scores in documents.values()
-        if len({event for pair in scores for event in pair}) <= MOST_EVENTS
-    ]
-    for scores in small:
+    for scores in documents.values():
         choice = tgd.Graph().choose(readings.as_options(scores), budget=PLENTY)
         assert choice.optimal and choice.score == pytest.approx(readings.integer_program(scores)(), abs=1e-6)
         changed += choice.score < sum(map(max, scores.values())) - 1e-6
-    assert changed > len(small) / 2
+    assert changed > len(documents) / 2
 
 
 def test_with_no_budget_the_pick_holds_but_is_not_called_optimal():
