@@ -48,14 +48,15 @@ class Program:
         ends = list(accumulate(sizes))
         self._add_rows([(list(range(end - size, end)), 1) for end, size in zip(ends, sizes, strict=True)], 1)
 
-    def limit(self, cost: float) -> None:
-        """Rule out each column that costs more than a known solution, so that it blurs no small costs."""
-        usable = self._costs <= cost
-        if (greatest := self._costs[usable].max()) < self._greatest:
-            self._greatest = greatest
-            count = len(self._costs)
-            self._highs.changeColsCost(count, self._columns, np.where(usable, self._costs, 0) / self._unit)
-            self._highs.changeColsBounds(count, self._columns, np.zeros(count), usable.astype(float))
+    def limit(self, cost: float) -> bool:
+        """Rule out the columns that cost far more than a known solution, as they blur small costs. True if any did."""
+        usable, count = self._costs <= cost, len(self._costs)
+        if 10 * (greatest := float(self._costs[usable].max())) >= self._greatest:
+            return False
+        self._greatest = greatest
+        self._highs.changeColsCost(count, self._columns, np.where(usable, self._costs, 0) / self._unit)
+        self._highs.changeColsBounds(count, self._columns, np.zeros(count), usable.astype(float))
+        return True
 
     def add(self, cuts: list[Cut]) -> None:
         self._add_rows(cuts, -math.inf)
@@ -71,17 +72,18 @@ class Program:
         return cost <= (math.ceil(bound) if self._has_whole_costs else bound) + 2 * _TOLERANCE * self._unit
 
     def solve(self) -> Solution | None:
-        """None if it is infeasible, or the budget ends before there is a solution."""
-        self._run()
+        """None if it is infeasible, or the budget ends before there is a solution. After that it is of no more use."""
+        found: list[list[float]] = []
+        if not self._run(found):
+            return Solution(found[-1], False) if found else None
         status, info = self._highs.getModelStatus(), self._highs.getInfo()
         self.is_infeasible = status == _STATUS.kInfeasible
-        if status == _STATUS.kOptimal:
-            self._bound = (
-                info.mip_dual_bound if self.is_integral else info.objective_function_value
-            ) * self._unit
-        elif not self.is_integral or info.primal_solution_status != highspy.kSolutionStatusFeasible:
+        if status != _STATUS.kOptimal:
             return None
-        return Solution(self._highs.getSolution().col_value, status == _STATUS.kOptimal)
+        self._bound = (
+            info.mip_dual_bound if self.is_integral else info.objective_function_value
+        ) * self._unit
+        return Solution(self._highs.getSolution().col_value, True)
 
     @property
     def _unit(self) -> float:
@@ -94,17 +96,22 @@ class Program:
         self._highs.addRows(len(rows), *bounds, len(entries), starts[:-1], entries, np.ones(len(entries)))
         self._pace.spend(len(entries))
 
-    def _run(self) -> None:
-        """Not by `startSolve`, whose locks all instances share. If this is interrupted, the thread soon ends too."""
+    def _run(self, found: list[list[float]]) -> bool:
+        """Whether it ended within the budget. If not, its thread ends when HiGHS next looks, perhaps seconds later.
+
+        Whole solutions are added to `found` as they improve. `startSolve` would not do, as all instances share its
+        locks.
+        """
         highs, stop, done = self._highs, Event(), Event()
 
-        def work() -> None:
-            def interrupt(event: Any) -> None:
-                event.interrupt(stop.is_set())
+        def interrupt(event: Any) -> None:
+            event.interrupt(stop.is_set())
 
+        def work() -> None:
             try:
                 highs.cbSimplexInterrupt += interrupt
                 highs.cbMipInterrupt += interrupt
+                highs.cbMipImprovingSolution += lambda event: found.append(list(event.data_out.mip_solution))
                 highs.run()
                 highs.clearCallbacks()
             finally:
@@ -115,6 +122,7 @@ class Program:
             while not done.wait(_POLL_SECONDS):
                 self._pace.spend(SLICE)
                 if self._pace.expired:
-                    stop.set()
+                    return False
+            return True
         finally:
             stop.set()
