@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any, TypeVar
 import click
 
 from tgd import formats
+from tgd.formats.labels import read_labels
 from tgd_protocol.errors import TgdError
 from tgd_protocol.limits import DEFAULT_BUDGET, DEFAULT_LIMITS
 from tgd_protocol.times import parse_time
@@ -97,6 +98,8 @@ def reading(command: Callable[..., Any]) -> Callable[..., Any]:
         given = {field.name: others.pop(field.name) for field in dataclasses.fields(formats.Options)}
         if (given["domain"] is None) != (given["problem"] is None):
             raise click.UsageError("--domain and --problem go together: give both")
+        if given["labels"] is not None:
+            given["labels"] = read_labels(given["labels"])
         try:
             reading = formats.Options(**given)
         except ValueError as error:

@@ -2,13 +2,12 @@
 
 import re
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from tgd.formats import labels, rows, table
 from tgd.formats.document import Document, Entry, FormatError, Source
 from tgd.formats.rows import Row
 from tgd_protocol.errors import BadFact, TgdError, excerpt
-from tgd_protocol.facts import relate
 from tgd_protocol.limits import DEFAULT_LIMITS
 from tgd_protocol.names import START, parse_id
 
@@ -27,6 +26,15 @@ class _Corpus:
     event: re.Pattern[str]  # what the two cells before the label look like
 
     def recognises(self, source: Source) -> bool:
+        return self._as_told(source)._recognises(source)
+
+    def read(self, source: Source) -> list[Document]:
+        return self._as_told(source)._read(source)
+
+    def _as_told(self, source: Source) -> "_Corpus":
+        return replace(self, relations={**self.relations, **(source.options.labels or {})})
+
+    def _recognises(self, source: Source) -> bool:
         if rows.find(source, self._fits, _DELIMITERS) is None:
             return False
         if (found := table.header(source)) is None:
@@ -37,12 +45,13 @@ class _Corpus:
         below = [row for row in rows.sample(source, delimiter) if row.line > header.line]
         return header.cells[0].lower().startswith("doc") and all(map(self._fits, below))
 
-    def read(self, source: Source) -> list[Document]:
+    def _read(self, source: Source) -> list[Document]:
         delimiter, first = rows.find(source, self._fits, _DELIMITERS) or (
             rows.likeliest_delimiter(source),
             None,
         )
         documents: dict[str, Document] = {}
+        vague: dict[str, list[int]] = {}  # by graph, the lines that give no fact
         for row in rows.rows_of(source, delimiter):
             is_above = first is None or row.line < first.line
             if [table.column(cell) for cell in row.cells[-3:]] == ["b", "a", "relation"]:
@@ -57,16 +66,20 @@ class _Corpus:
                 if graph not in documents:
                     documents[graph] = Document(source.file, graph)
                 self._add(documents[graph], f"{source.stem}:{row.line}", row)
+                if self.relations[labels.normal(row.cells[-1])] is None:
+                    vague.setdefault(graph, []).append(row.line)
             except TgdError as error:
                 raise FormatError(source.file, row.line, error.message) from None
         if not documents:
             raise FormatError(source.file, None, f"there is no row of {self.name}: {', '.join(self.columns)}")
+        for graph, lines in vague.items():
+            documents[graph].warnings.append(labels.no_fact(lines, len(lines), "the label says nothing"))
         return list(documents.values())
 
     def _add(self, document: Document, id: str, row: Row) -> None:
         a, b = self._names(document, row.cells)
         if relation := self.relations[labels.normal(row.cells[-1])]:
-            document.entries.append(Entry(id, relate(a, relation, b, DEFAULT_LIMITS), row.line))
+            document.entries.append(Entry(id, labels.fact(a, relation, b), row.line))
 
     def _names(self, document: Document, cells: list[str]) -> list[str]:
         return [cell.lower() if self.event.fullmatch(cell) else cell for cell in cells[1:3]]
@@ -100,15 +113,15 @@ class _Corpus:
 
 class _Matres(_Corpus):
     def _names(self, document: Document, cells: list[str]) -> list[str]:
-        """Instance 7 is `ei7`, as in the TimeML that was annotated. Only its start is related."""
-        starts = []
+        """Instance 7 is `ei7`, as in the TimeML that was annotated."""
+        names = []
         for verb, number in zip(cells[1:3], cells[3:5], strict=True):
             if not (match := _INSTANCE.fullmatch(number)):
                 raise BadFact(f"an event instance is a number, not {excerpt(number)}")
             name = f"ei{match[1]}"
             document.words[name] = document.words[name + START] = verb
-            starts.append(name + START)
-        return starts
+            names.append(name)
+        return names
 
 
 _DENSE_LABELS = {
