@@ -33,6 +33,7 @@ def test_every_expected_verdict(shared_data):
 
 def test_every_other_file_is_read_or_clearly_refused(shared_data):
     others = {file for file in shared_data.rglob("*") if file.is_file()} - expected(shared_data).keys()
+    others -= set(shared_data.glob("corpora/*/*"))  # these are in test_annotations.py
     assert others
     for file in others:
         result, found = check(file)

@@ -60,8 +60,9 @@ def _groups(record: dict[str, Any], key: str) -> dict[str, list[list[Any]]]:
 def _add_mention(
     found: links.Annotations, id: Any, mention: dict[str, Any], key: str, places: list[list[links.Span]]
 ) -> None:
-    match mention.get("sent_id"), mention.get("offset"):
-        case int(sentence), [int(start), int(end)] if 0 <= sentence < len(places) and 0 <= start < end:
+    sentence = -1 if mention.get("sent_id") is None else records.index(mention["sent_id"], "sent_id")
+    match records.indexes(mention, "offset"):
+        case [start, end] if 0 <= sentence < len(places) and 0 <= start < end:
             spans = places[sentence][start:end]
         case _:
             spans = []

@@ -31,7 +31,7 @@ def _annotations(
     tokens = records.checked(record.get("tokens") or [], list, "tokens")
     found.text, [places] = texts.from_tokens([[records.text_of(token, "a token") for token in tokens]])
     for mention in records.items(record, "allMentions", dict):
-        spans = [places[at] for at in records.items(mention, "tokens_ids", int) if 0 <= at < len(places)]
+        spans = [places[at] for at in records.indexes(mention, "tokens_ids") if 0 <= at < len(places)]
         found.mention(
             _name(mention, "m_id"), spans, records.text_of(mention.get("tokens"), "a mention's tokens")
         )

@@ -9,10 +9,10 @@ from typing import Any
 from tgd.formats.document import FormatError, Source
 from tgd_protocol.errors import excerpt
 
-_OPENING = re.compile(r"\s*(?:```\w*\s*)?(?:\[\s*)?\{")
-_BETWEEN = re.compile(r"(?:\s|```\w*)*+")
+_BETWEEN = re.compile(r"(?:\s|```\w*|(?://|#).*)*+")  # with code fences and comments
+_OPENING = re.compile(_BETWEEN.pattern + r"(?:\[\s*)?\{")
 _FACT = re.compile(r'"fact"\s*:')
-_KINDS = {list: "a list", dict: "an object", str: "text", int: "a whole number"}
+_KINDS = {list: "a list", dict: "an object", str: "text"}
 
 
 class ShapeError(ValueError):
@@ -68,6 +68,18 @@ def text_of(value: Any, what: str) -> str:
         return "" if value is None else str(value)
     text: str = checked(value, str, what)
     return text.strip().encode(errors="replace").decode()  # JSON can spell half a surrogate pair
+
+
+def index(value: Any, what: str) -> int:
+    """A place in a list, which an export may spell as 7.0 or "7"."""
+    text = text_of(value, what)
+    if not re.fullmatch("-?[0-9]{1,12}", text):
+        raise ShapeError(f"{what} is a whole number, not {excerpt(value)}")
+    return int(text)
+
+
+def indexes(record: dict[str, Any], key: str) -> list[int]:
+    return [index(value, f"an item of {key}") for value in checked(record.get(key) or [], list, key)]
 
 
 def _skip(text: str, start: int) -> int:
