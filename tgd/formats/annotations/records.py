@@ -12,7 +12,7 @@ from tgd_protocol.errors import excerpt
 _BETWEEN = re.compile(r"(?:\s|```\w*|(?://|#).*)*+")  # with code fences and comments
 _OPENING = re.compile(_BETWEEN.pattern + r"(?:\[\s*)?\{")
 _FACT = re.compile(r'"fact"\s*:')
-_KINDS = {list: "a list", dict: "an object", str: "text"}
+_KINDS: dict[type, str] = {list: "a list", dict: "an object", str: "text"}
 
 
 class ShapeError(ValueError):
