@@ -1,0 +1,1 @@
+"""How well a system's links agree with gold ones."""
