@@ -1,14 +1,10 @@
 """TimeML: a graph for each document, an interval for each event instance or time, a fact for each TLINK."""
 
-from collections.abc import Callable
-from dataclasses import dataclass
-from xml.parsers.expat import ErrorString
+from collections.abc import Mapping
 
-from defusedxml import DefusedXmlException
-from defusedxml.ElementTree import DefusedXMLParser, ParseError
-
-from tgd.formats import dates, labels
+from tgd.formats import dates, labels, timeml_markup
 from tgd.formats.document import Document, Entry, FormatError, Source
+from tgd.formats.timeml_markup import Element, Markup
 from tgd_protocol.errors import BadFact, TgdError, excerpt
 from tgd_protocol.facts import Atom, Fact, relate
 from tgd_protocol.limits import DEFAULT_LIMITS
@@ -16,8 +12,6 @@ from tgd_protocol.names import parse_id
 
 _FIRST_END = ("eventInstanceID", "eventID", "timeID", "from")
 _SECOND_END = ("relatedToEventInstance", "relatedToEvent", "relatedToTime", "to")
-_ROOTS = ("timeml", "tempeval")
-_WORDS_LENGTH = 40
 
 
 def recognises(source: Source) -> bool:
@@ -26,124 +20,84 @@ def recognises(source: Source) -> bool:
 
 
 def read(source: Source) -> list[Document]:
-    """One graph, named by the file's stem. A link's `lid` is its id."""
-    markup = _parse(source)
-    if markup.root not in _ROOTS and not markup.links:
-        raise FormatError(source.file, None, "this is XML, but not TimeML: no <TimeML> and no <TLINK>")
-    builder = _Builder(Document(source.file, source.stem, words=markup.words()), markup.links)
-    relations = labels.TIMEML | labels.DURING[source.options.during]
+    """A graph for each `<TimeML>`. A link's `lid` is its id."""
+    markups = timeml_markup.parse(source)
+    names = _graph_names(source.stem, markups)
+    return [_document(source, name, markup) for name, markup in zip(names, markups, strict=True)]
+
+
+def _graph_names(stem: str, markups: list[Markup]) -> list[str]:
+    if len(markups) == 1:
+        return [stem]
+    docids = [" ".join("".join(markup.docid).split()) for markup in markups]
+    if all(docids) and len(set(docids)) == len(docids):
+        return docids
+    return [f"{stem}-{number}" for number in range(1, len(markups) + 1)]
+
+
+def _document(source: Source, graph: str, markup: Markup) -> Document:
+    document = Document(source.file, graph, words=markup.words(), text=markup.text(), spans=markup.spans())
+    builder = _Builder(document, markup.links)
     # Dates go first: the newest fact of a conflict is held, and that should be a link, not the calendar.
     if source.options.dates:
         for time in markup.times:
             builder.add_date(time)
+    relations: dict[str, str | None] = {
+        **labels.TIMEML,
+        **labels.DURING[source.options.during],
+        **dict.fromkeys(labels.SAYS_NOTHING),
+        **(source.options.labels or {}),
+    }
+    instances = _linked_instances(markup)
     for link in markup.links:
         try:
-            builder.add(link, relations)
+            if relation := _relation(link.attributes.get("reltype", ""), relations):
+                a, b = (_end(link, names) for names in (_FIRST_END, _SECOND_END))
+                builder.add(link, relate(instances.get(a, a), relation, instances.get(b, b), DEFAULT_LIMITS))
         except TgdError as error:
             raise FormatError(source.file, link.line, error.message) from None
-    return [builder.document]
+    return document
 
 
-@dataclass(frozen=True, slots=True)
-class _Element:
-    line: int
-    attributes: dict[str, str]  # by name in lower case
-
-    def end(self, names: tuple[str, str, str, str]) -> str:
-        """The name at one end of a link: an event instance or a time, or else an event, as in TempEval-1."""
-        instance, event, time, either = (self.attributes.get(name.lower()) for name in names)
-        found = {name for name in (instance or event, time, either) if name}
-        if len(found) != 1:
-            raise BadFact(
-                f"a TLINK needs exactly one of {names[0]} (or {names[1]}), {names[2]} and {names[3]}"
-            )
-        return found.pop()
-
-    def fact(self, relations: dict[str, str]) -> Atom | None:
-        label = self.attributes.get("reltype", "")
-        if labels.normal(label) in labels.SAYS_NOTHING:
-            return None
-        relation = relations.get(labels.normal(label))
-        if relation is None:
-            raise BadFact(f"the relType {excerpt(label)} is not one of {', '.join(relations)}")
-        return relate(self.end(_FIRST_END), relation, self.end(_SECOND_END), DEFAULT_LIMITS)
+def _linked_instances(markup: Markup) -> dict[str, str]:
+    """An event and its only instance are one interval. It has the instance's name if any link uses that."""
+    ends = [name.lower() for name in (*_FIRST_END, *_SECOND_END)]
+    linked = {link.attributes.get(end) for link in markup.links for end in ends}
+    return {event: instance for event, instance in markup.only_instances().items() if instance in linked}
 
 
-class _Markup:
-    """The XML parser's target. It keeps the links, and the words of what they may point to."""
-
-    def __init__(self, current_line: Callable[[], int]) -> None:
-        self.root = ""
-        self.links: list[_Element] = []
-        self.times: list[_Element] = []
-        self._current_line = current_line
-        self._texts: dict[str, list[str]] = {}  # event or time to its text, in pieces
-        self._instances: dict[str, str] = {}  # event instance to its event
-        self._open: list[list[str] | None] = [None]  # for each open element, where its text goes
-
-    def start(self, tag: str, given: dict[str, str]) -> None:
-        tag = tag.rpartition("}")[2].lower()
-        attributes = {name.lower(): value.strip() for name, value in given.items()}
-        self.root = self.root or tag
-        pieces = self._open[-1]
-        if tag == "tlink":
-            self.links.append(_Element(self._current_line(), attributes))
-        elif tag in ("event", "timex3"):
-            pieces = self._texts[attributes.get("eid") or attributes.get("tid", "")] = []
-        if tag == "timex3" and attributes.get("tid"):
-            self.times.append(_Element(self._current_line(), attributes))
-        if tag in ("event", "makeinstance") and "eiid" in attributes:
-            self._instances[attributes["eiid"]] = attributes.get("eventid") or attributes.get("eid", "")
-        self._open.append(pieces)
-
-    def data(self, text: str) -> None:
-        if (pieces := self._open[-1]) is not None:
-            pieces.append(text)
-
-    def end(self, tag: str) -> None:
-        self._open.pop()
-
-    def close(self) -> None:
-        pass
-
-    def words(self) -> dict[str, str]:
-        """Every declared name, with its words."""
-        words = {name: " ".join("".join(text).split())[:_WORDS_LENGTH] for name, text in self._texts.items()}
-        return words | {instance: words.get(event, "") for instance, event in self._instances.items()}
+def _relation(label: str, relations: Mapping[str, str | None]) -> str | None:
+    """None if the label says nothing. Labels that are joined by | are alternatives."""
+    if labels.normal(label) in relations:
+        return relations[labels.normal(label)]
+    found = []
+    for part in label.split("|"):
+        if labels.normal(part) not in relations:
+            known = ", ".join(name for name, relation in relations.items() if relation)
+            raise BadFact(f"the relType {excerpt(part if part.strip() else label)} is not one of {known}")
+        found.append(relations[labels.normal(part)])
+    return "|".join(filter(None, found)) if all(found) else None
 
 
-def _parse(source: Source) -> _Markup:
-    text = source.text.lstrip()  # XML allows nothing before its declaration
-    skipped = source.text.count("\n", 0, len(source.text) - len(text))
-
-    def current_line() -> int:
-        line: int = parser.parser.CurrentLineNumber
-        return line + skipped
-
-    markup = _Markup(current_line)
-    parser = DefusedXMLParser(target=markup)
-    try:
-        parser.feed(text)
-        parser.close()
-    except ParseError as error:
-        cause = f"this is not well-formed XML: {ErrorString(error.code)} at column {error.position[1] + 1}"
-        raise FormatError(source.file, error.position[0] + skipped, cause) from None
-    except DefusedXmlException:
-        cause = "the file declares an XML entity, and entities are not expanded: write its text in place"
-        raise FormatError(source.file, current_line(), cause) from None
-    return markup
+def _end(link: Element, names: tuple[str, str, str, str]) -> str:
+    """The name at one end of a link: an event instance or a time, or else an event, as in TempEval-1."""
+    instance, event, time, either = (link.attributes.get(name.lower()) for name in names)
+    found = {name for name in (instance or event, time, either) if name}
+    if len(found) != 1:
+        raise BadFact(f"a TLINK needs exactly one of {names[0]} (or {names[1]}), {names[2]} and {names[3]}")
+    return found.pop()
 
 
 class _Builder:
     """Turns links into entries. Real corpora have flaws: each gets a warning, and no fact is lost."""
 
-    def __init__(self, document: Document, links: list[_Element]) -> None:
+    def __init__(self, document: Document, links: list[Element]) -> None:
         self.document = document
         self._lids = {link.attributes.get("lid") for link in links}
         self._uses: dict[str, int] = {}  # lid to the number in the last id made from it
         self._seen: set[tuple[str, Fact]] = set()
 
-    def add_date(self, time: _Element) -> None:
+    def add_date(self, time: Element) -> None:
         name = time.attributes["tid"]
         try:
             fact = dates.calendar_fact(name, time.attributes)
@@ -156,10 +110,7 @@ class _Builder:
             self._seen.add((name, fact))
             self.document.entries.append(Entry(self._unique(f"{name}:date"), fact, time.line))
 
-    def add(self, link: _Element, relations: dict[str, str]) -> None:
-        fact = link.fact(relations)
-        if fact is None:
-            return
+    def add(self, link: Element, fact: Atom) -> None:
         lid = link.attributes.get("lid") or f"line{link.line}"
         if (lid, fact) in self._seen:
             self._warn(link, f"link {lid} is repeated; it counts once")
@@ -170,7 +121,7 @@ class _Builder:
             self._warn(link, f"another link has the lid {lid}; this one is called {id}")
         if fact.a == fact.b:
             self._warn(link, f"link {id} joins {fact.a} to itself")
-        for name in dict.fromkeys((fact.a, fact.b)):
+        for name in dict.fromkeys(fact.names()):
             if name not in self.document.words:
                 self._warn(link, f"link {id} names {name}, which the file never declares; the link counts")
         self.document.entries.append(Entry(parse_id(id, DEFAULT_LIMITS), fact, link.line))
@@ -182,5 +133,5 @@ class _Builder:
         self._uses[lid] = use
         return lid if use == 1 else f"{lid}~{use}"
 
-    def _warn(self, link: _Element, warning: str) -> None:
+    def _warn(self, link: Element, warning: str) -> None:
         self.document.warnings.append(f"line {link.line}: {warning}")
