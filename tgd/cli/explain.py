@@ -6,7 +6,7 @@ from typing import Protocol, TypeAlias
 from rich.cells import cell_len
 
 from tgd.algebra.endpoints import is_pointisable
-from tgd.cli import loops, origins
+from tgd.cli import loops, origins, sentences
 from tgd.cli.terminal import Part, counted, say
 from tgd.formats.writers import contention
 from tgd.formats.writers.wording import Words, aside, printable, subject_of
@@ -23,6 +23,7 @@ _MAX_LOOP_NAMES = 12  # a longer `loop:` line is harder to read than the facts a
 # A list with uses or capacities can run to thousands of facts. A long one is cut to its two ends.
 _MOST_UNCUT = 40
 _ENDS = (13, 8)
+_MOST_SENTENCES = 12
 _MOST_WITH_ENDS = 5  # conflicts that are cut; of later ones only the held fact is left
 
 
@@ -59,6 +60,8 @@ def show_violations(
             _show_contention(violation, facts, known, ends if is_cut else None, state)
         else:
             _show_loop(violation, facts, known, state)
+        if not violation.partial:
+            _show_sentences(facts, known, whole)
 
 
 def show_alerts(graph: HasFacts, outcome: Result | Status, outlook: str = "the daemon searches on") -> None:
@@ -88,6 +91,17 @@ def show_reasons(graph: HasFacts, ids: Sequence[str], conclusion: Fact, whole: b
     else:
         is_known = len(facts) == len(ids)
         _show_facts(loops.towards({id: facts[id] for id in ids}, conclusion).ids if is_known else ids, known)
+    _show_sentences(facts, known, whole)
+
+
+def _show_sentences(ids: Iterable[str], known: Known, whole: bool) -> None:
+    """Those that the facts are about, each once and in the order of the text."""
+    found = sentences.in_notes(known[id].note for id in ids)
+    shown = found if whole else found[:_MOST_SENTENCES]
+    for sentence in shown:
+        say(("    > ", "dim"), *sentence.marked())
+    if more := len(found) - len(shown):
+        say((f"    ... {counted(more, 'more sentence')}; tgd why --all lists them", "dim"))
 
 
 def _parsed(known: Known) -> dict[str, Fact]:

@@ -4,23 +4,33 @@ from collections.abc import Iterable, Iterator
 from pathlib import PurePath
 from typing import Any
 
+from tgd.cli import sentences
 from tgd.formats import Document, Entry
 from tgd.formats.writers.wording import in_words, words_of
-from tgd_protocol import LiveFact, TgdError, parse_fact, to_structured
+from tgd_protocol import LiveFact, TgdError, codec, parse_fact, to_structured
 from tgd_protocol.changes import Change, assertion
+from tgd_protocol.limits import DEFAULT_LIMITS
 
 
-def changes_of(document: Document, earlier: LiveFact | None = None) -> Iterator[Change]:
+def changes_of(
+    document: Document, *earlier: LiveFact, note_bytes: int = DEFAULT_LIMITS.note_bytes
+) -> Iterator[Change]:
     """The document's facts as `assert` changes, each with a note of its origin.
 
-    `earlier` is a fact from a previous load. If its file has the same name, its path is used again: a note is
-    part of a fact, so loading the file by another path would otherwise be refused as duplicate ids.
+    `earlier` are facts from a previous load. A note is part of a fact, so one that differs would be refused as a
+    duplicate id. Hence their path is used again if the file has the same name, and where they were loaded with no
+    sentences, none are added.
     """
     path = PurePath(document.file.encode(errors="replace").decode())  # a path need not be valid Unicode
-    known = earlier.note["file"] if earlier and place(earlier) else ""
+    known = earlier[0].note["file"] if earlier and place(earlier[0]) else ""
     file = known if PurePath(known).name == path.name else str(path)
+    quoted = {fact.id: sentences.FIELD in fact.note for fact in earlier if place(fact)}
+    quotes_others = any(quoted.values()) or not quoted
+    text = sentences.Text(document)
     for entry in document.entries:
         note = entry.note if document.has_notes else _note(document, entry, file)
+        if not document.has_notes and quoted.get(entry.id, quotes_others):
+            note = _with_sentences(note, text.quoted_for(entry), note_bytes)
         yield assertion(entry.id, to_structured(entry.fact), entry.priority, note, entry.alert)
 
 
@@ -62,4 +72,17 @@ def _note(document: Document, entry: Entry, file: str) -> dict[str, Any]:
     if document.words:
         names = entry.fact.names()
         note["words"] = {name: text for name in names if (text := words_of(name, document.words))}
+    return note
+
+
+def _with_sentences(
+    note: dict[str, Any], found: list[sentences.Sentence] | None, note_bytes: int
+) -> dict[str, Any]:
+    """As many as fit: they are never the reason why a fact is refused."""
+    if found is None:
+        return note
+    for count in range(len(found), -1, -1):
+        longer = note | {sentences.FIELD: [sentence.to_note() for sentence in found[:count]]}
+        if len(codec.encode(longer)) <= note_bytes:
+            return longer
     return note

@@ -7,9 +7,10 @@ from typing import TYPE_CHECKING, NoReturn
 import click
 
 from tgd import formats
-from tgd.cli import options, origins, sources
+from tgd.cli import naming, options, origins, sources
 from tgd.cli.changes import find
 from tgd.cli.explain import show_alerts, show_reasons, show_undecided, show_violations, tally
+from tgd.cli.naming import unknown_names
 from tgd.cli.records import outcome_record
 from tgd.cli.sources import AnyGraph
 from tgd.cli.spellings import spell_name, spell_now
@@ -54,17 +55,21 @@ def ask(
 ) -> None:
     """Say how two names relate, or whether a fact follows. A FILE needs no daemon.
 
+    An event's words may stand for its name, where they name just one.
+
     For a fact, exit 0 if it follows, 1 if it does not, and 3 if that is not known in time.
     """
     if bounds and len(question) > 2:
         raise click.UsageError("--bounds takes one point, or two")
     with sources.opened(graph, part, reading, url, budget) as handle:
+        if bounds or len(question) == 2:
+            question = naming.names(handle, question)
         if bounds:
-            if unknown := _unknown(handle, list(question)):
+            if unknown := unknown_names(handle, list(question)):
                 raise UnknownFact(_not_mentioned(handle, unknown))
             show_bounds(handle, question, as_json, budget)
         if len(question) != 2:
-            _entails(handle, parse_fact(" ".join(question)), False, as_json, budget)
+            _entails(handle, naming.fact(handle, parse_fact(" ".join(question))), False, as_json, budget)
         a, b = question
         answers = handle.relations([question], budget=budget)
         if as_json:
@@ -96,15 +101,19 @@ def why(
 ) -> None:
     """Show the facts from which a fact follows, or those that keep it held or an alert raised. A FILE needs no daemon.
 
+    An event's words may stand for its name, where they name just one.
+
     Exit 0 if it follows, 1 if it does not, and 3 if that is not known in time.
     """
     with sources.opened(graph, part, reading, url, budget) as handle:
         if len(question) == 2:
-            a, b = question
+            a, b = naming.names(handle, question)
             relation = _known(handle, a, b, handle.relation(a, b, budget=budget))
             _entails(handle, parse_fact([a, relation, b]), True, as_json, budget, whole)
         text = " ".join(question)
         found = find(handle, text)
+        if not found and (named := naming.text(handle, text)) != text:
+            text, found = named, find(handle, named)
         if held := {fact.id for fact in found if fact.state in ("held", "raised")}:
             _why_held(handle, held, as_json, whole)
         found = [
@@ -167,14 +176,8 @@ def _list(daemon: "Daemon", prefix: str, as_json: bool) -> NoReturn:
 
 def _known(graph: AnyGraph, a: str, b: str, relation: str | None) -> str:
     if relation is None:
-        raise UnknownFact(_not_mentioned(graph, _unknown(graph, [a, b]) or [a, b]))
+        raise UnknownFact(_not_mentioned(graph, unknown_names(graph, [a, b]) or [a, b]))
     return relation
-
-
-def _unknown(graph: AnyGraph, names: list[str]) -> list[str]:
-    names = [name for name in dict.fromkeys(names) if not name.startswith("@")]
-    relations = graph.relations([(name, name) for name in names])
-    return [name for name, relation in zip(names, relations, strict=True) if relation is None]
 
 
 def _not_mentioned(graph: AnyGraph, names: list[str]) -> str:
@@ -288,7 +291,7 @@ def _comment(graph: AnyGraph, fact: Fact, answer: Entailment, with_reasons: bool
     if answer:
         caveat = "" if answer.minimal else " (time ran out, so some may be spare)"
         return f"follows from {counted(len(answer.because), 'fact')}{caveat}" + (":" if with_reasons else "")
-    if unknown := _unknown(graph, fact.names()):
+    if unknown := unknown_names(graph, fact.names()):
         return f"does not follow; {_not_mentioned(graph, unknown)}"
     if isinstance(fact, RelationAtom) and NOW not in (fact.a, fact.b):
         a, _, b = to_structured(fact)

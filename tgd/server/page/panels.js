@@ -2,6 +2,7 @@
 
 import { byId, fill, html } from "./dom.js";
 import { termsOf } from "./facts.js";
+import { quotations } from "./sentences.js";
 import { SIGNS, consequence, misfit, moment, origin, sentence } from "./words.js";
 
 export const MOST_VIOLATIONS = 50;
@@ -51,6 +52,7 @@ export function showConflict(view, conflict, now) {
     unseen > 0 && html("p", { class: "quiet" }, `and ${unseen} more facts,`),
     steps.length > 0 && html("p", { class: "quiet" }, "it cannot also be that:"),
     html("ul", { class: "facts" }, factRow(held, view, size)),
+    quotations([...steps, held]),
     html("p", { class: "quiet" }, held.alert
       ? "An alert only warns: nothing is held for it. It clears once its fact can hold again."
       : "The held fact ranks lowest, but the mistake may be in any of these. Retracting one ends this conflict."));
