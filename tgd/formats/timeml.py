@@ -8,7 +8,7 @@ from tgd.formats.timeml_markup import Element, Markup
 from tgd_protocol.errors import BadFact, TgdError, excerpt
 from tgd_protocol.facts import Atom, Fact, relate
 from tgd_protocol.limits import DEFAULT_LIMITS
-from tgd_protocol.names import parse_id
+from tgd_protocol.names import interval_of, parse_id
 
 _FIRST_END = ("eventInstanceID", "eventID", "timeID", "from")
 _SECOND_END = ("relatedToEventInstance", "relatedToEvent", "relatedToTime", "to")
@@ -48,7 +48,7 @@ def _document(source: Source, graph: str, markup: Markup) -> Document:
         **dict.fromkeys(labels.SAYS_NOTHING),
         **(source.options.labels or {}),
     }
-    instances = _linked_instances(markup)
+    instances = _linked_instances(markup, document.warnings)
     for link in markup.links:
         try:
             if relation := _relation(link.attributes.get("reltype", ""), relations):
@@ -59,11 +59,24 @@ def _document(source: Source, graph: str, markup: Markup) -> Document:
     return document
 
 
-def _linked_instances(markup: Markup) -> dict[str, str]:
+def _linked_instances(markup: Markup, warnings: list[str]) -> dict[str, str]:
     """An event and its only instance are one interval. It has the instance's name if any link uses that."""
-    ends = [name.lower() for name in (*_FIRST_END, *_SECOND_END)]
-    linked = {link.attributes.get(end) for link in markup.links for end in ends}
-    return {event: instance for event, instance in markup.only_instances().items() if instance in linked}
+    lines: dict[str | None, int] = {}  # name to the first link that uses it
+    for link in markup.links:
+        for instance, event, _, either in (map(str.lower, names) for names in (_FIRST_END, _SECOND_END)):
+            given = link.attributes
+            lines.setdefault(given.get(instance) or given.get(event) or given.get(either), link.line)
+    found = {}
+    for event, instances in markup.instances_by_event().items():
+        if event in lines and any(instance in lines for instance in instances):
+            if len(instances) == 1:
+                found[event] = instances[0]
+            else:
+                warnings.append(
+                    f"line {lines[event]}: a link names {event}, which has several instances "
+                    f"({', '.join(instances)}); it is taken as an interval apart from them"
+                )
+    return found
 
 
 def _relation(label: str, relations: Mapping[str, str | None]) -> str | None:
@@ -121,7 +134,7 @@ class _Builder:
             self._warn(link, f"another link has the lid {lid}; this one is called {id}")
         if fact.a == fact.b:
             self._warn(link, f"link {id} joins {fact.a} to itself")
-        for name in dict.fromkeys(fact.names()):
+        for name in dict.fromkeys(interval_of(name) or name for name in fact.names()):
             if name not in self.document.words:
                 self._warn(link, f"link {id} names {name}, which the file never declares; the link counts")
         self.document.entries.append(Entry(parse_id(id, DEFAULT_LIMITS), fact, link.line))

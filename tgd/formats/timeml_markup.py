@@ -53,16 +53,12 @@ class Markup:
         events = {name: name for name in self.places} | self.instances
         return {name: self.places[event] for name, event in events.items() if event in self.places}
 
-    def only_instances(self) -> dict[str, str]:
-        """The instance of each event that has just one."""
-        instances = defaultdict(list)
+    def instances_by_event(self) -> dict[str, list[str]]:
+        found = defaultdict(list)
         for instance, event in self.instances.items():
-            instances[event].append(instance)
-        return {
-            event: found[0]
-            for event, found in instances.items()
-            if len(found) == 1 and event not in self.instances
-        }
+            if event not in self.instances:
+                found[event].append(instance)
+        return found
 
 
 @dataclass(frozen=True, slots=True)
