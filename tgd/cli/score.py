@@ -41,6 +41,10 @@ def score(
     """
     if gold == system == "-":
         raise click.UsageError("only one of GOLD and SYSTEM can be standard input")
+    if reading.dates:
+        raise click.UsageError(
+            "only links are scored, and the calendar would count among them: leave out --dates"
+        )
     try:
         pairs = _pairs(gold, system, reading)
     except FormatError as error:
