@@ -57,7 +57,7 @@ def test_refusals(read, text, cause):
         read(text)
 
 
-def test_labels_of_other_corpora(read):
+def test_labels_of_other_corpora(read, tmp_path):
     text = "source,target,label\nw,x,BEGINS_ON\nx,y,ENDS-ON\ny,z,EQUAL\n"
     document = read(text)
     assert facts(document) == [
@@ -67,16 +67,21 @@ def test_labels_of_other_corpora(read):
     ]
     assert len(document.warnings) == 2
     document = read(text, labels={"begins-on": "met_by", "ENDS_ON": None})
-    assert (facts(document), document.warnings) == (["w met_by x", "y equals z"], [])
+    assert facts(document) == ["w met_by x", "y equals z"]
+    assert document.warnings == ["line 3: 1 link gives no fact: the label says nothing"]
+    (tmp_path / "labels.txt").write_text("BEGINS-ON: =\n")
+    assert facts(read(text, labels=tmp_path / "labels.txt"))[0] == "w.start = x.start"
     with pytest.raises(ValueError, match="'soon' is not a relation"):
         read(text, labels={"EQUAL": "soon"})
 
 
 def test_options_are_what_choose_takes(read):
     document = read("event1;event2;b;a;v\nx;y;0,25;70%;0,05\n", labels={"b": "<", "a": ">", "v": None})
-    assert document.options == [[(["x", "<", "y"], 0.25), (["x", ">", "y"], 0.7), (None, 0.05)]]
+    assert document.options == [
+        [(["x.start", "<", "y.start"], 0.25), (["x.start", ">", "y.start"], 0.7), (None, 0.05)]
+    ]
     assert tgd.Graph().choose(document.options).chosen == [1]
-    assert facts(document) == ["x > y"]
+    assert facts(document) == ["x.start > y.start"]
 
 
 def test_ranking_json_by_a_field(read):

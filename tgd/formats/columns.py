@@ -4,10 +4,11 @@ import math
 import re
 from collections.abc import Mapping
 from functools import lru_cache
-from typing import TypeAlias
+from typing import Any, TypeAlias
 
 from tgd.formats import labels
 from tgd_protocol.errors import BadRequest, excerpt
+from tgd_protocol.names import END, START
 from tgd_protocol.relations import POINT_RELATIONS, parse_interval_relation
 
 Labels: TypeAlias = Mapping[str, str | None] | None  # as in `Options`
@@ -67,6 +68,18 @@ def _built_in(cell: str) -> str | None:
     return spelled
 
 
+def terms(a: Any, b: Any, cell: str, given: Labels) -> list[Any]:
+    """A label that is given a point relation is about its events' starts, as in a corpus. Times and ends stay."""
+    if not given or given.get(labels.normal(cell)) not in POINT_RELATIONS:
+        return [a, b]
+    return [
+        term + START
+        if isinstance(term, str) and term[:1] != "@" and not term.endswith((START, END))
+        else term
+        for term in (a, b)
+    ]
+
+
 def doubt(cell: str, given: Labels) -> str | None:
     """A warning, if corpora mean different things by this label."""
     label = labels.normal(cell) if cell[-2:].upper() == "ON" else ""
@@ -75,6 +88,11 @@ def doubt(cell: str, given: Labels) -> str | None:
     return (
         f"{label} is read as 'the two {_DISPUTED[label][1]} together'; --labels can give it another meaning"
     )
+
+
+def vague(lines: list[int]) -> list[str]:
+    """The warning for links whose label says nothing, if there are any."""
+    return [labels.no_fact(lines, len(lines), "the label says nothing")] if lines else []
 
 
 def unranked(heading: str) -> str:

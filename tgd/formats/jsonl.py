@@ -42,6 +42,7 @@ def read(source: Source) -> list[Document]:
             raise FormatError(source.file, line, error.message) from None
     documents = list(objects.documents.values()) or [Document(source.file, source.stem)]
     documents[0].warnings += [*warnings, *(f"line {line}: {text}" for text, line in objects.warnings.items())]
+    documents[0].warnings += columns.vague(objects.vague)
     return documents
 
 
@@ -49,6 +50,7 @@ class _Objects:
     def __init__(self, source: Source) -> None:
         self.documents: dict[str, Document] = {}
         self.warnings: dict[str, int] = {}  # each with its first line
+        self.vague: list[int] = []  # the lines whose label says nothing
         self._source, self._stem = source, source.stem
         self._lines: dict[tuple[str, str], int] = {}  # by graph and id
         self._last = (0, 0)  # a line, and how many objects have begun on it
@@ -69,6 +71,7 @@ class _Objects:
         options = {"priority": fields.get("priority", 0), "note": note, "alert": fields.get("alert")}
         priority, _, alert = parse_options(options, _NO_LIMITS)
         if (fact := self._fact(fields, line)) is None:
+            self.vague.append(line)
             return
         self.documents[graph].entries.append(Entry(id, fact, line, priority, note, alert))
         if (confidence := fields.get("confidence")) is not None:
@@ -95,7 +98,8 @@ class _Objects:
             return None
         if is_number(fields["a"]) and is_number(fields["b"]):
             _refuse("a and b are numbers, which would be two times: put names in quotes")
-        return parse_fact([fields["a"], relation, fields["b"]], _NO_LIMITS)
+        a, b = columns.terms(fields["a"], fields["b"], label, labels)
+        return parse_fact([a, relation, b], _NO_LIMITS)
 
 
 def line_of(graph: str, fact: LiveFact) -> str:

@@ -76,7 +76,7 @@ def _meanings(labels: Mapping[str, str | None] | str | Path) -> Mapping[str, str
     meanings: dict[str, str | None] = {}
     for label, text in labels.items():
         try:
-            meaning = None if text is None else columns.relation(text, None)
+            meaning = None if text in (None, "nothing") else columns.relation(str(text).strip(), None)
         except TgdError as error:
             raise ValueError(f"the label {label!r}: {error.message}") from None
         if meanings.setdefault(label_tables.normal(str(label)), meaning) != meaning:

@@ -67,7 +67,7 @@ def read(source: Source) -> list[Document]:
             advice = "" if found or table.documents else f" (if this is no fact: {_ADVICE})"
             raise FormatError(source.file, row.line, error.message + advice) from None
     documents = list(table.documents.values()) or [Document(source.file, source.stem)]
-    documents[0].warnings += table.warnings.values()
+    documents[0].warnings += [*table.warnings.values(), *columns.vague(table.vague)]
     return documents
 
 
@@ -75,6 +75,7 @@ class _Table:
     def __init__(self, source: Source, delimiter: str, header: Row | None) -> None:
         self.documents: dict[str, Document] = {}
         self.warnings: dict[str, str] = {}  # the first of each kind
+        self.vague: list[int] = []  # the lines whose label says nothing
         self._source = source
         self._delimiter = delimiter
         self._header = header
@@ -180,7 +181,9 @@ class _Table:
             self._add_pair(document, Pair(id, row.line, self._candidates(cells, row)))
             return
         fact, priority = self._fact(cells, row), self._number(cells.get("priority") or "0", "priority")
-        if fact is not None:
+        if fact is None:
+            self.vague.append(row.line)
+        else:
             document.entries.append(Entry(id, fact, row.line, priority))
             if "confidence" in self._places:
                 document.confidences[id] = self._confidence(cells.get("confidence", ""), row.line)
@@ -239,7 +242,8 @@ class _Table:
             self.warnings.setdefault(doubt, f"line {row.line}: {doubt}")
         if (relation := columns.relation(cells["relation"], self._labels)) is None:
             return None
-        return relate(_term(cells["a"]), relation, _term(cells["b"]), DEFAULT_LIMITS)
+        a, b = columns.terms(_term(cells["a"]), _term(cells["b"]), cells["relation"], self._labels)
+        return relate(a, relation, b, DEFAULT_LIMITS)
 
     def _amounts_in(self, row: Row) -> list[str]:
         """The amounts that the row of a use or a capacity gives in columns of their own, which are thus read."""
