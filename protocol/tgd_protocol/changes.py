@@ -3,12 +3,15 @@
 import math
 import secrets
 from collections.abc import Iterable, Mapping, Sequence
+from datetime import date, datetime
 from typing import Any, TypeAlias
 
 import msgpack
 
+from tgd_protocol.codec import as_msgpack
 from tgd_protocol.errors import BadRequest, TooLarge, excerpt
 from tgd_protocol.limits import Limits
+from tgd_protocol.plain import plain, scalar
 
 FactLike: TypeAlias = str | Sequence[Any] | Mapping[str, Any]  # a fact in either form
 Change: TypeAlias = Sequence[Any]
@@ -35,19 +38,22 @@ def assertion(
 ) -> list[Any]:
     """An `assert` change, without the options that have their default."""
     if alert is not False:
-        plain = assertion(id, fact, priority, note)
-        return [*plain[:3], {**(plain[3] if plain[3:] else {}), "alert": alert}]
+        bare = assertion(id, fact, priority, note)
+        return [*bare[:3], {**(bare[3] if bare[3:] else {}), "alert": alert}]
     if note is not None:
         return ["assert", id, fact, {"priority": priority, "note": note}]
     return ["assert", id, fact] if priority == 0 else ["assert", id, fact, {"priority": priority}]
 
 
 def groups_of(options: Options) -> list[Any]:
-    """As lists. What is no group is left for the engine to refuse."""
-    return [
-        list(group) if isinstance(group, Iterable) and not isinstance(group, str) else group
-        for group in options
-    ]
+    """As lists of plain values. What is no group is left for the engine to refuse."""
+    groups: list[Any] = plain(
+        [
+            list(group) if isinstance(group, Iterable) and not isinstance(group, str) else group
+            for group in options
+        ]
+    )
+    return groups
 
 
 def parse_options(options: object, limits: Limits) -> tuple[float, bytes | None, bool]:
@@ -57,10 +63,10 @@ def parse_options(options: object, limits: Limits) -> tuple[float, bytes | None,
     for key in options:
         if key not in ("priority", "note", "alert"):
             raise BadRequest(f"an assertion takes the options priority, note and alert, not {excerpt(key)}")
-    priority, note = options.get("priority", 0), options.get("note")
+    priority, note = scalar(options.get("priority", 0)), options.get("note")
     if not is_number(priority):
         raise BadRequest(f"a priority is a finite number, not {excerpt(priority)}")
-    if (alert := options.get("alert")) is not None and type(alert) is not bool:
+    if (alert := scalar(options.get("alert"))) is not None and type(alert) is not bool:
         raise BadRequest(f"the option alert is true or false, not {excerpt(alert)}")
     return float(priority), None if note is None else _pack_note(note, limits), bool(alert)
 
@@ -100,7 +106,7 @@ def _pack_note(note: object, limits: Limits) -> bytes:
     else:
         raise BadRequest(f"a note may nest {_NOTE_DEPTH} levels deep at most")
     try:
-        packed: bytes = msgpack.packb(note)
+        packed: bytes = msgpack.packb(note, default=as_msgpack)
     except UnicodeEncodeError:
         raise BadRequest("the note has text that is not valid Unicode") from None
     if len(packed) > limits.note_bytes:
@@ -112,11 +118,15 @@ def _parts(value: object) -> Sequence[object]:
     """The values directly inside one that a note may hold."""
     if isinstance(value, dict):
         for key in value:
-            if not isinstance(key, str) and not is_number(key):
+            if not isinstance(key, str) and not is_number(scalar(key)):
                 raise BadRequest(f"a key in a note is text or a number, not {excerpt(key)}")
         return list(value.values())
     if isinstance(value, list | tuple) and not isinstance(value, msgpack.ExtType):
         return value
     if value is None or isinstance(value, str | bytes | bool | msgpack.Timestamp) or is_number(value):
         return ()
+    if isinstance(value, date) and not isinstance(value, datetime):
+        return ()
+    if (converted := plain(value)) is not value:
+        return _parts(converted)
     raise BadRequest(f"a note cannot hold {excerpt(value)}")

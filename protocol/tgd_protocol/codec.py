@@ -2,13 +2,14 @@
 
 import base64
 import json
-from datetime import datetime, timedelta
+from datetime import date, datetime, timedelta
 from typing import Any, NoReturn
 
 import msgpack
 
 from tgd_protocol.errors import BadRequest, excerpt
 from tgd_protocol.limits import DEFAULT_LIMITS
+from tgd_protocol.plain import plain
 from tgd_protocol.times import duration_to_wire, parse_duration, parse_time
 
 UNREADABLE = (ValueError, TypeError, OverflowError, RecursionError, msgpack.UnpackException)
@@ -23,7 +24,7 @@ def encode(message: object, text: bool = False) -> bytes:
     Raises `BadRequest` for a value that the format cannot carry.
     """
     try:
-        return _to_json(message).encode() if text else msgpack.packb(message, default=_as_msgpack)
+        return _to_json(message).encode() if text else msgpack.packb(message, default=as_msgpack)
     except (TypeError, ValueError, OverflowError, RecursionError) as error:
         raise BadRequest(f"cannot write this as {'JSON' if text else 'msgpack'}: {error}") from None
 
@@ -66,14 +67,18 @@ def _refuse_constant(name: str) -> NoReturn:
     raise ValueError(f"{name} is not JSON")
 
 
-def _as_msgpack(value: object) -> object:
-    """Python's times and durations. The encoders ask only about values that they do not know."""
+def as_msgpack(value: object) -> object:
+    """Python's times and durations, and numpy's values. The encoders ask only about values that they do not know."""
     if isinstance(value, datetime):
         return msgpack.Timestamp.from_unix_nano(parse_time(value, DEFAULT_LIMITS) * 1000)
+    if isinstance(value, date):
+        return f"@{value.isoformat()}"  # as text, it can stand for the whole day
     if isinstance(value, timedelta):
         return duration_to_wire(parse_duration(value, DEFAULT_LIMITS))
     if isinstance(value, int):
         raise OverflowError("an integer is out of range")
+    if (converted := plain(value)) is not value:
+        return as_msgpack(converted) if isinstance(converted, date | timedelta) else converted
     raise TypeError(f"it holds {excerpt(value)}")
 
 
@@ -82,7 +87,7 @@ def _as_text(value: object) -> object:
     if isinstance(value, bytes):
         return base64.b64encode(value).decode()
     if not isinstance(value, msgpack.Timestamp):
-        value = _as_msgpack(value)
+        value = as_msgpack(value)
     if not isinstance(value, msgpack.Timestamp):
         return value
     try:

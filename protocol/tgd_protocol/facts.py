@@ -7,10 +7,12 @@ from __future__ import annotations
 
 from abc import ABC, abstractmethod
 from collections.abc import Hashable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
+from itertools import product
+from math import prod
 from typing import Any, ClassVar, Self
 
-from tgd_protocol.errors import BadFact
+from tgd_protocol.errors import BadFact, TooLarge
 from tgd_protocol.limits import Limits
 from tgd_protocol.names import require_interval_name
 from tgd_protocol.relations import (
@@ -26,7 +28,7 @@ from tgd_protocol.relations import (
     spell_interval_relation,
 )
 from tgd_protocol.terms import NOW, Term, Time, parse_term, spell_term, term_to_wire
-from tgd_protocol.times import duration_to_wire, parse_duration, spell_duration
+from tgd_protocol.times import duration_to_wire, looks_like_months, parse_bound, spell_duration
 
 _RISING, _FALLING = (LESS, LESS | EQUAL), (GREATER, GREATER | EQUAL)
 _EARLIER_INTERVAL = parse_interval_relation("before|meets|overlaps")
@@ -160,6 +162,7 @@ class GapAtom(Atom):
 
     min: int | None
     max: int | None
+    like_months: str = field(default="", compare=False, repr=False)  # a bound that was given as in `3M`
 
     def structured(self) -> Any:
         fields: dict[str, Any] = {"gap": [term_to_wire(self.a), term_to_wire(self.b)]}
@@ -247,8 +250,10 @@ def relate(a: object, relation: str, b: object, limits: Limits) -> Atom:
 
 
 def gap(a: object, b: object, least: object, most: object, limits: Limits) -> GapAtom:
-    bounds = [None if bound is None else parse_duration(bound, limits) for bound in (least, most)]
-    atom = GapAtom(parse_term(a, limits), parse_term(b, limits), *bounds)
+    low = None if least is None else parse_bound(least, False, limits)
+    high = None if most is None else parse_bound(most, True, limits)
+    like_months = str(least) if looks_like_months(least) else str(most) if looks_like_months(most) else ""
+    atom = GapAtom(parse_term(a, limits), parse_term(b, limits), low, high, like_months)
     if atom.b is NOW or (atom.a is NOW and (atom.min is None or atom.max is not None)):
         raise BadFact(_NOW_IS_A_LOWER_BOUND)
     return atom
@@ -259,5 +264,32 @@ def all_of(atoms: Sequence[Atom]) -> Atom | AllOf:
     return atoms[0] if len(atoms) == 1 else AllOf(tuple(atoms))
 
 
-def any_of(alternatives: Sequence[Atom | AllOf]) -> Fact:
+def conjoin(parts: Sequence[Fact], limits: Limits) -> Fact:
+    """All of `parts`, with any alternatives among them multiplied out. Only a relation to a span has those."""
+    if len(parts) == 1:
+        return parts[0]
+    choices = [alternatives_of(part) for part in parts]
+    count = prod(map(len, choices))
+    check_atoms(
+        sum(len(each.atoms()) * count // len(choice) for choice in choices for each in choice), limits
+    )
+    return any_of([all_of([atom for part in picks for atom in part.atoms()]) for picks in product(*choices)])
+
+
+def disjoin(parts: Sequence[Fact], limits: Limits) -> Fact:
+    """Any of `parts`, or of their own alternatives."""
+    check_atoms(sum(len(part.atoms()) for part in parts), limits)
+    return any_of([alternative for part in parts for alternative in alternatives_of(part)])
+
+
+def alternatives_of(fact: Fact) -> Sequence[Fact]:
+    return fact.members if isinstance(fact, AnyOf) else (fact,)
+
+
+def check_atoms(count: int, limits: Limits) -> None:
+    if count > limits.atoms:
+        raise TooLarge(f"a fact may have {limits.atoms} atoms at most")
+
+
+def any_of(alternatives: Sequence[Fact]) -> Fact:
     return alternatives[0] if len(alternatives) == 1 else AnyOf(tuple(alternatives))

@@ -31,7 +31,7 @@ def parse_name(value: object, limits: Limits) -> str:
 
 def parse_resource_name(value: object, limits: Limits) -> str:
     """As `parse_name`. A resource has no endpoints, so its name may end in anything."""
-    name = str.__str__(_normal(value, limits))
+    name = _normal(value, limits)
     _check_size(name, "name", limits, BadFact)
     return name
 
@@ -59,6 +59,7 @@ def _normal(value: object, limits: Limits) -> str:
     if value[0] == "@":
         raise BadFact(f"a name cannot begin with @, as {excerpt(value)} does")
     # NFC shortens text by a small factor at most, and is slow on very long runs of combining marks.
+    value = str.__str__(value)  # compiled code takes no subclass
     return value if len(value) > 8 * limits.name_bytes else unicodedata.normalize("NFC", value)
 
 

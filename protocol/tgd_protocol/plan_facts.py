@@ -13,6 +13,7 @@ from typing import Any, NamedTuple, TypeAlias
 from tgd_protocol.errors import BadFact, BadRequest, excerpt
 from tgd_protocol.limits import DEFAULT_LIMITS
 from tgd_protocol.names import parse_name, parse_resource_name, require_interval_name
+from tgd_protocol.plain import scalar
 from tgd_protocol.results import LiveFact
 from tgd_protocol.steps import Duration, End, Lag, Milestone, Names, Step, When
 from tgd_protocol.terms import quote
@@ -355,7 +356,7 @@ def _uses(step: Step | Milestone) -> dict[str, int]:
         return {}
     amounts = step.uses if isinstance(step.uses, Mapping) else dict.fromkeys(_listed(step.uses), 1)
     for resource, amount in amounts.items():
-        if not isinstance(amount, int) or amount < 1:
+        if not isinstance(scalar(amount), int) or amount < 1:
             raise BadRequest(
                 f"{excerpt(step.name)} can use a whole number of {excerpt(resource)} from 1, not {excerpt(amount)}"
             )

@@ -25,6 +25,7 @@ ANY_INTERVAL = (1 << len(INTERVAL_NAMES)) - 1
 
 _SHORT_NAMES = ("b", "m", "o", "s", "d", "f", "eq", "fi", "di", "si", "oi", "mi", "bi")
 _INTERVAL_BITS = {name: 1 << i for names in (INTERVAL_NAMES, _SHORT_NAMES) for i, name in enumerate(names)}
+_INTERVAL_BITS["within"] = sum(_INTERVAL_BITS[name] for name in ("starts", "during", "finishes", "equals"))
 
 
 def parse_interval_relation(text: str) -> int:
@@ -44,7 +45,7 @@ def parse_interval_relation(text: str) -> int:
             raise BadFact(
                 f"{excerpt(word.strip())} is not a relation: between points use one of "
                 f"{' '.join(POINT_SYMBOLS[1:])}, and between intervals any of {', '.join(INTERVAL_NAMES)}, "
-                "joined by |"
+                "within, joined by |"
             )
         bits |= bit
     return bits

@@ -10,6 +10,7 @@ from tgd_protocol.errors import BadFact, KindMismatch, TooLarge, excerpt
 from tgd_protocol.facts import Atom, Fact
 from tgd_protocol.limits import Limits
 from tgd_protocol.names import interval_of, parse_name, parse_resource_name
+from tgd_protocol.plain import scalar
 from tgd_protocol.terms import Time, quote
 
 MOST_UNITS = (1 << 63) - 1
@@ -102,10 +103,11 @@ def spelled_units(text: str) -> int | str:
     return int(f"{match[1]}0{match[2][:100]}") if match else text
 
 
-def _units(value: object, least: int, what: str) -> int:
+def _units(value: Any, least: int, what: str) -> int:
     """A float that is whole counts, as JSON does not tell 2 from 2.0."""
+    value = scalar(value)
     is_whole = isinstance(value, Integral) or (isinstance(value, float) and value.is_integer())
-    units = int(value) if is_whole and not isinstance(value, bool) else least - 1  # type: ignore[call-overload]
+    units = int(value) if is_whole and not isinstance(value, bool) else least - 1
     if units < least:
         raise BadFact(f"{what} is a whole number from {least}, not {excerpt(value)}")
     if units > MOST_UNITS:

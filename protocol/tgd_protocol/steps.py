@@ -2,10 +2,10 @@
 
 from collections.abc import Iterable, Mapping
 from dataclasses import KW_ONLY, dataclass
-from datetime import datetime, timedelta
+from datetime import date, timedelta
 from typing import Literal, TypeAlias
 
-When: TypeAlias = datetime | float | str
+When: TypeAlias = date | float | str
 Duration: TypeAlias = timedelta | float | str
 Names: TypeAlias = str | Iterable[str]
 Uses: TypeAlias = Names | Mapping[str, int]

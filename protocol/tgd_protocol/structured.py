@@ -3,8 +3,8 @@
 from collections.abc import Sequence
 from typing import Any
 
-from tgd_protocol.errors import BadFact, TooLarge, excerpt
-from tgd_protocol.facts import AllOf, Atom, Fact, all_of, any_of, gap, relate
+from tgd_protocol.errors import BadFact, excerpt
+from tgd_protocol.facts import Atom, Fact, check_atoms, conjoin, disjoin, gap
 from tgd_protocol.limits import DEFAULT_LIMITS, Limits
 from tgd_protocol.resources import (
     NOT_A_RELATION,
@@ -14,7 +14,8 @@ from tgd_protocol.resources import (
     capacity,
     use,
 )
-from tgd_protocol.text import parse_text
+from tgd_protocol.spans import statement
+from tgd_protocol.text import parse_part, parse_text
 
 
 def parse_fact(value: object, limits: Limits = DEFAULT_LIMITS) -> Fact:
@@ -28,13 +29,15 @@ def parse_fact(value: object, limits: Limits = DEFAULT_LIMITS) -> Fact:
     if _is_about_a_resource(value):
         return _resource_fact(value, limits)
     if not _has_only(value, "any"):
-        return _conjunction(value, limits)
+        fact = _conjunction(value, limits)
+        check_atoms(len(fact.atoms()), limits)
+        return fact
     alternatives, count = [], 0
     for member in _members(value, "any", limits):
         alternatives.append(_conjunction(member, limits))
         count += len(alternatives[-1].atoms())
-        _check_count(count, limits)
-    return any_of(alternatives)
+        check_atoms(count, limits)
+    return disjoin(alternatives, limits)
 
 
 def to_structured(fact: Fact) -> Any:
@@ -74,26 +77,28 @@ def _check_fields(fields: dict[Any, Any], *known: str) -> None:
             )
 
 
-def _conjunction(value: object, limits: Limits) -> Atom | AllOf:
+def _conjunction(value: object, limits: Limits) -> Fact:
     if _has_only(value, "all"):
-        return all_of([_atom(member, limits) for member in _members(value, "all", limits)])
-    fact = parse_text(value, limits) if isinstance(value, str) else _atom(value, limits)
+        return conjoin([_atom(member, limits) for member in _members(value, "all", limits)], limits)
+    fact, alternatives, _ = (
+        parse_part(value, limits) if isinstance(value, str) else (_atom(value, limits), 1, 1)
+    )
     if isinstance(fact, ResourceFact):
         raise BadFact(NOT_COMBINED)
-    if not isinstance(fact, Atom | AllOf):
+    if alternatives > 1:
         raise BadFact("an 'any' holds atoms and 'all's, not another 'any': list its alternatives instead")
     return fact
 
 
-def _atom(value: object, limits: Limits) -> Atom:
+def _atom(value: object, limits: Limits) -> Fact:
     if isinstance(value, list | tuple) and len(value) == 3 and isinstance(value[1], str):
         if value[1] in TAKEN_FOR_RELATIONS:
             raise BadFact(NOT_A_RELATION)
-        return relate(value[0], value[1], value[2], limits)
+        return statement(value[0], value[1], value[2], limits)
     if isinstance(value, dict) and "gap" in value:
         return _gap(value, limits)
-    fact = parse_text(value, limits) if isinstance(value, str) else None
-    if isinstance(fact, Atom):
+    fact, _, atoms = parse_part(value, limits) if isinstance(value, str) else (None, 0, 0)
+    if fact is not None and atoms == 1:
         return fact
     if isinstance(fact, ResourceFact) or _is_about_a_resource(value):
         raise BadFact(NOT_COMBINED)
@@ -113,10 +118,5 @@ def _members(value: Any, key: str, limits: Limits) -> Sequence[object]:
     members = value[key]
     if not isinstance(members, list | tuple) or not members:
         raise BadFact(f"an '{key}' takes a list that is not empty, not {excerpt(members)}")
-    _check_count(len(members), limits)
+    check_atoms(len(members), limits)
     return members
-
-
-def _check_count(atoms: int, limits: Limits) -> None:
-    if atoms > limits.atoms:
-        raise TooLarge(f"a fact may have {limits.atoms} atoms at most")

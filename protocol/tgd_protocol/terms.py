@@ -2,8 +2,8 @@
 
 import json
 import re
-from dataclasses import dataclass
-from datetime import datetime
+from dataclasses import dataclass, field
+from datetime import date
 from typing import Any, TypeAlias
 
 from msgpack import Timestamp
@@ -11,9 +11,10 @@ from msgpack import Timestamp
 from tgd_protocol.errors import BadFact, excerpt
 from tgd_protocol.limits import Limits
 from tgd_protocol.names import parse_name
-from tgd_protocol.times import parse_time, spell_time, time_to_wire
+from tgd_protocol.plain import scalar
+from tgd_protocol.times import DatedSeconds, Given, looks_like_a_date, read_time, show_time, time_to_wire
 
-AMOUNT = re.compile(r"[-+]?[0-9][0-9.wdhmsu]*")  # a word that reads as a duration
+AMOUNT = re.compile(r"[-+]?[0-9](?:mo|[0-9.ywdhmsu])*")  # a word that reads as a duration
 _PLAIN_NAME = re.compile(r"\w[\w.:/'+-]*")
 _KEYWORDS = ("and", "or", "in")
 
@@ -21,6 +22,13 @@ _KEYWORDS = ("and", "or", "in")
 @dataclass(frozen=True, slots=True)
 class Time:
     microseconds: int | None  # None stands for the graph's clock
+    given: Given = field(default="number", compare=False, repr=False)
+    until: int | None = field(default=None, compare=False, repr=False)  # the end of the span that it begins
+
+    def is_date(self) -> bool:
+        return self.microseconds is not None and (
+            self.given == "date" or looks_like_a_date(self.microseconds)
+        )
 
 
 NOW = Time(None)
@@ -32,21 +40,25 @@ def parse_term(value: object, limits: Limits) -> Term:
         return parse_name(value, limits)
     if isinstance(value, str) and value.lower() == "@now":
         return NOW
-    if not isinstance(value, str | int | float | datetime | Timestamp):
+    if not isinstance(value := scalar(value), str | int | float | date | Timestamp):
         raise BadFact(f"a point is a name or a time, not {excerpt(value)}")
-    return Time(parse_time(value, limits))
+    return Time(*read_time(value, limits))
 
 
 def term_to_wire(term: Term) -> Any:
     if isinstance(term, str):
         return term
-    return "@now" if term.microseconds is None else time_to_wire(term.microseconds)
+    if term.microseconds is None:
+        return "@now"
+    wire = time_to_wire(term.microseconds)
+    is_hidden = term.given == "date" and isinstance(wire, int) and not looks_like_a_date(term.microseconds)
+    return DatedSeconds(wire) if is_hidden else wire
 
 
 def spell_term(term: Term) -> str:
     if isinstance(term, str):
         return quote(term)
-    return "@now" if term.microseconds is None else spell_time(term.microseconds)
+    return "@now" if term.microseconds is None else show_time(term.microseconds, term.given == "date")
 
 
 def quote(name: str) -> str:

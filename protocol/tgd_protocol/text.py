@@ -12,8 +12,8 @@ import json
 import re
 from typing import NoReturn
 
-from tgd_protocol.errors import BadFact, TooLarge, excerpt
-from tgd_protocol.facts import AllOf, Atom, Fact, PointAtom, all_of, any_of, gap, relate
+from tgd_protocol.errors import BadFact, excerpt
+from tgd_protocol.facts import Fact, PointAtom, check_atoms, conjoin, disjoin, gap
 from tgd_protocol.limits import DEFAULT_LIMITS, Limits
 from tgd_protocol.relations import GREATER, LESS, POINT_RELATIONS
 from tgd_protocol.resources import (
@@ -25,6 +25,7 @@ from tgd_protocol.resources import (
     spelled_units,
     use,
 )
+from tgd_protocol.spans import statement
 from tgd_protocol.terms import AMOUNT
 
 _BARE = r'[^\s"<>=!?≤≥≠|#(),\[\]]++'
@@ -51,6 +52,12 @@ def parse_text(text: str, limits: Limits = DEFAULT_LIMITS) -> Fact:
     return _Parser(text, limits).fact()
 
 
+def parse_part(text: str, limits: Limits) -> tuple[Fact, int, int]:
+    """The fact, and how many alternatives and atoms it is written with. A relation to a span is written as one."""
+    parser = _Parser(text, limits)
+    return parser.fact(), parser.group_count, parser.atom_count
+
+
 def to_text(fact: Fact) -> str:
     """Text that parses back to `fact`.
 
@@ -65,7 +72,7 @@ class _Parser:
         self.text = text
         self.limits = limits
         self.position = 0
-        self.atom_count = 0
+        self.atom_count = self.group_count = 0
 
     def fact(self) -> Fact:
         if _RESOURCE_FACT.match(self.text):
@@ -75,7 +82,7 @@ class _Parser:
             alternatives.append(self.group())
         if self.text[self.position :].strip():
             self.fail("'and', 'or' or the end (a name with spaces goes in double quotes)")
-        return any_of(alternatives)
+        return disjoin(alternatives, self.limits)
 
     def resource_fact(self) -> ResourceFact:
         subject = self.name()
@@ -101,19 +108,19 @@ class _Parser:
         digits = self.take(_NUMBER)
         return spelled_units(digits[1]) if digits else None
 
-    def group(self) -> Atom | AllOf:
+    def group(self) -> Fact:
+        self.group_count += 1
         opened = self.take(_OPEN)
         atoms = [self.atom()]
         while self.take(_AND):
             atoms.append(self.atom())
         if opened and not self.take(_CLOSE):
             self.fail("'and' or ')'")
-        return all_of(atoms)
+        return conjoin(atoms, self.limits)
 
-    def atom(self) -> Atom:
+    def atom(self) -> Fact:
         self.atom_count += 1
-        if self.atom_count > self.limits.atoms:
-            raise TooLarge(f"a fact may have {self.limits.atoms} atoms at most")
+        check_atoms(self.atom_count, self.limits)
         if _RESOURCE_FACT.match(self.text, self.position):
             raise BadFact(NOT_COMBINED)
         a = self.name()
@@ -123,9 +130,10 @@ class _Parser:
         if relation[1] in TAKEN_FOR_RELATIONS:
             raise BadFact(NOT_A_RELATION)
         start = self.position
-        atom = relate(a, relation[1], self.name(), self.limits)
+        atom = statement(a, relation[1], self.name(), self.limits)
         if (
             isinstance(atom, PointAtom)
+            and relation[1] in POINT_RELATIONS
             and "-" in a[1:]
             and AMOUNT.fullmatch(self.text[start : self.position].strip())
         ):

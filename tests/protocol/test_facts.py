@@ -80,7 +80,7 @@ def test_text_is_read(text, structured):
         ("b-a <= 5s", BadFact, "spaces around"),
         ("b - a < 5s", BadFact, "inclusive"),
         ("b - a <= 5 minutes", BadFact, "the end"),
-        ("b - a <= 5y", BadFact, "not a duration"),
+        ("b - a <= 5x", BadFact, "not a duration"),
         ("A before @5", BadFact, "endpoint"),
         (["a", "<", float("nan")], BadFact, "finite"),
         (["a", "<", True], BadFact, "True"),

@@ -12,6 +12,7 @@ from tgd.cli.records import outcome_record
 from tgd.cli.sources import AnyGraph
 from tgd.cli.spellings import spell_now
 from tgd.cli.terminal import Exit, complain, exit_with, say, say_json, verdict
+from tgd.cli.units import warn_of_earlier_numbers, warn_of_units
 from tgd_protocol import (
     BadRequest,
     Conflict,
@@ -65,7 +66,8 @@ def add(
     Exit 0 if the graph is consistent afterwards, and 1 if it is not or the facts were refused as a conflict.
     Exit 3 if that is not known in time.
     """
-    structured = [to_structured(parse_fact(fact)) for fact in facts]
+    parsed = [parse_fact(fact) for fact in facts]
+    structured = list(map(to_structured, parsed))
     ids, changes = assertions(structured, id, priority, note, alert)
     proposed = [
         LiveFact(id, fact, "quiet" if alert else "active", priority, note, alert)
@@ -73,6 +75,7 @@ def add(
     ]
     with options.connect(url) as daemon:
         handle = daemon.graph(graph)
+        warn_of_units(handle, parsed)
         try:
             result = handle.apply(
                 changes, on_conflict="reject" if reject else "hold", dry_run=dry_run, budget=budget
@@ -91,6 +94,7 @@ def add(
                 complain(_NOT_IN_TIME)
             sys.exit(Exit.UNKNOWN)
         result.ids = ids
+        warn_of_earlier_numbers(handle, parsed, result)
         report(handle, "would add" if dry_run else "added", proposed, result, as_json, dry_run)
     exit_with([result.status])
 

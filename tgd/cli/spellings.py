@@ -2,7 +2,7 @@
 
 from tgd_protocol.limits import DEFAULT_LIMITS
 from tgd_protocol.terms import parse_term, spell_term
-from tgd_protocol.times import parse_time, spell_time
+from tgd_protocol.times import read_time, show_time
 
 
 def spell_name(value: object) -> str:
@@ -10,8 +10,9 @@ def spell_name(value: object) -> str:
     return spell_term(parse_term(value, DEFAULT_LIMITS))
 
 
-def spell_time_value(time: object) -> str:
-    return spell_time(parse_time(time, DEFAULT_LIMITS))
+def spell_time_value(time: object, is_date: bool = False) -> str:
+    microseconds, given, _ = read_time(time, DEFAULT_LIMITS)
+    return show_time(microseconds, is_date or given == "date")
 
 
 def spell_now(now: float | None) -> str:

@@ -2,6 +2,7 @@
 
 import sys
 from collections.abc import Sequence
+from functools import partial
 from typing import NoReturn
 
 import click
@@ -11,8 +12,12 @@ from tgd.cli.changes import report
 from tgd.cli.sources import AnyGraph
 from tgd.cli.spellings import spell_name, spell_time_value
 from tgd.cli.terminal import Exit, exit_with, say, say_json
+from tgd.formats import units
+from tgd_protocol import Bounds, parse_fact
 from tgd_protocol.limits import DEFAULT_LIMITS
-from tgd_protocol.times import parse_duration, spell_duration
+from tgd_protocol.times import SECOND, looks_like_a_date, parse_duration, spell_duration
+
+_MOST_REASONS = 1000
 
 
 @click.command()
@@ -46,7 +51,8 @@ def show_bounds(graph: AnyGraph, points: Sequence[str], as_json: bool, budget: f
         question = {"graph": graph.name, "revision": answers.revision, "a": a, "b": b}
         say_json({**question, **bounds, "exact": not answers.inexact})
     else:
-        spell = _spell_gap if len(points) == 2 else spell_time_value
+        is_date = len(points) == 1 and _rests_on_a_date(graph, b, found, budget)
+        spell = _spell_gap if len(points) == 2 else partial(spell_time_value, is_date=is_date)
         subject = " - ".join(map(spell_name, reversed(points)))
         low = "" if found.min is None else f"{spell(found.min)} {'<' if found.min_strict else '<='} "
         high = "" if found.max is None else f" {'<' if found.max_strict else '<='} {spell(found.max)}"
@@ -55,6 +61,16 @@ def show_bounds(graph: AnyGraph, points: Sequence[str], as_json: bool, budget: f
         caveat = " (or tighter: time ran out; try a larger --budget)" if answers.inexact else ""
         say(low, subject, high if low or high else " has no bounds", caveat)
     sys.exit(Exit.UNKNOWN if answers.inexact else Exit.YES)
+
+
+def _rests_on_a_date(graph: AnyGraph, point: str, found: Bounds, budget: float) -> bool:
+    """Near 1970 a bound does not show whether it is a date, but the facts that it follows from may."""
+    limits = [(sign, time) for sign, time in ((">=", found.min), ("<=", found.max)) if time is not None]
+    if any(looks_like_a_date(round(time * SECOND)) for _, time in limits):
+        return True
+    reasons = (graph.entails([point, *limit], budget=budget).because for limit in limits)
+    ids = list(dict.fromkeys(id for because in reasons for id in because[:_MOST_REASONS]))
+    return bool(ids) and any(units.has_date(parse_fact(live.fact)) for live in graph.facts(ids=ids))
 
 
 def _spell_gap(seconds: object) -> str:

@@ -1,14 +1,16 @@
 """`tgd.Graph`: a graph in this process, with the verbs of the client."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from time import time
-from typing import Any, Literal
+from typing import Any, Literal, TypeVar
 
 from tgd import graph
 from tgd.graph import Engine, Revision
 from tgd.local.keeper import Overdue, _Keeper, timer
 from tgd_protocol.changes import Change, FactLike, Options, assertions, groups_of
+from tgd_protocol.errors import BadFact, BadRequest
 from tgd_protocol.limits import DEFAULT_BUDGET, DEFAULT_LIMITS, Limits
+from tgd_protocol.plain import plain, scalar
 from tgd_protocol.results import (
     Answers,
     Bounds,
@@ -24,6 +26,8 @@ from tgd_protocol.results import (
     Status,
     Verdict,
 )
+
+T = TypeVar("T")
 
 
 class Graph(_Keeper):
@@ -58,12 +62,7 @@ class Graph(_Keeper):
     ) -> Result:
         """Assert facts as one batch. Their ids, made up unless `id` names a single fact, are in `ids`."""
         ids, changes = assertions(facts, id, priority, note, alert)
-        return self._call(
-            lambda engine, overdue: self._keep(
-                engine.apply(changes, overdue, on_conflict, if_revision, dry_run), ids
-            ),
-            budget,
-        )
+        return self._apply(changes, ids, on_conflict, if_revision, dry_run, budget)
 
     def retract(
         self,
@@ -75,12 +74,7 @@ class Graph(_Keeper):
     ) -> Result:
         """Retract facts by id, as one batch."""
         changes = [("retract", id) for id in ids]
-        return self._call(
-            lambda engine, overdue: self._keep(
-                engine.apply(changes, overdue, on_conflict, if_revision, dry_run), []
-            ),
-            budget,
-        )
+        return self._apply(changes, [], on_conflict, if_revision, dry_run, budget)
 
     def apply(
         self,
@@ -93,12 +87,7 @@ class Graph(_Keeper):
     ) -> Result:
         """Apply changes such as `["assert", id, fact]` and `["retract", id]`, all or none."""
         batch = changes if type(changes) is list else list(changes)
-        return self._call(
-            lambda engine, overdue: self._keep(
-                engine.apply(batch, overdue, on_conflict, if_revision, dry_run), []
-            ),
-            budget,
-        )
+        return self._apply(batch, [], on_conflict, if_revision, dry_run, budget)
 
     def set_clock(self, to: Any, *, budget: float = DEFAULT_BUDGET) -> Result:
         """Stop the clock at a time, or with "wall" make it follow the wall clock again."""
@@ -108,14 +97,18 @@ class Graph(_Keeper):
         """Make a new revision with the live facts, and the ranking, of revision `to`."""
 
         def work(engine: Engine, overdue: Overdue) -> Result:
-            undos = self._journal.latest_undos(engine.revisions_after(to, if_revision), engine.revision)
+            undos = self._journal.latest_undos(
+                engine.revisions_after(scalar(to), scalar(if_revision)), engine.revision
+            )
             return self._keep(engine.rollback(undos, overdue), [])
 
         return self._call(work, budget)
 
     def drop(self, *, if_revision: int | None = None) -> int:
         """Empty the graph, and return its revision."""
-        return self._call(lambda engine, overdue: self._keep(engine.drop(overdue, if_revision), [])).revision
+        return self._call(
+            lambda engine, overdue: self._keep(engine.drop(overdue, scalar(if_revision)), [])
+        ).revision
 
     def search(self, *, budget: float = DEFAULT_BUDGET) -> Result:
         """Go on with the search for the undecided facts. A daemon does this by itself."""
@@ -135,19 +128,17 @@ class Graph(_Keeper):
     ) -> Answers[str | None]:
         """`relation` for each pair."""
         listed = list(pairs)
-        reply = self._call(lambda engine, overdue: engine.relations(listed, overdue), budget)
+        reply = self._ask(Engine.relations, listed, budget)
         return Answers(reply["relations"], reply)
 
     def bounds(self, pairs: Iterable[Sequence[Any]], *, budget: float = DEFAULT_BUDGET) -> Answers[Bounds]:
         """The least and greatest `b - a` of each pair. `(0, "p")` gives the earliest and latest time of p."""
         listed = list(pairs)
-        return Bounds.all_from_wire(
-            self._call(lambda engine, overdue: engine.bounds(listed, overdue), budget)
-        )
+        return Bounds.all_from_wire(self._ask(Engine.bounds, listed, budget))
 
     def entails(self, fact: FactLike, *, budget: float = DEFAULT_BUDGET) -> Entailment:
         """Whether the active facts entail `fact`, and which of them do."""
-        return Entailment.from_wire(self._call(lambda engine, overdue: engine.entails(fact, overdue), budget))
+        return Entailment.from_wire(self._ask(Engine.entails, fact, budget))
 
     def conflict(self, id: str, *, budget: float = DEFAULT_BUDGET) -> Explanation:
         """The whole conflict of a held fact or a raised alert, also where it was told as `partial`."""
@@ -191,7 +182,7 @@ class Graph(_Keeper):
     ) -> Answers[tuple[str, str, str]]:
         """The relation of each constrained pair of like kind, once."""
         listed = _listed(names)
-        reply = self._call(lambda engine, overdue: engine.closure(listed, mode, overdue), budget)
+        reply = self._call(lambda engine, overdue: engine.closure(listed, scalar(mode), overdue), budget)
         return Answers(((a, relation, b) for a, relation, b in reply["relations"]), reply)
 
     def facts(
@@ -201,6 +192,39 @@ class Graph(_Keeper):
         wanted, names = _listed(ids), _listed(about)
         reply = self._call(lambda engine, overdue: engine.facts(wanted, names, None, None, overdue))
         return [LiveFact.from_wire(fact) for fact in reply["facts"]]
+
+    def _apply(
+        self,
+        changes: list[Any],
+        ids: list[str],
+        on_conflict: Any,
+        if_revision: Any,
+        dry_run: bool,
+        budget: float,
+    ) -> Result:
+        """Arrays are looked for only once the engine has refused something, so that plain values pay nothing."""
+        if type(on_conflict) is not str or if_revision is not None:
+            on_conflict, if_revision = scalar(on_conflict), scalar(if_revision)
+        try:
+            return self._call(
+                lambda engine, overdue: self._keep(
+                    engine.apply(changes, overdue, on_conflict, if_revision, dry_run), ids
+                ),
+                budget,
+            )
+        except (BadFact, BadRequest):
+            if (converted := plain(changes)) is changes:
+                raise
+        return self._apply(converted, ids, on_conflict, if_revision, dry_run, budget)
+
+    def _ask(self, query: Callable[[Engine, Any, Overdue], T], about: Any, budget: float) -> T:
+        """As `_apply`, for a query."""
+        try:
+            return self._call(lambda engine, overdue: query(engine, about, overdue), budget)
+        except (BadFact, BadRequest):
+            if (converted := plain(about)) is about:
+                raise
+        return self._ask(query, converted, budget)
 
     def _keep(self, revision: Revision, ids: list[str]) -> Result:
         """Give a revision to the journal, and describe it."""
@@ -238,4 +262,4 @@ def timeline(
 def _listed(texts: Iterable[str] | None) -> list[str] | None:
     if texts is None:
         return None
-    return [texts] if isinstance(texts, str) else list(texts)
+    return list(map(scalar, [texts] if isinstance(texts, str) else texts))

@@ -10,6 +10,7 @@ import click
 from tgd.cli.options import Command
 from tgd.cli.plan import access
 from tgd.cli.plan.alarms import conclude
+from tgd.cli.units import warn_of_minutes
 from tgd_protocol.names import interval_of
 from tgd_protocol.steps import End, Lag
 
@@ -83,6 +84,7 @@ def step(
     What was reported of it stays. Exit codes are those of `tgd add`.
     """
     both = [*_lags(lags, "start"), *_lags(end_lags, "end")]
+    warn_of_minutes(graph, [*map(others.get, ("at_least", "at_most", "warn_before")), *_bounds(both)])
     with access.opened(graph, url) as plan:
         result = plan.step(name, uses=_amounts(uses), lags=both, budget=budget, **others)
         conclude(plan, result, as_json, budget)
@@ -116,6 +118,10 @@ def remove(graph: str, steps: tuple[str, ...], as_json: bool, budget: float, url
     """
     with access.opened(graph, url) as plan:
         conclude(plan, plan.remove(*steps, budget=budget), as_json, budget)
+
+
+def _bounds(lags: list[Lag]) -> list[object]:
+    return [bound for lag in lags for bound in (lag.at_least, lag.at_most)]
 
 
 def _amounts(uses: Sequence[str]) -> Counter[str]:

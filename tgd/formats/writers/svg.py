@@ -2,16 +2,17 @@
 
 from collections.abc import Iterator, Mapping
 from html import escape
-from itertools import count
+from itertools import count, takewhile
 from math import ceil
 
+from tgd.formats import units
 from tgd.formats.writers import contention
 from tgd.formats.writers.layout import MARGIN, Layout, Shape, Timeline, text_width
 from tgd.formats.writers.usage import Usage
 from tgd.formats.writers.wording import Words, in_words, printable, subject_of
-from tgd_protocol import parse_fact
+from tgd_protocol import gregorian, parse_fact
 from tgd_protocol.facts import Fact
-from tgd_protocol.times import SECOND, spell_time
+from tgd_protocol.times import SECOND, looks_like_a_date, show_time, spell_time
 
 _LINE = 18
 _MOST_CONFLICTS = 10  # that are spelled out
@@ -19,6 +20,7 @@ _MOST_MEMBERS = 12
 _MOST_CAPACITIES = 12
 _MOST_TICKS = 6
 _DAY = 86400
+_YEAR = 365.2425 * _DAY
 _TICKS = (1, 2, 5, 10, 15, 30, 60, 120, 300, 600, 900, 1800, 3600, 7200, 10800, 21600, 43200, _DAY)
 _STYLE = """<style>
 text { font: 12px 'DejaVu Sans', Verdana, sans-serif; fill: #1f2933 }
@@ -49,7 +51,7 @@ def write(timeline: Timeline) -> str:
         ),
         f'<g transform="translate(0 {top})">',
         *(f'<rect class="lane" y="{y}" width="{width}" height="{tall}"/>' for y, tall in layout.lanes[::2]),
-        *(_axis(layout, timeline.now) if layout.is_timed else ()),
+        *(_axis(layout, timeline.now, _is_dated(timeline)) if layout.is_timed else ()),
         *_shapes(timeline, layout),
         "</g></svg>\n",
     ]
@@ -102,14 +104,40 @@ def _conflict(
         yield f"and {len(others) - _MOST_MEMBERS:,} more", "conflict", 1
 
 
-def _axis(layout: Layout, now: float | None) -> Iterator[str]:
-    span = layout.last - layout.first or 1
+def _is_dated(timeline: Timeline) -> bool:
+    if timeline.now is not None and looks_like_a_date(round(timeline.now * SECOND)):
+        return True
+    return any(units.has_date(parse_fact(live.fact)) for live in timeline.facts)
+
+
+def _ticks(first: float, last: float, is_dated: bool) -> Iterator[float]:
+    """Round times between the two: over several years of the calendar, New Year's days."""
+    span = last - first or 1
+    if is_dated and span > 3 * _YEAR:
+        years = next(
+            step * 10**power
+            for power in count()
+            for step in (1, 2, 5)
+            if span / _YEAR <= _MOST_TICKS * step * 10**power
+        )
+        start = gregorian.date_of(int(first // _DAY))[0] // years * years
+        # Before year 1, a round number of years BC is one off from a round astronomical year.
+        times: Iterator[float] = (
+            gregorian.day_of(year + (year <= 0 and years > 1)) * _DAY for year in count(start - years, years)
+        )
+        return takewhile(lambda time: time <= last, (time for time in times if time >= first))
     steps = (*(10.0**power for power in range(-6, 0)), *_TICKS, *(_DAY * 2**power for power in range(1, 40)))
     step = next(step for step in steps if span / step <= _MOST_TICKS)
-    for number in count(ceil(layout.first / step)):
-        if (time := number * step) > layout.last:
-            break
-        x, label = layout.x(time), spell_time(round(time * SECOND))[1:]
+    return takewhile(lambda time: time <= last, (number * step for number in count(ceil(first / step))))
+
+
+def _axis(layout: Layout, now: float | None, is_dated: bool) -> Iterator[str]:
+    for time in _ticks(layout.first, layout.last, is_dated):
+        microseconds = round(time * SECOND)
+        x, label = (
+            layout.x(time),
+            (show_time(microseconds, True) if is_dated else spell_time(microseconds))[1:],
+        )
         label = label.removesuffix("T00:00Z") if label.endswith("Z") else f"{label} s"
         yield _line(x, -6, x, layout.height, "grid")
         yield _text(

@@ -14,7 +14,8 @@ const VERBS = {
 };
 const UNITS = [["d", 86400], ["h", 3600], ["m", 60]];
 const MOST_NAMED = 4; // steps, or resources, in one sentence
-const CALENDAR_FROM = 1e8; // times nearer to 0 are taken to count from an origin of the user's own
+const CALENDAR_FROM = 1e8; // times nearer to 0 may count from an origin of the user's own
+const NEAR = [-31 * 86400, 365 * 86400]; // and these most likely do
 
 /** What stands for the fact that cannot hold, in place of its number, by its state. */
 export const SIGNS = { held: "✕", raised: "!" };
@@ -49,11 +50,20 @@ export function duration(seconds) {
   return (seconds < 0 ? "−" : "") + parts.join(" ");
 }
 
+/** The rule of `looks_like_a_date` in tgd_protocol/times.py. */
+const looksLikeADate = (seconds) =>
+  Math.abs(seconds) >= CALENDAR_FROM || ((seconds < NEAR[0] || seconds >= NEAR[1]) && seconds % 60 === 0);
+
+function spellYear(year) {
+  const digits = String(year < 1 ? 1 - year : year).padStart(4, "0");
+  return (year < 1 ? "BC" : year > 9999 ? "+" : "") + digits;
+}
+
 export function moment(seconds, brief = false) {
   const date = new Date(seconds * 1000);
-  if (Math.abs(seconds) < CALENDAR_FROM || Number.isNaN(date.getTime())) return duration(seconds);
+  if (!looksLikeADate(seconds) || Number.isNaN(date.getTime())) return duration(seconds);
   const [day, time] = date.toISOString().replace(/(:00)?\.000Z|Z/, "").split("T");
-  return brief ? time : `${day} ${time} UTC`;
+  return brief ? time : `${spellYear(date.getUTCFullYear())}${day.slice(-6)} ${time} UTC`;
 }
 
 export function range(min, max) {
