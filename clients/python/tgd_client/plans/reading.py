@@ -14,6 +14,7 @@ from tgd_protocol.errors import BadRequest, TooLarge, excerpt
 from tgd_protocol.limits import DEFAULT_LIMITS
 from tgd_protocol.names import interval_of
 from tgd_protocol.plan_facts import DORMANT, Live, Outline, marker_id, no_such_step, outlines_in
+from tgd_protocol.plain import scalar
 from tgd_protocol.results import LiveFact
 
 T = TypeVar("T")
@@ -31,7 +32,7 @@ class Budget:
     """One that several calls share."""
 
     def __init__(self, seconds: float) -> None:
-        if not is_number(seconds) or seconds < 0:
+        if not is_number(seconds := scalar(seconds)) or seconds < 0:
             raise BadRequest(f"a budget is a number of seconds, not {excerpt(seconds)}")
         self._ends = monotonic() + seconds
 
