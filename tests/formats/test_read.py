@@ -48,6 +48,8 @@ def test_json_in_any_shape(read, text, frame):
         ('{"a": "x", "relation": "<", "b": "y", "fact": "y < x"}', "or else"),
         ('{"a": 1, "relation": "<", "b": 2}', "put names in quotes"),
         ("a,b,before,after\nx,y,0.5,nan", ":2: a probability is a number"),
+        ("target,label,score\nx,BEFORE,1", ":1: if this is a header, it has no column a:"),
+        ('// links\n{"fact": "a < b"}', ":1: JSON has no comments"),
         ("a,b,before,after\nx,y,,", ":2: the row has no probabilities"),
         ("a,b,before,p_before\nx,y,1,0", ":1: the columns 3 and 4 both give"),
     ],
@@ -61,8 +63,8 @@ def test_labels_of_other_corpora(read, tmp_path):
     text = "source,target,label\nw,x,BEGINS_ON\nx,y,ENDS-ON\ny,z,EQUAL\n"
     document = read(text)
     assert facts(document) == [
-        "w starts|equals|started_by x",
-        "x finishes|equals|finished_by y",
+        "w starts|during|finishes|equals|started_by|overlapped_by|met_by x",
+        "x meets|overlaps|starts|during|finishes|equals|finished_by y",
         "y equals z",
     ]
     assert len(document.warnings) == 2
@@ -84,6 +86,11 @@ def test_options_are_what_choose_takes(read):
     assert facts(document) == ["x.start > y.start"]
 
 
+@pytest.mark.parametrize("name", ["2 Mar 2026 09:30", "March 2, 2026", "1998-03-02", "x."])
+def test_a_doubtful_name_gets_a_warning(read, name):
+    assert len(read(f'a,relation,b\nx,during,"{name}"').warnings) == 1
+
+
 def test_ranking_json_by_a_field(read):
     document = read('{"fact": "a < b", "sure": 0.2}\n{"fact": "b < a", "sure": 0.9}', rank_by="sure")
     assert [each.fact for each in tgd.Graph().apply(document.changes).violations] == ["day:1"]
@@ -97,3 +104,10 @@ def test_an_empty_file_gets_a_warning(read, name):
         [],
         ["there are no facts in the file"],
     )
+
+
+def test_graphs_that_look_alike_get_a_warning(tmp_path):
+    (tmp_path / "day.csv").write_text("doc,a,relation,b\nalice,x,<,y\nAlice.,y,<,x\n")
+    assert tgd.read(tmp_path / "day.csv")[1].warnings == [
+        "'Alice.' and 'alice' look alike, but are two graphs"
+    ]

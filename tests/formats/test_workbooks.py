@@ -54,6 +54,14 @@ def test_cells_keep_their_values_and_rows_their_numbers(read):
     assert (document.graph, document.entries[0].id, document.entries[0].priority) == ("day", "day:4", 1.125)
 
 
+def test_a_date_cell_is_the_span_that_it_shows(read):
+    def edit(book):
+        book["one"]["C2"].number_format, book["one"]["C3"].number_format = "mmm-yy", "yyyy"
+
+    (document,) = read(edit, one=[["x", "during", date(1998, 1, 1)]] * 3)
+    assert facts(document) == [parse_fact(f"x during @{span}") for span in ("1998-01-01", "1998-01", "1998Y")]
+
+
 def test_several_sheets(read):
     named = [["doc", *HEADER], ["d", "x", "<", "y"], [None, "y", "<", "z"]]
 

@@ -8,6 +8,7 @@ from tgd.formats import (
     corpora,
     gqr,
     jsonl,
+    lookalikes,
     sheets,
     table,
     tg,
@@ -19,6 +20,7 @@ from tgd.formats import (
 from tgd.formats.decoding import decode
 from tgd.formats.document import Document, Entry, FormatError, Options, Reader, Source
 from tgd.formats.plans import reader as plan
+from tgd_protocol.errors import excerpt
 
 __all__ = ["FORMATS", "Document", "Entry", "FormatError", "Options", "read"]
 
@@ -49,7 +51,11 @@ def read(path: str | Path, options: Options | None = None) -> list[Document]:
         raise FormatError(file, None, f"the format {options.format!r} is not one of {', '.join(FORMATS)}")
     is_workbook = options.format == "xlsx" or workbook.recognises(data)
     documents = (sheets.read if is_workbook else _read_as_text)(file, data, options)
+    spellings: dict[str, str] = {}
     for document in documents:
+        name = document.graph
+        if (first := spellings.setdefault(lookalikes.plain(name).rstrip("."), name)) != name:
+            document.warnings.append(f"{excerpt(name)} and {excerpt(first)} look alike, but are two graphs")
         document.warnings += [*unlimited.warnings(document.entries), *units.warnings(document)]
         if options.are_for_a_plan and document.plan is None:
             document.warnings.append("this is no plan, so the options for plans were passed over")

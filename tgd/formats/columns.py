@@ -7,6 +7,7 @@ from functools import lru_cache
 from typing import Any, TypeAlias
 
 from tgd.formats import labels
+from tgd.formats.annotations.meanings import GENERAL
 from tgd_protocol.errors import BadRequest, excerpt
 from tgd_protocol.names import END, START
 from tgd_protocol.relations import POINT_RELATIONS, parse_interval_relation
@@ -29,12 +30,9 @@ UNRANKED = "is not read, except by repair; --rank-by ranks the facts by it"
 
 _COLUMNS = {heading: column for column, headings in HEADINGS.items() for heading in headings}
 _NUMBER = re.compile(r"[+-]?(?:[0-9]+[.,]?[0-9]*|[.,][0-9]+)(?:[eE][+-]?[0-9]+)?")
-# Corpora differ on these two. They are read as anaforatools reads them.
-_DISPUTED = {
-    "BEGINS_ON": ("starts|equals|started_by", "start"),
-    "ENDS_ON": ("finishes|equals|finished_by", "end"),
-}
-_MEANINGS = labels.TIMEML | {"EQUAL": "equals"} | {label: each[0] for label, each in _DISPUTED.items()}
+# Corpora differ on these two, and a table does not say which it follows. So they get their weakest meanings.
+_DISPUTED = {"BEGINS_ON": "starts", "ENDS_ON": "ends"}
+_MEANINGS = labels.TIMEML | {"EQUAL": "equals"} | {label: str(GENERAL[label]) for label in _DISPUTED}
 
 
 def plain(heading: str) -> str:
@@ -85,9 +83,7 @@ def doubt(cell: str, given: Labels) -> str | None:
     label = labels.normal(cell) if cell[-2:].upper() == "ON" else ""
     if label not in _DISPUTED or label in (given or ()):
         return None
-    return (
-        f"{label} is read as 'the two {_DISPUTED[label][1]} together'; --labels can give it another meaning"
-    )
+    return f"{label} is read as 'a {_DISPUTED[label]} within b or at its edge'; --labels can give another meaning"
 
 
 def vague(lines: list[int]) -> list[str]:

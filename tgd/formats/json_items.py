@@ -43,6 +43,8 @@ def items(file: str, text: str) -> Iterator[tuple[int, Any]]:
         if text[place] == ("[" if array is None else "]"):
             array, place = line if array is None else None, place + 1
             continue
+        if text.startswith(("#", "//", "/*"), place):
+            raise FormatError(file, line, "JSON has no comments: remove this one")
         try:
             value, place = _decode(text, place)
         except json.JSONDecodeError as error:

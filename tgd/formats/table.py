@@ -8,16 +8,22 @@ from tgd.formats.columns import column as column
 from tgd.formats.document import Candidate, Document, Entry, FormatError, Pair, Source
 from tgd.formats.rows import Row
 from tgd_protocol.errors import BadFact, BadRequest, TgdError, excerpt
-from tgd_protocol.facts import Fact, PointAtom, relate
+from tgd_protocol.facts import Fact, PointAtom
 from tgd_protocol.limits import DEFAULT_LIMITS
 from tgd_protocol.names import parse_id
 from tgd_protocol.resources import ResourceFact
+from tgd_protocol.spans import statement
 from tgd_protocol.text import parse_text
 
 # Tables of other facts may have such a column for ends of their own, so it has no part in recognising a header.
 _AMOUNT = ("amount", "quantity", "qty")
 WRITTEN_HEADINGS = (*TRIPLE, "fact", "id", "priority", "graph")
 _LIKE_A_TIME = re.compile(r"[0-9][0-9.,:/T Z+-]*")
+_LIKE_A_DATE = re.compile(
+    r"(?:[0-9]{1,4}[-./ ]+(?:[0-9]{1,2}|[a-z]{3,9})[-./, ]+[0-9]{2,4}|[a-z]{3,9} [0-9]{1,2}, [0-9]{4})"
+    r"(?:[T ][0-9:.Z+-]+(?: ?[ap]m)?)?",
+    re.IGNORECASE,
+)
 _ADVICE = (
     "a header names the columns a, relation and b, and any of id, priority and graph; "
     "or a, b and the labels that head probabilities"
@@ -63,18 +69,35 @@ def read(source: Source) -> list[Document]:
                 table.add_above(row)
             else:
                 table.add(row)
+                table.has_rows = bool(table.documents)
         except TgdError as error:
-            advice = "" if found or table.documents else f" (if this is no fact: {_ADVICE})"
+            if not (found or table.has_rows) and (cause := _incomplete_header(source, delimiter, row)):
+                raise cause from None
+            advice = "" if found or table.has_rows else f" (if this is no fact: {_ADVICE})"
             raise FormatError(source.file, row.line, error.message + advice) from None
     documents = list(table.documents.values()) or [Document(source.file, source.stem)]
     documents[0].warnings += [*table.warnings.values(), *columns.vague(table.vague)]
     return documents
 
 
+def _incomplete_header(source: Source, delimiter: str, failed: Row) -> FormatError | None:
+    """The likelier cause of a refusal, where a row at or above the failed one names some of the columns."""
+    for row in rows.sample(source, delimiter):
+        names = {column(cell) for cell in row.cells if len(cell) > 1} & set(TRIPLE)
+        is_fact = _is_triple(row, source.options.labels) and not all(map(column, row.cells))
+        if row.line <= failed.line and names and not is_fact:
+            missing = " or ".join(name for name in TRIPLE if name not in map(column, row.cells))
+            return FormatError(
+                source.file, row.line, f"if this is a header, it has no column {missing}: {_ADVICE}"
+            )
+    return None
+
+
 class _Table:
     def __init__(self, source: Source, delimiter: str, header: Row | None) -> None:
         self.documents: dict[str, Document] = {}
         self.warnings: dict[str, str] = {}  # the first of each kind
+        self.has_rows = False
         self.vague: list[int] = []  # the lines whose label says nothing
         self._source = source
         self._delimiter = delimiter
@@ -243,7 +266,7 @@ class _Table:
         if (relation := columns.relation(cells["relation"], self._labels)) is None:
             return None
         a, b = columns.terms(_term(cells["a"]), _term(cells["b"]), cells["relation"], self._labels)
-        return relate(a, relation, b, DEFAULT_LIMITS)
+        return statement(a, relation, b, DEFAULT_LIMITS)
 
     def _amounts_in(self, row: Row) -> list[str]:
         """The amounts that the row of a use or a capacity gives in columns of their own, which are thus read."""
@@ -256,10 +279,10 @@ class _Table:
 
     def _warn_of_doubtful_name(self, name: str, is_point: bool, line: int) -> None:
         """Names are never corrected, so warn of one that looks like a time, or like another name."""
-        if is_point and _LIKE_A_TIME.fullmatch(name):
+        if (is_point and _LIKE_A_TIME.fullmatch(name)) or _LIKE_A_DATE.fullmatch(name):
             warning = f"line {line}: {excerpt(name)} is read as a name; a time begins with @"
             self.warnings.setdefault("time", warning)
-        plain = lookalikes.plain(name)
+        plain = lookalikes.plain(name).rstrip(".")
         if (first := self._spellings.setdefault(plain, name)) != name:
             warning = f"line {line}: {excerpt(name)} and {excerpt(first)} look alike, but are two names"
             self.warnings.setdefault(f"name {plain}", warning)
