@@ -48,6 +48,7 @@ def test_json_in_any_shape(read, text, frame):
         ('{"a": "x", "relation": "<", "b": "y", "fact": "y < x"}', "or else"),
         ('{"a": 1, "relation": "<", "b": 2}', "put names in quotes"),
         ("a,b,before,after\nx,y,0.5,nan", ":2: a probability is a number"),
+        ("relation,b,priority\n<,y,1", ":1: if this is a header, it has no column a:"),
         ("target,label,score\nx,BEFORE,1", ":1: if this is a header, it has no column a:"),
         ('// links\n{"fact": "a < b"}', ":1: JSON has no comments"),
         ("a,b,before,after\nx,y,,", ":2: the row has no probabilities"),

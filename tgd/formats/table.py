@@ -62,6 +62,8 @@ def read(source: Source) -> list[Document]:
     """A graph for each name in the graph column. Ids and the graph default as in a `.tg` file."""
     found = header(source)
     delimiter, top = found or _first_triple(source) or (rows.likeliest_delimiter(source), None)
+    if not found and top and column(top.cells[0]) == "relation" and all(map(column, top.cells)):
+        raise _lacking(source, top)  # in `relation, b, priority`, the `b` is not Allen's
     table = _Table(source, delimiter, top if found else None)
     for row in rows.rows_of(source, delimiter):
         try:
@@ -84,13 +86,14 @@ def _incomplete_header(source: Source, delimiter: str, failed: Row) -> FormatErr
     """The likelier cause of a refusal, where a row at or above the failed one names some of the columns."""
     for row in rows.sample(source, delimiter):
         names = {column(cell) for cell in row.cells if len(cell) > 1} & set(TRIPLE)
-        is_fact = _is_triple(row, source.options.labels) and not all(map(column, row.cells))
-        if row.line <= failed.line and names and not is_fact:
-            missing = " or ".join(name for name in TRIPLE if name not in map(column, row.cells))
-            return FormatError(
-                source.file, row.line, f"if this is a header, it has no column {missing}: {_ADVICE}"
-            )
+        if row.line <= failed.line and names and not _is_triple(row, source.options.labels):
+            return _lacking(source, row)
     return None
+
+
+def _lacking(source: Source, row: Row) -> FormatError:
+    missing = " or ".join(name for name in TRIPLE if name not in map(column, row.cells))
+    return FormatError(source.file, row.line, f"if this is a header, it has no column {missing}: {_ADVICE}")
 
 
 class _Table:
