@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
 from tgd.formats import labels, rows, table
+from tgd.formats.annotations.links import warn_of_lookalikes
 from tgd.formats.document import Document, Entry, FormatError, Source
 from tgd.formats.rows import Row
 from tgd_protocol.errors import BadFact, TgdError, excerpt
@@ -74,6 +75,7 @@ class _Corpus:
             raise FormatError(source.file, None, f"there is no row of {self.name}: {', '.join(self.columns)}")
         for graph, lines in vague.items():
             documents[graph].warnings.append(labels.no_fact(lines, len(lines), "the label says nothing"))
+        warn_of_lookalikes(documents.values())
         return list(documents.values())
 
     def _add(self, document: Document, id: str, row: Row) -> None:
