@@ -229,7 +229,7 @@ def test_documents_of_one_name_stay_apart(documents, content):
     assert [(each.graph, len(each.entries)) for each in found] == [("trip", 1), ("trip~2", 1)]
 
 
-@pytest.mark.parametrize("slip", ["TRIP", "trip.", "ｔｒｉｐ"])
+@pytest.mark.parametrize("slip", ["TRIP", "trip.", "\uff54rip"])
 @pytest.mark.parametrize("rows", [ESTONIAN + "{}\te2\tAFTER\te3", "trip\te1\te2\tb\n{}\te2\te3\ta"])
 def test_document_names_that_look_alike_give_a_warning(documents, rows, slip):
     assert documents(rows.format(slip))[1].warnings == [f"{slip!r} and 'trip' look alike, but are two graphs"]
