@@ -13,8 +13,8 @@ from tgd_protocol.changes import is_number
 from tgd_protocol.errors import BadRequest, TooLarge, excerpt
 from tgd_protocol.limits import DEFAULT_LIMITS
 from tgd_protocol.names import interval_of
-from tgd_protocol.plan_facts import DORMANT, Live, Outline, marker_id, no_such_step, outlines_in
 from tgd_protocol.plain import scalar
+from tgd_protocol.plan_facts import DORMANT, Live, Outline, marker_id, no_such_step, outlines_in
 from tgd_protocol.results import LiveFact
 
 T = TypeVar("T")
