@@ -43,7 +43,7 @@ def test_add_warns_whichever_came_first(run, url):
     assert "@2001Y" in run("add", "g", "died = @2001").output
 
 
-@pytest.mark.parametrize("day", ["1815-06-18", "BC0044-03-15", "+10191-01-01", "1969-07-20"])
+@pytest.mark.parametrize("day", ["1815-06-18", "BC0044-03-15", "+10191-01-01", "1969-07-20", "1970-01-02"])
 def test_a_date_is_shown_as_a_date(run, day):
     file = written(f"a = @{day}", f"a < @{day}")
     assert day in run("check", file).output
@@ -81,3 +81,31 @@ def test_timeml_dates_in_any_century(run, first, second, code):
     )
     result = run("check", "--dates", "old.tml")
     assert (result.exit_code, "warning" in result.output) == (code, False)
+
+
+@pytest.mark.parametrize(
+    ("first", "label", "second", "code"),
+    [
+        ("1998-03-01", "BEFORE", "1998-03-02", 0),
+        ("1998-03-02", "AFTER", "1998-03-01", 0),
+        ("1998-01", "IS_INCLUDED", "1998", 0),
+        ("1998", "INCLUDES", "1998-12", 0),
+        ("1998-03-02", "BEFORE", "1998-03-01", 1),
+    ],
+)
+def test_dated_times_may_touch(run, first, label, second, code):
+    Path("days.tml").write_text(
+        f'<TimeML><TIMEX3 tid="t1" value="{first}"/><TIMEX3 tid="t2" value="{second}"/>'
+        f'<TLINK lid="l1" timeID="t1" relatedToTime="t2" relType="{label}"/></TimeML>'
+    )
+    assert run("check", "--dates", "days.tml").exit_code == 1
+    assert run("check", "--dates", "--touching", "days.tml").exit_code == code
+
+
+def test_a_table_takes_spans(run):
+    Path("trip.csv").write_text("a,relation,b\ntrip,within,@1998-03\n")
+    assert run("ask", "trip.csv", "trip during @1998Y").exit_code == 0
+
+
+def test_a_question_gets_the_warnings(run):
+    assert "@1998Y" in run("ask", written("born = @1985-03-01"), "born < @1998").output

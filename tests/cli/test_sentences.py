@@ -72,6 +72,8 @@ def test_a_graph_that_was_loaded_with_no_sentences_takes_its_file_again(run, url
     with sync.connect(url) as daemon:
         daemon.graph("story").apply(list(origins.changes_of(document)))
     assert "story: inconsistent at revision 1" in run("load story.tml").stdout
+    run("retract story l1")
+    assert "story: inconsistent at revision 3" in run("load story.tml").stdout
 
 
 def test_each_earlier_fact_keeps_its_kind_of_note():

@@ -97,3 +97,8 @@ def test_a_value_that_holds_itself_is_refused():
     second += [first, first]
     with pytest.raises(BadFact):
         tgd.Graph().add(first)
+
+
+def test_budgets(graph):
+    graph.add("a < b", budget=np.float32(0.5))
+    assert graph.entails("a < b", budget=np.int64(1))

@@ -391,3 +391,12 @@ def test_every_real_file_has_its_links_and_the_verdict_of_z3(shared_data):
         ]
         assert found == expected, file
     assert verdicts["consistent"] and verdicts["inconsistent"]
+
+
+def test_the_ends_of_two_dated_times_may_touch(one):
+    content = CAT.replace("ACTION_OCCURRENCE", "TIME_DATE").replace(
+        'm_id="1">', 'm_id="1" value="1998-03-01">'
+    )
+    assert said(one(content, dates=True))[-1] == "m1 before m2"
+    assert said(one(content, dates=True, touching=True))[-1] == "m1 before|meets m2"
+    assert said(one(CAT, dates=True, touching=True))[-1] == "m1 before m2"

@@ -76,3 +76,14 @@ def test_spans_lead_into_the_text(documents):
     words = {name: document.text[start:end] for name, (start, end) in document.spans.items()}
     assert words == {"e1": "left", "ei1": "left", "e2": "came", "ei2": "came"}
     assert document.text.strip() == "left & came"
+
+
+def test_a_given_point_relation_is_about_starts(documents):
+    [document] = documents(timeml(EVENTS, link("ei1", "BEFORE", "ei2")), labels={"BEFORE": "<"})
+    assert (document.entries[0].fact.text(), document.warnings) == ("ei1.start < ei2.start", [])
+
+
+def test_only_dated_times_may_touch(facts):
+    times = '<TIMEX3 tid="t1" value="1998-03-01"/><TIMEX3 tid="t2" value="1998-03-02"/>'
+    text = timeml(times, link("t1", "BEFORE", "t2"), link("t1", "BEFORE", "e"))
+    assert facts(text, dates=True, touching=True)["day"][2:] == ["t1 before|meets t2", "t1 before e"]

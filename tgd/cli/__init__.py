@@ -17,6 +17,7 @@ from tgd.cli import (
     plan,
     questions,
     repair,
+    score,
     serve,
     times,
     watch,
@@ -56,7 +57,7 @@ class _Commands(click.Group):
     commands=[
         *(serve.serve, backup.backup, demo.demo, files.check, convert.convert, load.load, export.export),
         *(changes.add, changes.retract, questions.ask, questions.why, questions.status, watch.watch),
-        *(times.clock, migrate.migrate, plan.plan, repair.repair),
+        *(times.clock, migrate.migrate, plan.plan, repair.repair, score.score),
     ],
     context_settings={"help_option_names": ["-h", "--help"]},
 )

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, NoReturn
 import click
 
 from tgd.cli import options, origins, plan_loading
-from tgd.cli.explain import show_alerts, show_undecided, show_violations
+from tgd.cli.explain import look_up, show_alerts, show_undecided, show_violations
 from tgd.cli.files import read_all, show_warnings
 from tgd.cli.progress import progress
 from tgd.cli.records import alert_fields
@@ -85,8 +85,9 @@ def _send(
     retractions: list[Change] = [
         ("retract", id) for id in ([f.id for f in graph.facts()] if replace else stale)
     ]
-    earlier = [] if replace else graph.facts(ids=[entry.id for entry in document.entries[:1]])
-    changes = [*retractions, *origins.changes_of(document, *earlier[:1])]
+    asked = document.entries if document.text else document.entries[:1]  # any may lack its sentences
+    earlier = [] if replace else look_up(graph, (entry.id for entry in asked)).values()
+    changes = [*retractions, *origins.changes_of(document, *earlier, note_bytes=limits.note_bytes)]
     room = limits.frame_bytes - len(codec.encode(graph.name)) - _ENVELOPE_BYTES
     sent, revisions = 0, list[int]()
     batches = _batches(changes, limits.changes, room)

@@ -16,6 +16,7 @@ from tgd.cli.sources import AnyGraph
 from tgd.cli.spellings import spell_name, spell_now
 from tgd.cli.terminal import Exit, counted, exit_with, say, say_json, verdict
 from tgd.cli.times import show_bounds
+from tgd.cli.units import warn_of_units
 from tgd.formats.writers.wording import Words, aside, in_words
 from tgd_protocol import BadFact, Entailment, LiveFact, UnknownFact, Violation, parse_fact, to_structured
 from tgd_protocol.errors import excerpt
@@ -272,6 +273,7 @@ def _why_active(graph: AnyGraph, fact: ResourceFact, found: list[LiveFact], as_j
 def _entails(
     graph: AnyGraph, fact: Fact, with_reasons: bool, as_json: bool, budget: float, whole: bool = False
 ) -> NoReturn:
+    warn_of_units(graph, [fact])
     answer = graph.entails(to_structured(fact), budget=budget)
     if as_json:
         say_json({"graph": graph.name, "fact": to_structured(fact), **asdict(answer)})

@@ -1,7 +1,7 @@
 """The graph that a command is about: a daemon's, or a file's in this process."""
 
 import os
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
 from typing import TYPE_CHECKING, TypeAlias
@@ -14,8 +14,8 @@ from tgd import formats
 from tgd.cli import options, origins
 from tgd.cli.progress import progress
 from tgd.cli.terminal import counted, warn
-from tgd.formats import Document
-from tgd_protocol import BadRequest, Limits, TgdError
+from tgd.formats import Document, units
+from tgd_protocol import BadRequest, Limits, LiveFact, TgdError, to_structured
 from tgd_protocol.errors import excerpt
 
 if TYPE_CHECKING:
@@ -36,6 +36,16 @@ class FileGraph(tgd.Graph):
         changes = origins.changes_of(replace(document, has_notes=False, words=self.words))
         with progress(describe(document)):
             self.result = self.apply(changes, budget=budget)
+        self._dated = {entry.id: entry.fact for entry in document.entries if units.has_date(entry.fact)}
+
+    def facts(
+        self, *, ids: Iterable[str] | None = None, about: Iterable[str] | None = None
+    ) -> list[LiveFact]:
+        """Unlike a graph, the document knows which of the times near 1970 were given as dates."""
+        return [
+            replace(live, fact=to_structured(self._dated[live.id])) if live.id in self._dated else live
+            for live in super().facts(ids=ids, about=about)
+        ]
 
 
 def limits_for(document: Document) -> Limits:
@@ -88,7 +98,9 @@ def opened(
     if url is None and (name == "-" or (os.path.exists(name) and not os.path.isdir(name))):
         document = only(name, read(name, reading, part))
         is_default = click.get_current_context().get_parameter_source("budget") is ParameterSource.DEFAULT
-        if document.plan is not None:  # an answer is only as good as the order, which may be a guess
+        if (
+            document.plan is not None or document.pairs
+        ):  # an answer is only as good as the facts, which are guesses
             for warning in document.warnings:
                 warn(document.file, warning)
         yield decide(document, options.FILE_BUDGET if is_default else budget)

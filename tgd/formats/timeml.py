@@ -6,7 +6,7 @@ from tgd.formats import dates, labels, timeml_markup
 from tgd.formats.document import Document, Entry, FormatError, Source
 from tgd.formats.timeml_markup import Element, Markup
 from tgd_protocol.errors import BadFact, TgdError, excerpt
-from tgd_protocol.facts import Atom, Fact, relate
+from tgd_protocol.facts import Atom, Fact
 from tgd_protocol.limits import DEFAULT_LIMITS
 from tgd_protocol.names import interval_of, parse_id
 
@@ -49,13 +49,19 @@ def _document(source: Source, graph: str, markup: Markup) -> Document:
         **(source.options.labels or {}),
     }
     instances = _linked_instances(markup, document.warnings)
+    vague = []  # lines
     for link in markup.links:
         try:
             if relation := _relation(link.attributes.get("reltype", ""), relations):
                 a, b = (_end(link, names) for names in (_FIRST_END, _SECOND_END))
-                builder.add(link, relate(instances.get(a, a), relation, instances.get(b, b), DEFAULT_LIMITS))
+                fact = labels.fact(instances.get(a, a), relation, instances.get(b, b))
+                builder.add(link, dates.touching(fact, builder.dated) if source.options.touching else fact)
+            else:
+                vague.append(link.line)
         except TgdError as error:
             raise FormatError(source.file, link.line, error.message) from None
+    if vague:
+        document.warnings.append(labels.no_fact(vague, len(vague), "the label says nothing"))
     return document
 
 
@@ -106,6 +112,7 @@ class _Builder:
 
     def __init__(self, document: Document, links: list[Element]) -> None:
         self.document = document
+        self.dated: set[str] = set()  # the times that are tied to the calendar
         self._lids = {link.attributes.get("lid") for link in links}
         self._uses: dict[str, int] = {}  # lid to the number in the last id made from it
         self._seen: set[tuple[str, Fact]] = set()
@@ -121,6 +128,7 @@ class _Builder:
             return
         if fact is not None and (name, fact) not in self._seen:
             self._seen.add((name, fact))
+            self.dated.add(name)
             self.document.entries.append(Entry(self._unique(f"{name}:date"), fact, time.line))
 
     def add(self, link: Element, fact: Atom) -> None:

@@ -15,6 +15,7 @@ from tgd.local.journal import Journal
 from tgd_protocol.changes import is_number
 from tgd_protocol.errors import BadRequest, Internal, TgdError, excerpt
 from tgd_protocol.limits import DEFAULT_BUDGET, Limits
+from tgd_protocol.plain import scalar
 
 T = TypeVar("T")
 Overdue: TypeAlias = Callable[[], bool]
@@ -134,7 +135,7 @@ class _Keeper:
 
 
 def timer(budget: float) -> Overdue:
-    if budget is not DEFAULT_BUDGET and not (is_number(budget) and budget >= 0):
+    if budget is not DEFAULT_BUDGET and not (is_number(budget := scalar(budget)) and budget >= 0):
         raise BadRequest(f"a budget is a number of seconds, not {excerpt(budget)}")
     deadline = monotonic() + budget
     return lambda: monotonic() >= deadline

@@ -44,6 +44,7 @@ class Annotations:
         self._links: list[_Link] = []
         self._others: Counter[str] = Counter()
         self._ids: Counter[str] = Counter()  # each one taken, with the last number put after it
+        self._dated: set[str] = set()
         self._outside = 0
 
     def knows(self, label: str) -> bool:
@@ -111,6 +112,7 @@ class Annotations:
                 )
                 continue
             if fact is not None:
+                self._dated.add(name)
                 self._enter(f"{name}:date", fact, line)
 
     def _add_links(self) -> None:
@@ -137,7 +139,10 @@ class Annotations:
         return f"the label {excerpt(link.label)} is not known, and --labels can give its meaning"
 
     def _add(self, link: _Link, relation: str) -> None:
-        id = self._enter(link.id, labels.fact(link.a, relation, link.b), link.line)
+        fact = labels.fact(link.a, relation, link.b)
+        if self._options.touching:
+            fact = dates.touching(fact, self._dated)
+        id = self._enter(link.id, fact, link.line)
         words, spans = self._document.words, self._document.spans
         if link.a == link.b:
             self.warn(f"link {id} joins {link.a} to itself", link.line)
