@@ -117,10 +117,15 @@ class _Run:
             await asyncio.sleep(0.01)
 
     async def finish(self, daemon):
-        """A last violation in each graph tells every subscriber where to stop."""
+        """A last violation in each graph tells every subscriber where to stop.
+
+        Before it comes each kind of event, which a short run may not have had by chance.
+        """
         for name in GRAPHS:
             graph = daemon.graph(name)
-            await self._apply(graph, {"last": ["z", "<", "z"]}, set(), [])
+            never = ["z", "<", "z"]
+            await self._apply(graph, {"held": never, "raised": never}, {"raised"}, [])
+            await self._apply(graph, {"last": never}, set(), ["held", "raised"])
             status, facts = await graph.status(), await graph.facts()
             self.history.finals[name] = Final(
                 status.revision,

@@ -2,7 +2,7 @@
 
 import random
 from collections import defaultdict
-from itertools import product
+from itertools import combinations, product
 
 import pytest
 import z3
@@ -13,6 +13,8 @@ from tests.graph.history import PLENTY, History, HistoryWithAlternatives, Resour
 from tests.graph.test_histories import varied_search  # noqa: F401
 from tests.oracle import INTERVAL, is_of_resource, loads
 from tests.server import pigeons
+from tgd.graph import Engine
+from tgd.search import triangles
 from tgd_protocol import BadFact, BadRequest, Conflict, KindMismatch, Limits, TooLarge, Undecided
 
 KINDS = [History, HistoryWithAlternatives, TimedHistory, ResourceHistory]
@@ -98,6 +100,24 @@ def test_with_no_budget_the_pick_holds_but_is_not_called_optimal():
         tgd.Graph().choose(
             [[(fact, 1)] for fact in pigeons.pigeonhole(pigeons.ENDLESS).values()], budget=0.05
         )
+
+
+def test_wide_groups_keep_asking_whether_the_budget_has_ended(monkeypatch):
+    """All the work on triangles is in compositions, so those are counted between two such questions."""
+    rng, counts, is_empty = random.Random(0), [0], triangles._is_empty
+    relations = [f"{a}|{b}" for a, b in combinations(INTERVAL, 2)]
+    options = [
+        [([a, relation, b], rng.random()) for relation in rng.sample(relations, 45)]
+        for a, b in combinations("ABCD", 2)
+    ]
+
+    def counting(*arguments):
+        counts[-1] += 1
+        return is_empty(*arguments)
+
+    monkeypatch.setattr(triangles, "_is_empty", counting)
+    assert Engine(Limits()).choose(options, lambda: counts.append(0) or False)["optimal"]
+    assert 0 < max(counts) < 1000
 
 
 def test_a_huge_score_does_not_blur_small_ones():

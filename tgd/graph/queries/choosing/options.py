@@ -72,7 +72,8 @@ def _options(group: Any) -> list[Option]:
             )
         if not is_number(option[1]) or abs(option[1]) > _GREATEST_SCORE:
             raise BadRequest(
-                f"a score is a finite number within ±{_GREATEST_SCORE}, not {excerpt(option[1])}"
+                f"a score is a float within ±{_GREATEST_SCORE} or a 64-bit integer, not {excerpt(option[1])}: "
+                "leave out an option that is impossible"
             )
     best = max(score for _, score in group)
     return [Option(position, score, best - score) for position, (_, score) in enumerate(group)]
