@@ -125,7 +125,8 @@ class _Run:
             graph = daemon.graph(name)
             never = ["z", "<", "z"]
             await self._apply(graph, {"held": never, "raised": never}, {"raised"}, [])
-            await self._apply(graph, {"last": never}, set(), ["held", "raised"])
+            await self._apply(graph, {"mended": ["y", "<", "z"]}, set(), ["held", "raised"])
+            await self._apply(graph, {"last": never}, set(), [])
             status, facts = await graph.status(), await graph.facts()
             self.history.finals[name] = Final(
                 status.revision,
