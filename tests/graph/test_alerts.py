@@ -21,6 +21,9 @@ from tests.graph.test_histories import varied_search  # noqa: F401
 from tests.server import pigeons
 from tgd.graph import Engine
 from tgd.graph.placement import blockers, holds
+from tgd.graph.placement.alert_searches import AlertSearches
+from tgd.graph.placement.alerts import Alerts
+from tgd.graph.placement.subproblem import Subproblem
 from tgd.local import verdict
 from tgd_protocol import BadRequest, DuplicateFact, KindMismatch, Limits, Violation
 
@@ -190,3 +193,21 @@ def test_a_write_tries_only_the_alerts_that_it_disturbs(monkeypatch):
     )
     assert not graph.add("p0 >= @5", "p7 < q").alerts and len(tried) < 5
     assert len(graph.add("p400 >= @1450").alerts) == 51
+
+
+@pytest.mark.parametrize(("later", "state"), [(1, "quiet"), (6, "quiet"), (11, "raised")])
+def test_a_search_for_an_alert_outlasts_a_move_of_the_clock(monkeypatch, later, state):
+    """The model that it finds is of the time when it began, and may not do for the present."""
+    monkeypatch.setattr(Subproblem, "is_overtaken", lambda *_: False)
+    graph = tgd.Graph()
+    graph.set_clock(0)
+    graph.add("@now <= p", "p <= @5 or q <= p", "q >= @10", budget=PLENTY)
+    with monkeypatch.context() as patch:
+        for owner, method in ((AlertSearches, "_finish"), (Alerts, "_try"), (Alerts, "_is_satisfied")):
+            patch.setattr(owner, method, lambda *_: False)
+        assert graph.add("p <= @10", id="warn", alert=True).undecided_alerts == ["warn"]
+        result = graph.set_clock(later)
+    while result.undecided_alerts:
+        result = graph.search(budget=PLENTY)
+    assert (result.status, result.now, graph.facts(ids="warn")[0].state) == ("consistent", later, state)
+    assert graph.scenario().times["p"] >= later
