@@ -28,7 +28,14 @@ from tgd_protocol.relations import (
     spell_interval_relation,
 )
 from tgd_protocol.terms import NOW, Term, Time, parse_term, spell_term, term_to_wire
-from tgd_protocol.times import duration_to_wire, looks_like_months, parse_bound, spell_duration
+from tgd_protocol.times import (
+    Months,
+    duration_to_wire,
+    looks_like_months,
+    parse_duration,
+    parse_months,
+    spell_duration,
+)
 
 _RISING, _FALLING = (LESS, LESS | EQUAL), (GREATER, GREATER | EQUAL)
 _EARLIER_INTERVAL = parse_interval_relation("before|meets|overlaps")
@@ -163,6 +170,8 @@ class GapAtom(Atom):
     min: int | None
     max: int | None
     like_months: str = field(default="", compare=False, repr=False)  # a bound that was given as in `3M`
+    # For `min` and for `max`, the months or years that it was given as.
+    months: tuple[Months | None, Months | None] = field(default=(None, None), compare=False, repr=False)
 
     def structured(self) -> Any:
         fields: dict[str, Any] = {"gap": [term_to_wire(self.a), term_to_wire(self.b)]}
@@ -250,10 +259,12 @@ def relate(a: object, relation: str, b: object, limits: Limits) -> Atom:
 
 
 def gap(a: object, b: object, least: object, most: object, limits: Limits) -> GapAtom:
-    low = None if least is None else parse_bound(least, False, limits)
-    high = None if most is None else parse_bound(most, True, limits)
+    """Months and years are widened, so that no reading of them is ruled out."""
+    first, last = months = parse_months(least, limits), parse_months(most, limits)
+    low = first.shortest if first else None if least is None else parse_duration(least, limits)
+    high = last.longest if last else None if most is None else parse_duration(most, limits)
     like_months = str(least) if looks_like_months(least) else str(most) if looks_like_months(most) else ""
-    atom = GapAtom(parse_term(a, limits), parse_term(b, limits), low, high, like_months)
+    atom = GapAtom(parse_term(a, limits), parse_term(b, limits), low, high, like_months, months)
     if atom.b is NOW or (atom.a is NOW and (atom.min is None or atom.max is not None)):
         raise BadFact(_NOW_IS_A_LOWER_BOUND)
     return atom

@@ -12,7 +12,18 @@ from tgd_protocol.errors import BadFact, excerpt
 from tgd_protocol.limits import Limits
 from tgd_protocol.names import parse_name
 from tgd_protocol.plain import scalar
-from tgd_protocol.times import DatedSeconds, Given, looks_like_a_date, read_time, show_time, time_to_wire
+from tgd_protocol.times import (
+    SECOND,
+    DatedSeconds,
+    Given,
+    PlainSeconds,
+    is_spelled_as_a_date,
+    looks_like_a_date,
+    read_time,
+    show_time,
+    spell_time,
+    time_to_wire,
+)
 
 AMOUNT = re.compile(r"[-+]?[0-9](?:mo|[0-9.ywdhmsu])*")  # a word that reads as a duration
 _PLAIN_NAME = re.compile(r"\w[\w.:/'+-]*")
@@ -22,13 +33,15 @@ _KEYWORDS = ("and", "or", "in")
 @dataclass(frozen=True, slots=True)
 class Time:
     microseconds: int | None  # None stands for the graph's clock
-    given: Given = field(default="number", compare=False, repr=False)
+    given: Given = field(default="value", compare=False, repr=False)
     until: int | None = field(default=None, compare=False, repr=False)  # the end of the span that it begins
 
     def is_date(self) -> bool:
-        return self.microseconds is not None and (
-            self.given == "date" or looks_like_a_date(self.microseconds)
-        )
+        """As it was given, or where that is not known, as its value looks. Replies have some fractions as text."""
+        if self.microseconds is None or self.given == "date":
+            return self.microseconds is not None
+        is_known = self.given != "value" and not self.microseconds % SECOND
+        return (is_spelled_as_a_date if is_known else looks_like_a_date)(self.microseconds)
 
 
 NOW = Time(None)
@@ -51,14 +64,17 @@ def term_to_wire(term: Term) -> Any:
     if term.microseconds is None:
         return "@now"
     wire = time_to_wire(term.microseconds)
-    is_hidden = term.given == "date" and isinstance(wire, int) and not looks_like_a_date(term.microseconds)
-    return DatedSeconds(wire) if is_hidden else wire
+    if not isinstance(wire, int) or term.is_date() == looks_like_a_date(term.microseconds):
+        return wire
+    return DatedSeconds(wire) if term.is_date() else PlainSeconds(wire)
 
 
 def spell_term(term: Term) -> str:
     if isinstance(term, str):
         return quote(term)
-    return "@now" if term.microseconds is None else show_time(term.microseconds, term.given == "date")
+    if term.microseconds is None:
+        return "@now"
+    return show_time(term.microseconds, True) if term.is_date() else spell_time(term.microseconds)
 
 
 def quote(name: str) -> str:

@@ -4,7 +4,7 @@ import re
 from datetime import UTC, date, datetime, timedelta
 from decimal import ROUND_HALF_EVEN, Decimal, InvalidOperation, localcontext
 from fractions import Fraction
-from typing import Any, Literal, TypeAlias
+from typing import Any, Literal, NamedTuple, TypeAlias
 
 import msgpack
 
@@ -13,7 +13,8 @@ from tgd_protocol.errors import BadFact, TooLarge, excerpt
 from tgd_protocol.limits import Limits
 from tgd_protocol.plain import scalar
 
-Given: TypeAlias = Literal["date", "number", "offset"]  # as in @1998-03-02, @3600 and @1h
+# As in @1998-03-02, @3600 and @1h. A value is a number that is not text, and may have been any of those.
+Given: TypeAlias = Literal["date", "number", "offset", "value"]
 
 SECOND = iso8601.SECOND
 _EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
@@ -39,6 +40,21 @@ class DatedSeconds(int):
     __slots__ = ()
 
 
+class PlainSeconds(int):
+    """The reverse: seconds that were written as a number or an offset, and whose value looks like a date."""
+
+    __slots__ = ()
+
+
+class Months(NamedTuple):
+    text: str
+    shortest: int  # microseconds
+    longest: int
+
+
+_GIVEN: dict[type, Given] = {DatedSeconds: "date", PlainSeconds: "number"}
+
+
 def parse_time(value: object, limits: Limits) -> int:
     """A number of seconds, a timestamp, a date or datetime, or text such as `@3600` or `@2026-12-20T10:00Z`.
 
@@ -62,7 +78,7 @@ def read_time(value: object, limits: Limits) -> tuple[int, Given, int | None]:
         microseconds = gregorian.day_of(value.year, value.month, value.day) * iso8601.DAY
         until = microseconds + iso8601.DAY
     else:
-        microseconds, given = _seconds(value, "a time"), "date" if type(value) is DatedSeconds else "number"
+        microseconds, given = _seconds(value, "a time"), _GIVEN.get(type(value), "value")
     if until is not None:
         _within(until, limits.time_seconds, "time")
     return _within(microseconds, limits.time_seconds, "time"), given, until
@@ -94,18 +110,18 @@ def parse_duration(value: object, limits: Limits) -> int:
     return _within(microseconds, 2 * limits.time_seconds, "duration")
 
 
-def parse_bound(value: object, is_max: bool, limits: Limits) -> int:
-    """A duration that bounds a gap. Months and years are widened, so that no reading of them is ruled out.
+def parse_months(value: object, limits: Limits) -> Months | None:
+    """A duration with months or years, which can only bound a gap. None for any other value.
 
-    >>> [spell_duration(parse_bound("3mo", is_max, Limits())) for is_max in (False, True)]
+    >>> [spell_duration(length) for length in parse_months("3mo", Limits())[1:]]
     ['89d', '92d']
     """
     value = scalar(value)
     if not isinstance(value, str) or not (found := _read_months(value)):
-        return parse_duration(value, limits)
+        return None
     sign, months, rest = found
     lengths = sorted(sign * (days * iso8601.DAY + rest) for days in gregorian.days_in_months(months))
-    return _within(lengths[is_max], 2 * limits.time_seconds, "duration")
+    return Months(value, *(_within(length, 2 * limits.time_seconds, "duration") for length in lengths))
 
 
 def looks_like_months(value: object) -> bool:
@@ -116,6 +132,11 @@ def looks_like_months(value: object) -> bool:
 def looks_like_a_date(microseconds: int) -> bool:
     """For a time of which only the value is known, as in a reply. The live page has this rule in `words.js`."""
     return abs(microseconds) >= _FAR or (microseconds not in _NEAR and microseconds % iso8601.MINUTE == 0)
+
+
+def is_spelled_as_a_date(microseconds: int) -> bool:
+    """By `spell_time`."""
+    return microseconds in _DATES
 
 
 def show_time(microseconds: int, is_date: bool = False) -> str:

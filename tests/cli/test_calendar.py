@@ -5,6 +5,9 @@ from pathlib import Path
 
 import pytest
 
+from tgd_client import sync
+from tgd_protocol import BadFact
+
 
 @pytest.fixture
 def run(run):
@@ -70,8 +73,8 @@ def test_a_table_keeps_a_date_in_1970_apart_from_an_offset(run):
         ("BC0100", "BC0044-03-15", 0),
         ("BC03", "BC0250", 0),
         ("BC02", "BC0250", 1),
-        ("+10191", "9999", 1),
-        ("00", "0150", 0),
+        ("+10191", "9998", 1),
+        ("01", "0250", 0),
     ],
 )
 def test_timeml_dates_in_any_century(run, first, second, code):
@@ -109,3 +112,68 @@ def test_a_table_takes_spans(run):
 
 def test_a_question_gets_the_warnings(run):
     assert "@1998Y" in run("ask", written("born = @1985-03-01"), "born < @1998").output
+
+
+@pytest.mark.parametrize("command", ["ask", "why"])
+@pytest.mark.parametrize(
+    ("day", "question", "code"),
+    [
+        ("03-29", "b - a >= 1mo", 2),
+        ("04-01", "b - a >= 1mo", 0),
+        ("03-28", "b - a >= 1mo", 1),
+        ("03-29", "b - a <= 1mo", 0),
+        ("03-31", "b - a <= P1M", 2),
+        ("04-01", "b - a = 1mo", 2),
+        ("03-29", "a - b <= -1mo", 2),
+        ("03-29", "a < b and b - a in [1mo, 400d]", 2),
+        ("03-29", "b < a or b - a >= 1mo", 2),
+        ("03-29", "a < b or b - a >= 1mo", 0),
+    ],
+)
+def test_a_question_in_months_is_answered_only_if_their_length_does_not_matter(
+    run, command, day, question, code
+):
+    result = run(command, written("a = @1998-03-01", f"b = @1998-{day}"), question)
+    assert result.exit_code == code
+    assert ("28d" in result.output and "31d" in result.output) == (code == 2)
+
+
+def test_a_daemon_gets_a_question_with_its_months(run, url):
+    run("add", "g", "b - a >= 28d")
+    assert [run(command, "g", "b - a >= 1mo").exit_code for command in ("ask", "why")] == [2, 2]
+    with sync.connect(url) as daemon, pytest.raises(BadFact, match="28d to 31d"):
+        daemon.graph("g").entails({"gap": ["a", "b"], "min": "1mo"})
+
+
+def test_a_gap_in_years_puts_numbers_in_doubt(run):
+    assert (
+        "@1998Y" in run("check", written("born = @1998", "died = @2070", "died - born in [70y, 80y]")).output
+    )
+
+
+def test_a_question_of_two_names_warns_of_a_number(run):
+    assert "@1998Y" in run("ask", written("moved = @1985-03-01"), "moved", "@1998").output
+    assert "warning" not in run("ask", written("moved = @1985"), "moved", "@1998").output
+
+
+@pytest.mark.parametrize("command", ["ask", "why"])
+def test_an_interval_and_a_span_are_refused_with_advice(run, command):
+    assert "x within @1998-03" in run(command, written("x before y"), "x", "@1998-03").output
+    assert "within" not in run(command, "story.tg", "x", "@3600").output
+
+
+@pytest.mark.parametrize(
+    ("time", "shown"), [("-5w", "-3024000"), ("365d", "31536000"), ("36000000", "36000000")]
+)
+def test_a_time_that_a_file_gives_as_a_number_is_shown_as_one(run, time, shown):
+    file = written(f"a = @{time}", f"a < @{time}")
+    for to in ("tg", "csv", "dot"):
+        assert f"@{shown}" in run("convert", file, "--to", to).output
+    assert f"@{shown}" in run("check", file).output
+    assert f"@{shown}" in run("ask", "--bounds", file, "a").output
+
+
+@pytest.mark.parametrize("value", ["9999", "9999-12-31", "99", "00", "000", "00XX", "0000"])
+def test_a_placeholder_is_not_tied(run, value):
+    Path("odd.tml").write_text(f'<TimeML><TIMEX3 tid="t1" value="{value}"/></TimeML>')
+    assert "t1 is not tied" in run("check", "--dates", "odd.tml").output

@@ -84,6 +84,7 @@ def test_flawed_links_count_with_a_warning(read):
         "line 9: another link has the lid l1; this one is called l1~3",
         "line 10: link l1~2 names t9, which the file never declares; the link counts",
         "line 11: link l3 joins ei1 to itself",
+        "line 12: 1 link gives no fact: the label says nothing",
     ]
 
 

@@ -15,6 +15,7 @@ from tgd.formats import Document, Entry
 from tgd_protocol import BadRequest, parse_fact
 from tgd_protocol.facts import RelationAtom
 from tgd_protocol.limits import DEFAULT_LIMITS
+from tgd_protocol.terms import NOW
 
 
 @click.command()
@@ -67,9 +68,14 @@ def _select(document: Document, only: str | None, closure: bool, budget: float) 
             reduction = graph.reduction(budget=budget)
         if not reduction.minimal:
             warn(document.file, "time ran out, so some facts may follow from the rest; try a larger --budget")
-        ids = set(reduction.facts)
+        ids = {*reduction.facts, *(entry.id for entry in active if _mentions_now(entry))}
     kept = [entry for entry in document.entries if only is None or entry.alert or entry.id in ids]
     return Selection(document, kept, _inferred(document, graph, active, budget) if closure else ())
+
+
+def _mentions_now(entry: Entry) -> bool:
+    """Such a fact may follow from the rest today, and no longer tomorrow."""
+    return any(NOW in (atom.a, atom.b) for atom in entry.fact.atoms())
 
 
 def _inferred(document: Document, graph: FileGraph, active: list[Entry], budget: float) -> list[Entry]:

@@ -1,5 +1,6 @@
 """The names in a question. One that the graph does not have may be an event's words."""
 
+import re
 import sys
 import unicodedata
 from collections.abc import Iterable, Mapping, Sequence
@@ -13,11 +14,13 @@ from tgd.formats.writers.wording import subject_of
 from tgd_protocol import BadFact, parse_fact
 from tgd_protocol.errors import excerpt
 from tgd_protocol.facts import AllOf, AnyOf, Atom, Fact
+from tgd_protocol.questions import as_asked
 from tgd_protocol.resources import Use
 from tgd_protocol.terms import Term, quote
 
 _MOST_SEARCHED = 100_000  # facts of a daemon's graph, all of which have to be fetched
 _MOST_LISTED = 20
+_PUNCTUATION = re.compile(r" ?([^\w ]) ?")
 
 
 def unknown_names(graph: AnyGraph, names: Iterable[str]) -> list[str]:
@@ -43,7 +46,7 @@ def text(graph: AnyGraph, given: str) -> str:
     except BadFact:
         return given
     named = fact(graph, parsed)
-    return given if named == parsed else named.text()
+    return given if named == parsed else as_asked(named).text()
 
 
 def _meant(graph: AnyGraph, given: Iterable[str]) -> dict[str, str]:
@@ -73,7 +76,8 @@ def _notes(graph: AnyGraph) -> list[object]:
 
 
 def _folded(words: str) -> str:
-    return unicodedata.normalize("NFC", " ".join(words.split())).casefold()
+    """A corpus that is split into tokens has spaces around its punctuation."""
+    return _PUNCTUATION.sub(r"\1", unicodedata.normalize("NFC", " ".join(words.split()))).casefold()
 
 
 def _list_candidates(graph: AnyGraph, words: str, found: Mapping[str, str], notes: list[object]) -> NoReturn:

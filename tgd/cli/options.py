@@ -3,13 +3,15 @@
 import dataclasses
 import functools
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from typing import TYPE_CHECKING, Any, TypeVar
 
 import click
 
 from tgd import formats
-from tgd.formats.labels import read_labels
+from tgd.cli.terminal import Exit, warn
+from tgd.formats.labels import Given, read_labels
 from tgd_protocol.errors import TgdError
 from tgd_protocol.limits import DEFAULT_BUDGET, DEFAULT_LIMITS
 from tgd_protocol.times import parse_time
@@ -98,15 +100,31 @@ def reading(command: Callable[..., Any]) -> Callable[..., Any]:
         given = {field.name: others.pop(field.name) for field in dataclasses.fields(formats.Options)}
         if (given["domain"] is None) != (given["problem"] is None):
             raise click.UsageError("--domain and --problem go together: give both")
-        if given["labels"] is not None:
-            given["labels"] = read_labels(given["labels"])
+        if (file := given["labels"]) is not None:
+            given["labels"] = read_labels(file)
         try:
             reading = formats.Options(**given)
         except ValueError as error:
             raise click.UsageError(str(error)) from None
-        return command(*arguments, reading=reading, **others)
+        with _warning_of_unused(file, given["labels"]):
+            return command(*arguments, reading=reading, **others)
 
     return with_reading
+
+
+@contextmanager
+def _warning_of_unused(file: str, labels: Given | None) -> Iterator[None]:
+    """Only a command that runs to its end has read all its files."""
+    has_ended = False
+    try:
+        yield
+        has_ended = True
+    except SystemExit as end:
+        has_ended = end.code != Exit.BAD_CALL
+        raise
+    finally:
+        for warning in labels.warnings() if labels and has_ended else ():
+            warn(file, warning)
 
 
 def _for_connect(context: click.Context, parameter: click.Parameter, value: object) -> None:

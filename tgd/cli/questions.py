@@ -16,14 +16,26 @@ from tgd.cli.sources import AnyGraph
 from tgd.cli.spellings import spell_name, spell_now
 from tgd.cli.terminal import Exit, counted, exit_with, say, say_json, verdict
 from tgd.cli.times import show_bounds
-from tgd.cli.units import warn_of_units
+from tgd.cli.units import warn_of_times, warn_of_units
 from tgd.formats.writers.wording import Words, aside, in_words
-from tgd_protocol import BadFact, Entailment, LiveFact, UnknownFact, Violation, parse_fact, to_structured
+from tgd_protocol import (
+    Answers,
+    BadFact,
+    Entailment,
+    KindMismatch,
+    LiveFact,
+    UnknownFact,
+    Violation,
+    parse_fact,
+    to_structured,
+)
 from tgd_protocol.errors import excerpt
 from tgd_protocol.facts import Fact, RelationAtom
+from tgd_protocol.limits import DEFAULT_LIMITS
+from tgd_protocol.questions import as_asked, months_in
 from tgd_protocol.relations import ANY_INTERVAL, spell_interval_relation
 from tgd_protocol.resources import ResourceFact
-from tgd_protocol.terms import NOW
+from tgd_protocol.terms import NOW, Time, parse_term
 
 if TYPE_CHECKING:
     from tgd_client.sync import Daemon
@@ -65,6 +77,7 @@ def ask(
     with sources.opened(graph, part, reading, url, budget) as handle:
         if bounds or len(question) == 2:
             question = naming.names(handle, question)
+            warn_of_times(handle, question)
         if bounds:
             if unknown := unknown_names(handle, list(question)):
                 raise UnknownFact(_not_mentioned(handle, unknown))
@@ -72,7 +85,7 @@ def ask(
         if len(question) != 2:
             _entails(handle, naming.fact(handle, parse_fact(" ".join(question))), False, as_json, budget)
         a, b = question
-        answers = handle.relations([question], budget=budget)
+        answers = _relation(handle, a, b, budget)
         if as_json:
             relation = {"relation": answers[0], "exact": not answers.inexact}
             say_json({"graph": handle.name, "revision": answers.revision, "a": a, "b": b, **relation})
@@ -109,7 +122,7 @@ def why(
     with sources.opened(graph, part, reading, url, budget) as handle:
         if len(question) == 2:
             a, b = naming.names(handle, question)
-            relation = _known(handle, a, b, handle.relation(a, b, budget=budget))
+            relation = _known(handle, a, b, _relation(handle, a, b, budget)[0])
             _entails(handle, parse_fact([a, relation, b]), True, as_json, budget, whole)
         text = " ".join(question)
         found = find(handle, text)
@@ -123,7 +136,9 @@ def why(
         if found and all(fact.state == "undecided" for fact in found):
             _why_undecided(handle, found, as_json)
         try:
-            fact = parse_fact(found[0].fact if found else text)
+            fact = parse_fact(
+                found[0].fact if found and (found[0].id == text or not _has_months(text)) else text
+            )
         except BadFact as error:
             raise BadFact(f"no live fact of {graph} has this id, and as a fact: {error.message}") from None
         if found and found[0].alert:
@@ -173,6 +188,30 @@ def _list(daemon: "Daemon", prefix: str, as_json: bool) -> NoReturn:
     if not graphs and not as_json:
         say(f"no graph's name begins with {prefix}" if prefix else "no graphs yet")
     exit_with(graph.status for graph in graphs)
+
+
+def _has_months(text: str) -> bool:
+    """Such a question asks for more than the live fact that it would be widened to."""
+    try:
+        return bool(months_in(parse_fact(text)))
+    except BadFact:
+        return False
+
+
+def _relation(graph: AnyGraph, a: str, b: str, budget: float) -> Answers[str | None]:
+    try:
+        return graph.relations([(a, b)], budget=budget)
+    except (BadFact, KindMismatch) as error:
+        for name, time in ((a, b), (b, a)):
+            if (
+                isinstance(term := parse_term(time, DEFAULT_LIMITS), Time)
+                and term.until is not None
+                and name[:1] != "@"
+            ):
+                raise BadFact(
+                    f"{error.message}; or about the whole span, as in {spell_name(name)} within {time}"
+                ) from None
+        raise
 
 
 def _known(graph: AnyGraph, a: str, b: str, relation: str | None) -> str:
@@ -273,6 +312,7 @@ def _why_active(graph: AnyGraph, fact: ResourceFact, found: list[LiveFact], as_j
 def _entails(
     graph: AnyGraph, fact: Fact, with_reasons: bool, as_json: bool, budget: float, whole: bool = False
 ) -> NoReturn:
+    fact = as_asked(fact)
     warn_of_units(graph, [fact])
     answer = graph.entails(to_structured(fact), budget=budget)
     if as_json:

@@ -36,14 +36,15 @@ class FileGraph(tgd.Graph):
         changes = origins.changes_of(replace(document, has_notes=False, words=self.words))
         with progress(describe(document)):
             self.result = self.apply(changes, budget=budget)
-        self._dated = {entry.id: entry.fact for entry in document.entries if units.has_date(entry.fact)}
+        self._timed = {entry.id: entry.fact for entry in document.entries if units.has_time(entry.fact)}
+        self.uses_the_calendar = any(units.uses_the_calendar(entry.fact) for entry in document.entries)
 
     def facts(
         self, *, ids: Iterable[str] | None = None, about: Iterable[str] | None = None
     ) -> list[LiveFact]:
-        """Unlike a graph, the document knows which of the times near 1970 were given as dates."""
+        """Unlike a graph, the document knows which times were given as dates."""
         return [
-            replace(live, fact=to_structured(self._dated[live.id])) if live.id in self._dated else live
+            replace(live, fact=to_structured(self._timed[live.id])) if live.id in self._timed else live
             for live in super().facts(ids=ids, about=about)
         ]
 

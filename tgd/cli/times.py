@@ -1,7 +1,7 @@
 """`clock`, and the bounds that `ask` gives."""
 
 import sys
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import partial
 from typing import NoReturn
 
@@ -9,13 +9,20 @@ import click
 
 from tgd.cli import options
 from tgd.cli.changes import report
-from tgd.cli.sources import AnyGraph
+from tgd.cli.sources import AnyGraph, FileGraph
 from tgd.cli.spellings import spell_name, spell_time_value
 from tgd.cli.terminal import Exit, exit_with, say, say_json
 from tgd.formats import units
 from tgd_protocol import Bounds, parse_fact
 from tgd_protocol.limits import DEFAULT_LIMITS
-from tgd_protocol.times import SECOND, looks_like_a_date, parse_duration, spell_duration
+from tgd_protocol.times import (
+    SECOND,
+    looks_like_a_date,
+    parse_duration,
+    parse_time,
+    spell_duration,
+    spell_time,
+)
 
 _MOST_REASONS = 1000
 
@@ -51,8 +58,13 @@ def show_bounds(graph: AnyGraph, points: Sequence[str], as_json: bool, budget: f
         question = {"graph": graph.name, "revision": answers.revision, "a": a, "b": b}
         say_json({**question, **bounds, "exact": not answers.inexact})
     else:
-        is_date = len(points) == 1 and _rests_on_a_date(graph, b, found, budget)
-        spell = _spell_gap if len(points) == 2 else partial(spell_time_value, is_date=is_date)
+        spell: Callable[[object], str]
+        if len(points) == 2:
+            spell = _spell_gap
+        elif isinstance(graph, FileGraph) and not graph.uses_the_calendar:
+            spell = _spell_number
+        else:
+            spell = partial(spell_time_value, is_date=_rests_on_a_date(graph, b, found, budget))
         subject = " - ".join(map(spell_name, reversed(points)))
         low = "" if found.min is None else f"{spell(found.min)} {'<' if found.min_strict else '<='} "
         high = "" if found.max is None else f" {'<' if found.max_strict else '<='} {spell(found.max)}"
@@ -71,6 +83,10 @@ def _rests_on_a_date(graph: AnyGraph, point: str, found: Bounds, budget: float) 
     reasons = (graph.entails([point, *limit], budget=budget).because for limit in limits)
     ids = list(dict.fromkeys(id for because in reasons for id in because[:_MOST_REASONS]))
     return bool(ids) and any(units.has_date(parse_fact(live.fact)) for live in graph.facts(ids=ids))
+
+
+def _spell_number(seconds: object) -> str:
+    return spell_time(parse_time(seconds, DEFAULT_LIMITS))
 
 
 def _spell_gap(seconds: object) -> str:

@@ -32,7 +32,11 @@ _COLUMNS = {heading: column for column, headings in HEADINGS.items() for heading
 _NUMBER = re.compile(r"[+-]?(?:[0-9]+[.,]?[0-9]*|[.,][0-9]+)(?:[eE][+-]?[0-9]+)?")
 # Corpora differ on these two, and a table does not say which it follows. So they get their weakest meanings.
 _DISPUTED = {"BEGINS_ON": "starts", "ENDS_ON": "ends"}
-_MEANINGS = labels.TIMEML | {"EQUAL": "equals"} | {label: str(GENERAL[label]) for label in _DISPUTED}
+_MEANINGS = (
+    labels.TIMEML
+    | {"EQUAL": "equals", "DURING_INV": "contains"}
+    | {label: str(GENERAL[label]) for label in _DISPUTED}
+)
 
 
 def plain(heading: str) -> str:

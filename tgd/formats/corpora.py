@@ -2,10 +2,9 @@
 
 import re
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 from tgd.formats import labels, rows, table
-from tgd.formats.annotations.links import warn_of_lookalikes
 from tgd.formats.document import Document, Entry, FormatError, Source
 from tgd.formats.rows import Row
 from tgd_protocol.errors import BadFact, TgdError, excerpt
@@ -25,6 +24,7 @@ class _Corpus:
     columns: tuple[str, ...]
     relations: Mapping[str, str | None]  # by label; None for a label that gives no fact
     event: re.Pattern[str]  # what the two cells before the label look like
+    synonyms: Mapping[str, str] = field(default_factory=dict)  # the other spelling of a label
 
     def recognises(self, source: Source) -> bool:
         return self._as_told(source)._recognises(source)
@@ -33,7 +33,9 @@ class _Corpus:
         return self._as_told(source)._read(source)
 
     def _as_told(self, source: Source) -> "_Corpus":
-        return replace(self, relations={**self.relations, **(source.options.labels or {})})
+        given = source.options.labels or {}
+        implied = {self.synonyms[label]: given[label] for label in given if label in self.synonyms}
+        return replace(self, relations={**self.relations, **implied, **given})
 
     def _recognises(self, source: Source) -> bool:
         if rows.find(source, self._fits, _DELIMITERS) is None:
@@ -67,7 +69,10 @@ class _Corpus:
                 if graph not in documents:
                     documents[graph] = Document(source.file, graph)
                 self._add(documents[graph], f"{source.stem}:{row.line}", row)
-                if self.relations[labels.normal(row.cells[-1])] is None:
+                label = labels.normal(row.cells[-1])
+                is_given = label in (source.options.labels or ())
+                labels.note_use(source.options.labels, label if is_given else self.synonyms.get(label, label))
+                if self.relations[label] is None:
                     vague.setdefault(graph, []).append(row.line)
             except TgdError as error:
                 raise FormatError(source.file, row.line, error.message) from None
@@ -75,7 +80,6 @@ class _Corpus:
             raise FormatError(source.file, None, f"there is no row of {self.name}: {', '.join(self.columns)}")
         for graph, lines in vague.items():
             documents[graph].warnings.append(labels.no_fact(lines, len(lines), "the label says nothing"))
-        warn_of_lookalikes(documents.values())
         return list(documents.values())
 
     def _add(self, document: Document, id: str, row: Row) -> None:
@@ -146,4 +150,5 @@ dense = _Corpus(
     ("document", "event", "event", "label"),
     {label: labels.TIMEML.get(long) for short, long in _DENSE_LABELS.items() for label in (short, long)},
     _EVENT,
+    _DENSE_LABELS | {long: short for short, long in _DENSE_LABELS.items()},
 )

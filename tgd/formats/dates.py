@@ -18,6 +18,8 @@ _MONTHS = re.compile(rf"{_YEAR}-([QH]?)([0-9]{{1,2}})")
 _WEEK = re.compile(rf"{_YEAR}-?W([0-9]{{1,2}})(?:-([1-7]|WE))?")
 _DATE = re.compile(rf"{_YEAR}-([0-9]{{2}})-([0-9]{{2}})")
 _BASIC_DATE = re.compile(r"([0-9]{4})([0-9]{2})([0-9]{2})")
+# Dates by ISO 8601, but in a corpus they stand for "unknown" or "never".
+_PLACEHOLDER = re.compile(r"0000.*|(?:0{2,3}|9{2,3})X{0,2}|9999(?:-12|-?12-?31)?")
 _CLOCK = re.compile(r"([0-9]{1,2})(?::([0-9]{2}))?(?::([0-9]{2}))?(Z|[+-][0-9]{2}(?::?[0-9]{2})?)?")
 _UNKNOWN_TAIL = re.compile(r"(?:-[WQH]?X+)+(?:-[0-9]+|-WE)?$")
 _PARTS_OF_A_DAY = ("MO", "MI", "AF", "EV", "DT", "NI", "XX", "XX:XX", "XX:XX:XX")
@@ -84,8 +86,8 @@ def _span(value: str) -> _Span | None:
 
 
 def _days(date: str) -> _Span | None:
-    if date.startswith("0000"):  # ISO's name for 1 BC, but in a corpus a placeholder
-        raise ValueError("there is no year 0")
+    if _PLACEHOLDER.fullmatch(date):
+        raise ValueError("this stands for an unknown date")
     if match := _DATE.fullmatch(date) or _BASIC_DATE.fullmatch(date):
         start = gregorian.day_of(iso8601.year_of(match[1]), int(match[2]), int(match[3])) * DAY
         return _Span(start, start + DAY)

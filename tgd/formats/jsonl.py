@@ -8,6 +8,7 @@ from typing import Any, NoReturn
 
 from tgd.formats import columns, json_items
 from tgd.formats.document import Document, Entry, FormatError, Source
+from tgd.formats.labels import note_use
 from tgd_protocol import LiveFact, codec, parse_fact
 from tgd_protocol.changes import is_number, parse_options, same_note, unpack_note
 from tgd_protocol.errors import BadRequest, TgdError, excerpt
@@ -92,6 +93,7 @@ class _Objects:
         label, labels = fields["relation"], self._source.options.labels
         if not isinstance(label, str):
             _refuse(f"a relation is text, not {excerpt(label)}")
+        note_use(labels, label)
         if doubt := columns.doubt(label, labels):
             self.warnings.setdefault(doubt, line)
         if (relation := columns.relation(label.strip(), labels)) is None:

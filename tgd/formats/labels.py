@@ -1,7 +1,7 @@
 """The labels that annotators give to a pair of events, as relations, and the file that says what they mean."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from pathlib import Path
 
 from tgd.formats.decoding import decode
@@ -34,6 +34,30 @@ _PADDING = " \t\xa0,;\"'“”"  # what a spreadsheet leaves around a cell
 _NOTHING = "nothing"
 _MOST_BYTES = 1 << 20
 _MOST_LINES_SHOWN = 5
+_MOST_LABELS_SHOWN = 10
+
+
+class Given(dict[str, str | None]):
+    """A user's meanings, by `normal` label. It keeps track of those that some link has had."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.used: set[str] = set()
+
+    def warnings(self) -> list[str]:
+        """For when all files have been read."""
+        if not (unused := [label for label in self if label not in self.used]):
+            return []
+        shown = ", ".join(map(excerpt, unused[:_MOST_LABELS_SHOWN])) + ", ..." * (
+            len(unused) > _MOST_LABELS_SHOWN
+        )
+        return [f"--labels gives a meaning to {shown}, but no link that was read is so labelled"]
+
+
+def note_use(given: Mapping[str, str | None] | None, label: str) -> None:
+    """Readers call this with each link's label, which may be several that are joined by |."""
+    if isinstance(given, Given):
+        given.used.update(map(normal, {label, *label.split("|")}))
 
 
 def normal(label: str) -> str:
@@ -62,10 +86,10 @@ def no_fact(lines: Iterable[int], count: int, why: str) -> str:
     return f"line{'s' * (len(numbers) > 1)} {shown}: {links} no fact: {why}"
 
 
-def read_labels(path: str | Path) -> dict[str, str | None]:
+def read_labels(path: str | Path) -> Given:
     """The meanings in a file of lines such as `ENDS-ON: meets|finishes`, for `Options.labels`."""
     file = str(path)
-    meanings: dict[str, str | None] = {}
+    meanings = Given()
     for number, line in enumerate(_text(file).split("\n"), 1):
         if not (line := line.partition("#")[0].strip(_PADDING)):
             continue
@@ -95,7 +119,9 @@ def _definition(line: str) -> tuple[str, str | None]:
     match = _DEFINITION.fullmatch(line)
     label, meaning = (part.strip(_PADDING) for part in match.groups()) if match else ("", "")
     if not label or not meaning or label[-1] in "<>!":  # as in `BEFORE <= x`, with no colon
-        raise BadFact(f"a line is a label, a colon, and a relation or {_NOTHING}, not {excerpt(line)}")
+        raise BadFact(
+            f"a line is a label, a colon, and a relation or the word {_NOTHING!r}, not {excerpt(line)}"
+        )
     if meaning.lower() == _NOTHING:
         return normal(label), None
     if meaning in POINT_RELATIONS:

@@ -33,6 +33,25 @@ def label_columns(headings: Sequence[str], given: columns.Labels) -> dict[int, s
     return found if len(found) > 1 else {}
 
 
+def overruled(headings: Sequence[str], given: columns.Labels) -> list[int]:
+    """The places of the columns that would hold probabilities, were there no column of relations."""
+    return list(
+        label_columns(["" if columns.column(each) == "relation" else each for each in headings], given)
+    )
+
+
+def short_labels(headings: Sequence[str]) -> list[int]:
+    """The places of `a` and `b` where they come after both events, and so can only be labels."""
+    names = [columns.column(heading) for heading in headings]
+    places = [place for place, heading in enumerate(headings) if heading.lower() in ("a", "b")]
+    return [place for place in places if {"a", "b"} <= set(names[:place])]
+
+
+def is_empty(cell: str) -> bool:
+    """The logarithm of 0 says the same as no number."""
+    return cell.lower().replace("\u2212", "-") in ("", "-inf", "-infinity", "-\u221e")
+
+
 def _is_plain_label(label: str) -> bool:
     """Not one of a letter or two, as `b` and `s` mean different things to Allen and to TimeBank-Dense."""
     try:

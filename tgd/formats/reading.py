@@ -47,12 +47,13 @@ def read(
     `labels` is a file, or maps each label to a relation, or to None if it says nothing. Raises `FormatError` if a
     file is at fault, and `ValueError` if an option is.
     """
+    given = None if labels is None else _meanings(labels)
     options = formats.Options(
         format=format,
         during=during,
         dates=dates,
         touching=touching,
-        labels=None if labels is None else _meanings(labels),
+        labels=given,
         rank_by=rank_by,
         domain=domain,
         problem=problem,
@@ -60,7 +61,10 @@ def read(
         keep_times=keep_times,
         tolerance=tolerance,
     )
-    return [_public(document) for document in formats.read(path, options)]
+    documents = formats.read(path, options)
+    if given is not None and documents:
+        documents[0].warnings += given.warnings()
+    return [_public(document) for document in documents]
 
 
 def _zero(start: When) -> int:
@@ -70,10 +74,10 @@ def _zero(start: When) -> int:
         raise ValueError(f"start: {error.message}") from None
 
 
-def _meanings(labels: Mapping[str, str | None] | str | Path) -> Mapping[str, str | None]:
+def _meanings(labels: Mapping[str, str | None] | str | Path) -> label_tables.Given:
     if not isinstance(labels, Mapping):
         return label_tables.read_labels(labels)
-    meanings: dict[str, str | None] = {}
+    meanings = label_tables.Given()
     for label, text in labels.items():
         try:
             meaning = None if text in (None, "nothing") else columns.relation(str(text).strip(), None)

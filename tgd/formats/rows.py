@@ -20,6 +20,10 @@ class Unreadable(str):
     """A workbook's cell that has no value to read. Its text says why."""
 
 
+class Midnight(str):
+    """A workbook's date that is a point, and not a day, only because its cell shows a time of day."""
+
+
 def unreadable(cells: Iterable[str]) -> str | None:
     return next((cell for cell in cells if isinstance(cell, Unreadable)), None)
 

@@ -10,7 +10,8 @@ from tgd.formats.rows import Row
 from tgd_protocol.errors import BadFact, BadRequest, TgdError, excerpt
 from tgd_protocol.facts import Fact, PointAtom
 from tgd_protocol.limits import DEFAULT_LIMITS
-from tgd_protocol.names import parse_id
+from tgd_protocol.names import interval_of, parse_id
+from tgd_protocol.relations import POINT_RELATIONS
 from tgd_protocol.resources import ResourceFact
 from tgd_protocol.spans import statement
 from tgd_protocol.text import parse_text
@@ -20,13 +21,16 @@ _AMOUNT = ("amount", "quantity", "qty")
 WRITTEN_HEADINGS = (*TRIPLE, "fact", "id", "priority", "graph")
 _LIKE_A_TIME = re.compile(r"[0-9][0-9.,:/T Z+-]*")
 _LIKE_A_DATE = re.compile(
-    r"(?:[0-9]{1,4}[-./ ]+(?:[0-9]{1,2}|[a-z]{3,9})[-./, ]+[0-9]{2,4}|[a-z]{3,9} [0-9]{1,2}, [0-9]{4})"
+    r"(?:[0-9]{1,4}[-./ ]+(?:[0-9]{1,2}|[a-z]{3,9})[-./, ]+[0-9]{2,4}|[a-z]{3,9} [0-9]{1,2}, [0-9]{4}"
+    r"|(?:BC|[+-])?[0-9]{4}(?:[-/][0-9]{1,2}){1,2}|[0-9]{4}[- ]?(?:W[0-9]{1,2}(?:-[1-7])?|[QH][1-4])|[0-9]{4}Y"
+    r"|BC[0-9]{4}|(?:[0-9]{1,2}/|Q[1-4][- /]"
+    r"|(?:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]{0,6}[- ])[0-9]{4})"
     r"(?:[T ][0-9:.Z+-]+(?: ?[ap]m)?)?",
     re.IGNORECASE,
 )
 _ADVICE = (
     "a header names the columns a, relation and b, and any of id, priority and graph; "
-    "or a, b and the labels that head probabilities"
+    "or a, b and the labels that head probabilities, of which those of a letter or two need --labels"
 )
 
 
@@ -119,9 +123,8 @@ class _Table:
 
     def _place_columns(self, line: int) -> dict[str, int]:
         places: dict[str, int] = {}
-        others = {
-            place: each for place, each in enumerate(self._headings) if place not in self._label_columns
-        }
+        taken = {*self._label_columns, *self._place_unread_labels(line)}
+        others = {place: each for place, each in enumerate(self._headings) if place not in taken}
         exact = {heading.lower() for heading in others.values()} & columns.HEADINGS.keys()
         for place, heading in others.items():
             name = column(heading)
@@ -137,6 +140,28 @@ class _Table:
                     f"the columns {places[name] + 1} and {place + 1} both give {name}: remove or rename one"
                 )
                 raise FormatError(self._source.file, line, cause)
+        return places
+
+    def _place_unread_labels(self, line: int) -> list[int]:
+        """The columns that seem to hold probabilities, and are not read. One warning says why."""
+        if self._label_columns:
+            places = [
+                place
+                for place in probabilities.short_labels(self._headings)
+                if place not in self._label_columns
+            ]
+            cause = "a label of a letter or two needs --labels"
+        elif places := [
+            place
+            for place in probabilities.overruled(self._headings, self._labels)
+            if not column(self._headings[place])
+        ]:
+            winner = next(heading for heading in self._headings if column(heading) == "relation")
+            cause = f"the column {excerpt(winner)} gives each row's relation; "
+            cause += "remove or rename it to have the probabilities used"
+        if places:
+            unread = ", ".join(excerpt(self._headings[place]) for place in places)
+            self.warnings["labels"] = f"line {line}: nothing is read from {unread}: {cause}"
         return places
 
     def _place_confidence(self, line: int) -> None:
@@ -224,7 +249,7 @@ class _Table:
         """An empty cell rules its label out."""
         found = []
         for place, label in self._label_columns.items():
-            if place < len(row.cells) and row.cells[place]:
+            if place < len(row.cells) and not probabilities.is_empty(row.cells[place]):
                 fact = self._fact(cells | {"relation": label}, row)
                 found.append(Candidate(label, fact, self._number(row.cells[place], "probability")))
         if not found:
@@ -264,10 +289,17 @@ class _Table:
         for name in TRIPLE if "relation" in self._places or self._label_columns else ("fact",):
             if not cells.get(name):
                 raise BadFact(f"the row has nothing in the column {name}")
+        labels.note_use(self._labels, cells["relation"])
         if doubt := columns.doubt(cells["relation"], self._labels):
             self.warnings.setdefault(doubt, f"line {row.line}: {doubt}")
         if (relation := columns.relation(cells["relation"], self._labels)) is None:
             return None
+        for cell in (cells["a"], cells["b"]) if relation not in POINT_RELATIONS else ():
+            if isinstance(cell, rows.Midnight):
+                raise BadFact(
+                    f"{cell} is a point, as its cell's format shows a time of day: "
+                    "for the whole day, format the cell as a date alone"
+                )
         a, b = columns.terms(_term(cells["a"]), _term(cells["b"]), cells["relation"], self._labels)
         return statement(a, relation, b, DEFAULT_LIMITS)
 
@@ -282,9 +314,11 @@ class _Table:
 
     def _warn_of_doubtful_name(self, name: str, is_point: bool, line: int) -> None:
         """Names are never corrected, so warn of one that looks like a time, or like another name."""
-        if (is_point and _LIKE_A_TIME.fullmatch(name)) or _LIKE_A_DATE.fullmatch(name):
+        if (is_point and _LIKE_A_TIME.fullmatch(name)) or _LIKE_A_DATE.fullmatch(interval_of(name) or name):
             warning = f"line {line}: {excerpt(name)} is read as a name; a time begins with @"
-            self.warnings.setdefault("time", warning)
+            self.warnings.setdefault(
+                "time " + re.sub("[0-9]+|[A-Za-z]{3,}", "0", name), warning
+            )  # for each shape
         plain = lookalikes.plain(name).rstrip(".")
         if (first := self._spellings.setdefault(plain, name)) != name:
             warning = f"line {line}: {excerpt(name)} and {excerpt(first)} look alike, but are two names"

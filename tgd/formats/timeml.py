@@ -51,6 +51,7 @@ def _document(source: Source, graph: str, markup: Markup) -> Document:
     instances = _linked_instances(markup, document.warnings)
     vague = []  # lines
     for link in markup.links:
+        labels.note_use(source.options.labels, link.attributes.get("reltype", ""))
         try:
             if relation := _relation(link.attributes.get("reltype", ""), relations):
                 a, b = (_end(link, names) for names in (_FIRST_END, _SECOND_END))

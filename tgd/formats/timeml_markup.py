@@ -4,11 +4,10 @@ import re
 from collections import defaultdict
 from collections.abc import Callable
 from dataclasses import dataclass
-from xml.parsers.expat import ErrorString
 
-from defusedxml import DefusedXmlException
-from defusedxml.ElementTree import DefusedXMLParser, ParseError
+from defusedxml.ElementTree import DefusedXMLParser
 
+from tgd.formats import xml_errors
 from tgd.formats.document import FormatError, Source
 
 _ROOTS = ("timeml", "tempeval")
@@ -136,7 +135,7 @@ def parse(source: Source) -> list[Markup]:
     rest = memoryview(text.encode())
 
     def current_line() -> int:
-        line: int = parser.parser.CurrentLineNumber
+        line: int = expat.CurrentLineNumber
         return line + skipped
 
     target = _Target(current_line)
@@ -147,16 +146,11 @@ def parse(source: Source) -> list[Markup]:
             parser.feed(rest)
             parser.close()
             return _checked(source, target)
-        except ParseError as error:
-            line, column = error.position
+        except xml_errors.ERRORS as error:
             taken = expat.ErrorByteIndex
             if not (target.is_between_documents and taken > 0 and _ANOTHER_DOCUMENT.match(rest, taken)):
-                cause = f"this is not well-formed XML: {ErrorString(error.code)} at column {column + 1}"
-                raise FormatError(source.file, line + skipped, cause) from None
-            rest, skipped = rest[taken:], skipped + line - 1
-        except DefusedXmlException:
-            cause = "the file declares an XML entity, and entities are not expanded: write its text in place"
-            raise FormatError(source.file, current_line(), cause) from None
+                raise xml_errors.refusal(source.file, error, current_line()) from None
+            rest, skipped = rest[taken:], current_line() - 1
 
 
 def _checked(source: Source, target: _Target) -> list[Markup]:

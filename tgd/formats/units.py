@@ -6,7 +6,8 @@ from datetime import date
 
 from tgd.formats.document import Document
 from tgd_protocol.facts import Fact, GapAtom
-from tgd_protocol.terms import Time
+from tgd_protocol.questions import months_in
+from tgd_protocol.terms import NOW, Time
 from tgd_protocol.times import SECOND
 
 _MOST_WARNINGS = 10
@@ -16,7 +17,7 @@ _YEARS = range(1000, 3000)  # in a run of digits such as 20261220
 def warnings(document: Document) -> list[str]:
     """One for each spelling, at its first line."""
     entries = [entry for entry in document.entries if entry.fact.is_metric()]
-    among_dates = any(has_date(entry.fact) for entry in entries)
+    among_dates = any(uses_the_calendar(entry.fact) for entry in entries)
     lines: dict[str, int] = {}
     for entry in entries:
         for doubt in doubts(entry.fact, among_dates):
@@ -31,6 +32,15 @@ def has_date(fact: Fact) -> bool:
     return any(time.is_date() for time in _times(fact))
 
 
+def has_time(fact: Fact) -> bool:
+    return any(time is not NOW for time in _times(fact))
+
+
+def uses_the_calendar(fact: Fact) -> bool:
+    """Whether it has a date, or a gap in months or years."""
+    return has_date(fact) or bool(months_in(fact))
+
+
 def doubts(fact: Fact, among_dates: bool) -> Iterator[str]:
     """What in a fact may not mean what it says. A number is in doubt only among dates."""
     for atom in fact.atoms():
@@ -39,7 +49,7 @@ def doubts(fact: Fact, among_dates: bool) -> Iterator[str]:
             yield f"{count}M is read as minutes: write {count}mo for months, or {count}m for minutes"
     for time in _times(fact) if among_dates else ():
         seconds, fraction = divmod(time.microseconds or 0, SECOND)
-        if time.given == "number" and not fraction and (meant := _as_a_date(seconds)):
+        if time.given in ("number", "value") and not fraction and (meant := _as_a_date(seconds)):
             yield f"@{seconds} is read as seconds from 1970, among dates: write {meant}, or @{seconds}s for seconds"
 
 

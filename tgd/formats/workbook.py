@@ -146,8 +146,10 @@ def _date(value: date, number_format: str) -> str:
     ['@1998-03-01', '@1998-03', '@1998-03', '@1998-03-01T00:00:00']
     """
     shown = _LITERALS.sub("", number_format).lower()
-    if isinstance(value, datetime) and (value.time() != time() or "h" in shown):
+    if isinstance(value, datetime) and value.time() != time():
         return f"@{value.isoformat()}"
+    if isinstance(value, datetime) and "h" in shown:
+        return rows.Midnight(f"@{value.isoformat()}")
     if "d" in shown or value.day > 1:
         return f"@{value.isoformat()[:10]}"
     return f"@{value.isoformat()[:7]}" if "m" in shown or value.month > 1 else f"@{value.year:04}Y"

@@ -2,6 +2,7 @@
 
 import re
 from itertools import pairwise
+from typing import NamedTuple
 
 from tgd.formats.annotations import links, meanings, texts
 from tgd.formats.document import Document, FormatError, Source
@@ -20,6 +21,14 @@ _OPENING = re.compile(r"\s*(?:[TERAMN#][0-9]+|\*)[ \t]")
 _SAMPLE_CHARACTERS = 1 << 16
 
 
+class _Relation(NamedTuple):
+    id: str
+    a: str
+    label: str
+    b: str
+    line: int
+
+
 def recognises(source: Source) -> bool:
     """Two of three signs: the extension, an id at the start, and a whole annotation near the top."""
     is_named = source.file.lower().endswith(".ann")
@@ -31,6 +40,7 @@ def read(source: Source) -> list[Document]:
     found = links.Annotations(source, source.stem, meanings.GENERAL)
     mentions: dict[str, tuple[list[links.Span], str]] = {}
     triggers: dict[str, str] = {}  # by event
+    relations: list[_Relation] = []
     for number, line in enumerate(map(str.strip, source.text.split("\n")), 1):
         if match := _MENTION.fullmatch(line):
             mention = texts.offsets(match[2]), match[3] or ""
@@ -43,9 +53,10 @@ def read(source: Source) -> list[Document]:
         elif match := _RELATION.fullmatch(line):
             is_turned = (match[3].lower(), match[5].lower()) in (("arg2", "arg1"), ("target", "source"))
             a, b = (match[6], match[4]) if is_turned else (match[4], match[6])
-            found.link(match[1], a, match[2], b, number)
+            relations.append(_Relation(match[1], a, match[2], b, number))
         elif match := _EQUIVALENCE.fullmatch(line):
-            _add_equivalence(found, match[1], match[2].split(), number)
+            # The relation is transitive, so a chain says it all.
+            relations += [_Relation("", a, match[1], b, number) for a, b in pairwise(match[2].split())]
         elif line and not _OTHER.match(line):
             cause = "a line of brat is like 'T1 Event 4 8 left' or 'R1 BEFORE Arg1:T1 Arg2:T2'"
             raise FormatError(source.file, number, f"{cause}, not {excerpt(line)}")
@@ -54,13 +65,32 @@ def read(source: Source) -> list[Document]:
         found.mention(name, spans, words)
     for name, trigger in triggers.items():
         found.mention(name, *mentions.get(trigger, ([], "")))
+    events = _linked_events(found, triggers, relations)
+    for id, a, label, b, number in relations:
+        found.link(id, events.get(a, a), label, events.get(b, b), number)
     return [found.finish()]
 
 
-def _add_equivalence(found: links.Annotations, label: str, names: list[str], line: int) -> None:
-    """The relation is transitive, so a chain says it all."""
-    for a, b in pairwise(names):
-        found.link("", a, label, b, line)
+def _linked_events(
+    found: links.Annotations, triggers: dict[str, str], relations: list[_Relation]
+) -> dict[str, str]:
+    """A trigger and its only event are one interval. It has the event's name if any link uses that."""
+    lines = {name: each.line for each in reversed(relations) for name in (each.a, each.b)}
+    by_trigger: dict[str, list[str]] = {}
+    for event, trigger in triggers.items():
+        by_trigger.setdefault(trigger, []).append(event)
+    linked = {}
+    for trigger, events in by_trigger.items():
+        if trigger in lines and any(event in lines for event in events):
+            if len(events) == 1:
+                linked[trigger] = events[0]
+            else:
+                found.warn(
+                    f"a link names {trigger}, which triggers several events ({', '.join(events)}); "
+                    "it is taken as an interval apart from them",
+                    lines[trigger],
+                )
+    return linked
 
 
 def _text(source: Source, found: links.Annotations, mentions: list[tuple[list[links.Span], str]]) -> str:

@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Iterable, Mapping
 from typing import NamedTuple
 
-from tgd.formats import dates, labels, lookalikes
+from tgd.formats import dates, labels
 from tgd.formats.annotations.meanings import Meanings
 from tgd.formats.document import Document, Entry, FormatError, Source
 from tgd_protocol.errors import TgdError, excerpt
@@ -118,6 +118,7 @@ class Annotations:
     def _add_links(self) -> None:
         dropped: dict[str, list[int]] = {}
         for link in self._links:
+            labels.note_use(self._options.labels, link.label)
             relation = self._meanings.get(labels.normal(link.label))
             if relation and link.a and link.b:
                 try:
@@ -172,17 +173,7 @@ def documents(found: Iterable[Annotations]) -> list[Document]:
             annotations.warn(f"another document is called {annotations.graph}; this one is {name}")
             annotations.graph = name
         finished.append(annotations.finish())
-    warn_of_lookalikes(finished)
     return finished
-
-
-def warn_of_lookalikes(found: Iterable[Document]) -> None:
-    """A slip in one row's document name would quietly take its link out of the graph."""
-    spellings: dict[str, str] = {}
-    for document in found:
-        name = document.graph
-        if (first := spellings.setdefault(lookalikes.plain(name).rstrip("."), name)) != name:
-            document.warnings.append(f"{excerpt(name)} and {excerpt(first)} look alike, but are two graphs")
 
 
 def _unique(wanted: str, taken: Counter[str]) -> str:

@@ -3,11 +3,10 @@
 import re
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
-from xml.parsers.expat import ErrorString
 
-from defusedxml import DefusedXmlException
-from defusedxml.ElementTree import DefusedXMLParser, ParseError
+from defusedxml.ElementTree import DefusedXMLParser
 
+from tgd.formats import xml_errors
 from tgd.formats.document import FormatError, Source
 
 _ROOT = re.compile(
@@ -72,20 +71,17 @@ def parse(source: Source) -> Element:
     skipped = source.text.count("\n", 0, len(source.text) - len(text))
 
     def current_line() -> int:
-        line: int = parser.parser.CurrentLineNumber
+        line: int = expat.CurrentLineNumber
         return line + skipped
 
     tree = _Tree(current_line)
     parser = DefusedXMLParser(target=tree)
+    expat = parser.parser
     try:
         parser.feed(text)
         parser.close()
-    except ParseError as error:
-        cause = f"this is not well-formed XML: {ErrorString(error.code)} at column {error.position[1] + 1}"
-        raise FormatError(source.file, error.position[0] + skipped, cause) from None
-    except DefusedXmlException:
-        cause = "the file declares an XML entity, and entities are not expanded: write its text in place"
-        raise FormatError(source.file, current_line(), cause) from None
+    except xml_errors.ERRORS as error:
+        raise xml_errors.refusal(source.file, error, current_line()) from None
     return tree.open[0].children[0]
 
 

@@ -52,6 +52,12 @@ def write(document: Document, kept: Sequence[Entry], inferred: Sequence[Entry]) 
         links = [
             entry for entry in kept if declarations.lid(entry) in lids and not document.is_calendar(entry)
         ]
+    settled = {
+        _pair(entry)
+        for entry in kept
+        if isinstance(entry.fact, IntervalAtom) and entry.fact.relation.bit_count() == 1
+    }
+    inferred = [entry for entry in inferred if _pair(entry) not in settled]  # even by a link that is held
     data = text.encode()
     edges = [0, *(edge for span in cuts for edge in span), declarations.closing]
     declarations.lids |= {entry.id for entry in links}
@@ -61,6 +67,10 @@ def write(document: Document, kept: Sequence[Entry], inferred: Sequence[Entry]) 
         + "".join(_inferred(declarations, inferred))
         + data[declarations.closing :].decode()
     )
+
+
+def _pair(entry: Entry) -> frozenset[str]:
+    return frozenset(entry.fact.names())
 
 
 def _bare(document: Document, links: Sequence[Entry]) -> str:

@@ -8,6 +8,7 @@ from tgd.graph.model.reasoner import Reasoner
 from tgd.search.formulas import Formula, denial, negation
 from tgd_protocol.errors import BadFact
 from tgd_protocol.facts import Fact
+from tgd_protocol.questions import depends_on_months, narrowed
 from tgd_protocol.resources import ResourceFact
 from tgd_protocol.terms import Time
 
@@ -18,6 +19,18 @@ def entailment(fact: Fact, reasoner: Reasoner, now: int) -> dict[str, Any]:
             "only facts about time can be entailed, not a use or a capacity: "
             "to learn whether one would fit, assert it with dry_run"
         )
+    if (narrow := narrowed(fact)) == fact:
+        return _entailment(fact, reasoner, now)
+    reply = _entailment(narrow, reasoner, now)
+    if reply["entailed"] is not False:
+        return reply
+    reply = _entailment(fact, reasoner, now)
+    if reply["entailed"]:
+        raise depends_on_months(fact)
+    return reply
+
+
+def _entailment(fact: Fact, reasoner: Reasoner, now: int) -> dict[str, Any]:
     names = reasoner.names
     claimed = None
     try:
