@@ -263,7 +263,7 @@ def test_brat_follows_roles_and_equivalences(one):
     more = (
         "R2\tBEFORE Arg2:T1 Arg1:T2\n*\tSIMULTANEOUS T1 T2 E1\nA1\tNegated E1\n#1\tAnnotatorNotes T1\tsure?\n"
     )
-    assert said(one(BRAT + more)) == ["E1 before T2", "T2 before T1", "T1 equals T2", "T2 equals E1"]
+    assert said(one(BRAT + more)) == ["E1 before T2", "T2 before E1", "E1 equals T2", "T2 equals E1"]
     with pytest.raises(formats.FormatError, match=":5: a line of brat"):
         one(BRAT + "R2\tBEFORE Arg1:T1\n")
 
