@@ -1,6 +1,7 @@
 """A call on `tgd.Graph` that is cut short, at any point, is undone."""
 
 import copy
+import gc
 import random
 import signal
 import subprocess
@@ -41,13 +42,13 @@ def interrupt(call, at, error=KeyboardInterrupt):
         if not inside or frame.f_code is _Keeper._call.__code__:
             return None
         frame.f_trace_opcodes = True
-        if event == "opcode" and not frame.f_code.co_filename.endswith(
-            "weakref.py"
-        ):  # Python ignores it there
+        # Python ignores an exception in the callback of a weak reference.
+        if event == "opcode" and not frame.f_code.co_filename.endswith("weakref.py"):
             point()
         return trace
 
     tracer, profiler = sys.gettrace(), sys.getprofile()
+    gc.disable()  # or the oracle's finalisers would run in the call, and swallow the error
     try:
         sys.setprofile(profile)
         sys.settrace(trace)
@@ -59,6 +60,7 @@ def interrupt(call, at, error=KeyboardInterrupt):
     finally:
         sys.settrace(tracer)
         sys.setprofile(profiler)
+        gc.enable()
 
 
 class Interrupted:

@@ -7,7 +7,7 @@ PLAIN = [["assert", f"f{i}", ["p" * (i % 32), "<=", f"q{i}"]] for i in range(300
 
 
 def test_plain_changes_unpack_the_same():
-    assert len(pieces := pack_changes(PLAIN)) > 1
+    assert len(pieces := pack_changes(PLAIN, None)) > 1
     assert msgpack.unpackb(b"".join(pieces)) == PLAIN
 
 
@@ -15,4 +15,7 @@ def test_plain_changes_unpack_the_same():
     "fact", [["é", "<", "b"], ["a", "<", 5], ["a" * 32, "<", "b"], ["a", "<"], {"any": []}, "a<b"]
 )
 def test_any_other_is_left_to_the_library(fact):
-    assert pack_changes([*PLAIN, ["assert", "odd", fact]]) is None
+    odd = ["assert", "odd", fact]
+    changes = [odd, *PLAIN, odd, odd]
+    assert msgpack.unpackb(b"".join(pack_changes(changes, msgpack.packb))) == changes
+    assert pack_changes([odd] * 100, msgpack.packb) is None

@@ -17,10 +17,14 @@ _FIXARRAY, _FIXSTR, _ARRAY32 = 0x90, 0xA0, 0xDD
 _LONGEST = 31  # characters of a fixstr
 _MOST_BYTES = 2 + 5 * (1 + _LONGEST)  # of one change
 _PIECE_BYTES = 32768
+_MOST_ODD = 8  # changes to a piece, below which the library is as quick
 
 
-def pack_changes(changes: list[Any]) -> list[bytes] | None:
-    """The list, in pieces. None unless each change is `[word, id, [a, relation, b]]`, all in short ASCII."""
+def pack_changes(changes: list[Any], pack: Callable[[Any], bytes]) -> list[bytes] | None:
+    """The list, in pieces; or None, unless most changes are `[word, id, [a, relation, b]]`, all in short ASCII.
+
+    `pack` is for the others.
+    """
     scratch = bytearray(_PIECE_BYTES)
     out = scratch
     count = len(changes)
@@ -29,9 +33,12 @@ def pack_changes(changes: list[Any]) -> list[bytes] | None:
         out[place] = count >> 8 * (4 - place) & 255
     pieces, at = [], 5
     for change in changes:
-        at = _put_change(out, at, change)
-        if not at:
-            return None
+        end = _put_change(out, at, change)
+        if not end:
+            if len(pieces) > count // _MOST_ODD:
+                return None
+            pieces += [bytes(out[:at]), pack(change)]
+        at = end
         if at + _MOST_BYTES > _PIECE_BYTES:
             pieces.append(bytes(out[:at]))
             at = 0

@@ -79,7 +79,11 @@ class Journal:
             or revision.undecided != self._undecided
         ):
             self._record_rest(revision)
-        plain = pack_changes(revision.asserted) if len(revision.asserted) > _FEW and COMPILED else None
+        plain = (
+            pack_changes(revision.asserted, self._pack)
+            if len(revision.asserted) > _FEW and COMPILED
+            else None
+        )
         if plain is None:
             size = self._append([revision.asserted, mark, removed, restored])
         else:

@@ -17,7 +17,6 @@ from tgd.server.hosting.graphs import Graphs
 from tgd.server.runtime.logs import configure_logs, configure_logs_if_unset
 from tgd.server.runtime.tuning import (
     allow_open_files,
-    collect_now_and_then,
     shorten_switch_interval,
     tune_collector,
 )
@@ -111,9 +110,7 @@ async def _serve(settings: Settings) -> None:
             log.warning("tokens cross the network in the clear: give --tls-cert, or put a TLS proxy in front")
         log.info("started", version=tgd.__version__, url=url, store=shown_store(settings.store))
         _announce(url)
-        collector = asyncio.create_task(collect_now_and_then())
         await stop.wait()
-        collector.cancel()
         log.info("stopping")
     log.info("stopped")
 

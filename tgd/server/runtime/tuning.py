@@ -1,13 +1,11 @@
 """Settings of the whole process, for a daemon that has one to itself."""
 
-import asyncio
 import gc
 import sys
 from contextlib import suppress
 from time import monotonic
-from typing import NoReturn
 
-_COLLECTION_SECONDS = 10.0  # the least between two full passes
+_SOCKETS_A_PASS = 100  # they leave a few megabytes
 _COLLECTION_SHARE = 0.001  # of the time, at most
 _SPARE_FILES = 1024  # for the store, and for callers that are being turned away
 
@@ -24,15 +22,21 @@ def tune_collector() -> None:
     gc.set_threshold(10_000, 2, 200)
 
 
-async def collect_now_and_then() -> NoReturn:
-    """Each closed connection leaves cycles, here and in aiohttp, which are too old for any but a full pass."""
-    seconds = 0.0
-    while True:
-        await asyncio.sleep(max(_COLLECTION_SECONDS, seconds / _COLLECTION_SHARE))
-        if gc.get_count()[1:] != (0, 0):  # or nothing has grown old since the last
-            began = monotonic()
+class Sweeper:
+    """Each closed WebSocket leaves cycles, here and in aiohttp, which are too old for any but a full pass.
+
+    That stops the daemon for as long as its graphs take to walk, so it waits until enough have closed.
+    """
+
+    def __init__(self) -> None:
+        self._closed = 0
+        self._rested_at = 0.0
+
+    def note_closed(self) -> None:
+        self._closed += 1
+        if self._closed >= _SOCKETS_A_PASS and (began := monotonic()) >= self._rested_at:
             gc.collect()
-            seconds = monotonic() - began
+            self._closed, self._rested_at = 0, began + (monotonic() - began) / _COLLECTION_SHARE
 
 
 def shorten_switch_interval() -> None:

@@ -10,6 +10,7 @@ from aiohttp.typedefs import Handler
 
 from tgd.server.api.dispatcher import Dispatcher
 from tgd.server.runtime.caller import Caller
+from tgd.server.runtime.tuning import Sweeper
 from tgd.server.settings import Settings
 from tgd.server.web.access import SUBPROTOCOL, Access, Grant, subprotocols
 from tgd.server.web.assets import page_routes
@@ -51,6 +52,7 @@ class Routes:
         self._peer_paths = {route.path for route in dispatcher.peer_routes()}
         self._settings = settings
         self._access = access
+        self._sweeper = Sweeper()
         self._connections: set[Connection] = set()
         self._posts: set[asyncio.Future[None]] = set()  # each is done when its POST is answered
         self._draining = False
@@ -124,6 +126,7 @@ class Routes:
             return web.Response()  # the peer left during the handshake
         finally:
             self._connections.remove(connection)
+            self._sweeper.note_closed()
         return connection.socket
 
     async def _post(self, request: web.Request) -> web.Response:
