@@ -31,7 +31,8 @@ def pack_changes(changes: list[Any], pack: Callable[[Any], bytes]) -> list[bytes
     out[0] = _ARRAY32
     for place in range(1, 5):
         out[place] = count >> 8 * (4 - place) & 255
-    pieces, at = [], 5
+    pieces: list[bytes] = []
+    at = 5
     for change in changes:
         end = _put_change(out, at, change)
         if not end:
