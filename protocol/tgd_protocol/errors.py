@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
+from itertools import islice
 from typing import Any, ClassVar
 
 from tgd_protocol.results import Violation
@@ -122,6 +123,12 @@ def error_from_wire(fields: Mapping[str, Any]) -> TgdError:
     if isinstance(error, Conflict):
         error.violations = tuple(map(Violation.from_wire, fields.get("violations", ())))
     return error
+
+
+def first_few(words: Iterable[str], most: int) -> str:
+    """A list for a message, which ends in dots if some are left out."""
+    shown = list(islice(words, most + 1))
+    return ", ".join([*shown[:most], "..."] if len(shown) > most else shown)
 
 
 def excerpt(value: object) -> str:

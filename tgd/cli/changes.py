@@ -26,7 +26,7 @@ from tgd_protocol import (
     to_structured,
 )
 from tgd_protocol.changes import assertions
-from tgd_protocol.errors import excerpt
+from tgd_protocol.errors import excerpt, first_few
 from tgd_protocol.names import interval_of
 from tgd_protocol.resources import Capacity
 
@@ -143,7 +143,7 @@ def _choose(graph: "Graph", wanted: str, every: bool) -> list[LiveFact]:
     if not found:
         raise UnknownFact(f"no live fact of {graph.name} has the id or the text {excerpt(wanted)}")
     if len(found) > 1 and not every:  # some may be other writers', so retracting them all needs --all
-        ids = ", ".join(fact.id for fact in found[:10]) + (", ..." if len(found) > 10 else "")
+        ids = first_few((fact.id for fact in found), 10)
         raise BadRequest(f"{len(found)} facts say {excerpt(wanted)} ({ids}): give an id, or --all")
     return found
 

@@ -11,6 +11,7 @@ from tgd.cli.terminal import Part, counted, say
 from tgd.formats.writers import contention
 from tgd.formats.writers.wording import Words, aside, printable, subject_of
 from tgd_protocol import LiveFact, Result, Status, Violation, parse_fact, to_text
+from tgd_protocol.errors import first_few
 from tgd_protocol.facts import Fact, IntervalAtom
 from tgd_protocol.terms import quote
 
@@ -78,7 +79,7 @@ def tally(violations: Sequence[Violation], undecided: Sequence[str]) -> str:
 
 def show_undecided(ids: Sequence[str], outlook: str = "the daemon searches on", noun: str = "fact") -> None:
     if ids:
-        listed = ", ".join(ids[:_MAX_UNDECIDED_SHOWN]) + (", ..." if len(ids) > _MAX_UNDECIDED_SHOWN else "")
+        listed = first_few(ids, _MAX_UNDECIDED_SHOWN)
         say("  ", (f"{counted(len(ids), noun)} undecided", "yellow"), f" ({outlook}): {listed}")
 
 

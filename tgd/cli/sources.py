@@ -16,7 +16,7 @@ from tgd.cli.progress import progress
 from tgd.cli.terminal import counted, warn
 from tgd.formats import Document, units
 from tgd_protocol import BadRequest, Limits, LiveFact, TgdError, to_structured
-from tgd_protocol.errors import excerpt
+from tgd_protocol.errors import excerpt, first_few
 
 if TYPE_CHECKING:
     from tgd_client.sync import Graph
@@ -115,5 +115,4 @@ def opened(
 
 
 def _listed(documents: Sequence[Document]) -> str:
-    names = [document.graph for document in documents[:_MOST_LISTED]]
-    return ", ".join(names) + (", ..." if len(documents) > _MOST_LISTED else "") or "none"
+    return first_few((document.graph for document in documents), _MOST_LISTED) or "none"

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from tgd.formats.decoding import decode
 from tgd.formats.document import FormatError
-from tgd_protocol.errors import BadFact, TgdError, excerpt
+from tgd_protocol.errors import BadFact, TgdError, excerpt, first_few
 from tgd_protocol.facts import Atom, relate
 from tgd_protocol.limits import DEFAULT_LIMITS
 from tgd_protocol.names import START
@@ -48,9 +48,7 @@ class Given(dict[str, str | None]):
         """For when all files have been read."""
         if not (unused := [label for label in self if label not in self.used]):
             return []
-        shown = ", ".join(map(excerpt, unused[:_MOST_LABELS_SHOWN])) + ", ..." * (
-            len(unused) > _MOST_LABELS_SHOWN
-        )
+        shown = first_few(map(excerpt, unused), _MOST_LABELS_SHOWN)
         return [f"--labels gives a meaning to {shown}, but no link that was read is so labelled"]
 
 
@@ -81,7 +79,7 @@ def no_fact(lines: Iterable[int], count: int, why: str) -> str:
     'lines 4, 9: 2 links give no fact: VAGUE says nothing'
     """
     numbers = sorted(set(lines))
-    shown = ", ".join(map(str, numbers[:_MOST_LINES_SHOWN])) + ", ..." * (len(numbers) > _MOST_LINES_SHOWN)
+    shown = first_few(map(str, numbers), _MOST_LINES_SHOWN)
     links = "1 link gives" if count == 1 else f"{count} links give"
     return f"line{'s' * (len(numbers) > 1)} {shown}: {links} no fact: {why}"
 

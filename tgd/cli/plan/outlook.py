@@ -1,7 +1,6 @@
 """`ready`, `finished`, `windows` and `critical-path`. Standard output has only the answer, for a script to read."""
 
 import sys
-from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
 import click
@@ -11,6 +10,7 @@ from tgd.cli.plan import access
 from tgd.cli.plan.values import seconds, spelled
 from tgd.cli.terminal import Exit, say, say_json, warn
 from tgd.formats.writers.wording import subject_of
+from tgd_protocol.errors import first_few
 from tgd_protocol.limits import DEFAULT_LIMITS
 from tgd_protocol.plan_facts import endpoint_of, marker_id, outlines_in
 
@@ -41,7 +41,7 @@ def ready(graph: str, as_json: bool, budget: float, url: str | None) -> None:
         for step in steps:
             say(step)
         if steps.undecided:
-            _time_ran_out(graph, f"these may be ready too: {_listed(steps.undecided)}")
+            _time_ran_out(graph, f"these may be ready too: {first_few(steps.undecided, _MOST_NAMED)}")
         elif not steps and sys.stderr.isatty():
             say(("the plan has finished" if is_finished else "no step is ready yet", "dim"), stderr=True)
     sys.exit(Exit.UNKNOWN if steps.undecided else Exit.YES if steps else Exit.NO)
@@ -91,7 +91,7 @@ def windows(graph: str, steps: tuple[str, ...], as_json: bool, budget: float, ur
             ]
         )
         if inexact:
-            _time_ran_out(graph, f"the windows of these may be narrower: {_listed(inexact)}")
+            _time_ran_out(graph, f"the windows of these may be narrower: {first_few(inexact, _MOST_NAMED)}")
     sys.exit(Exit.UNKNOWN if inexact else Exit.YES)
 
 
@@ -142,10 +142,6 @@ def _show_table(rows: list[list[str]]) -> None:
     for style, lines in (("dim", headings), ("", rows)):
         for *cells, name in lines:
             say(("  ".join([*map(str.ljust, cells, widths), name]), style))
-
-
-def _listed(names: Sequence[str]) -> str:
-    return ", ".join(names[:_MOST_NAMED]) + (", ..." if len(names) > _MOST_NAMED else "")
 
 
 def _time_ran_out(graph: str, consequence: str) -> None:
