@@ -17,6 +17,7 @@ from tgd.server.hosting.graphs import Graphs
 from tgd.server.runtime.logs import configure_logs, configure_logs_if_unset
 from tgd.server.runtime.tuning import (
     allow_open_files,
+    limit_blas_threads,
     shorten_switch_interval,
     tune_collector,
 )
@@ -90,6 +91,7 @@ def serve(settings: Settings) -> None:
     allow_open_files(settings.max_connections + settings.max_posts)
     tune_collector()
     shorten_switch_interval()
+    limit_blas_threads()
     with suppress(KeyboardInterrupt):
         asyncio.run(_serve(settings))
 

@@ -6,6 +6,7 @@ from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from queue import SimpleQueue
+from threading import Barrier
 from typing import Any, TypeVar
 
 import structlog
@@ -49,8 +50,8 @@ class Database:
         except BaseException:
             self._disconnect()
             raise
-        self._writing = ThreadPoolExecutor(1, "tgd-write")
-        self._reading = ThreadPoolExecutor(_READERS, "tgd-read")
+        self._writing = _started_pool(1, "tgd-write")
+        self._reading = _started_pool(_READERS, "tgd-read")
         self._probing: asyncio.Task[None] | None = None
 
     async def write(self, work: Callable[..., T], *arguments: Any) -> T:
@@ -118,6 +119,19 @@ class Database:
     def _disconnect(self) -> None:
         for connection in reversed(self._connections):  # the lock goes last
             connection.close()
+
+
+def _started_pool(size: int, name: str) -> ThreadPoolExecutor:
+    """Its threads start now. Later there may be no memory for one, and the pool would then raise, yet keep the work."""
+    pool, all_started = ThreadPoolExecutor(size, name), Barrier(size + 1)
+    try:
+        for _ in range(size):
+            pool.submit(all_started.wait)
+        all_started.wait()
+    except BaseException:
+        all_started.abort()
+        raise
+    return pool
 
 
 def _unreadable(error: Exception) -> Unavailable:

@@ -1,11 +1,14 @@
 """The queries. Each is answered by a method of `Engine`, which takes the request's fields in order."""
 
+import sys
 from typing import Any
 
 from tgd.graph import Engine
 from tgd.server.hosting.clock import advance_clock
 from tgd.server.hosting.host import Host
 from tgd.server.runtime.caller import Caller
+from tgd.server.runtime.headroom import headroom
+from tgd.server.runtime.memory import within_memory
 from tgd.server.wire.requests import Fields
 from tgd_protocol.errors import Unavailable
 from tgd_protocol.limits import Limits
@@ -13,6 +16,10 @@ from tgd_protocol.operations import OPERATIONS, QUERIES
 
 DEFAULT_PAGE = 1000  # facts or graphs in a reply, unless `limit` says otherwise
 DEFAULT_WINDOW = 200  # points in a timeline, likewise
+
+# Address space that `choose` must find. numpy's OpenBLAS ends the process if it has too little as it is imported.
+_SOLVER_IMPORT_BYTES = 96 * 2**20
+_SOLVER_THREAD_BYTES = 80 * 2**20  # a stack, and the heap that glibc sets aside for a thread
 
 _METHOD_NAMES = {"status": "report", "relation": "relations"}  # any other has the name of its operation
 
@@ -35,11 +42,17 @@ async def query(host: Host, op: str, fields: Fields, budget: float, caller: Call
         fields = {**fields, "limit": page_size(fields, host.limits)}
     elif op == "timeline":
         fields = {**fields, "limit": min(fields.get("limit", DEFAULT_WINDOW), host.limits.closure_names)}
+    elif op == "choose":
+        await within_memory(_check_room_for_solver(), host.name)
     await advance_clock(host)
     answer: Fields = await host.call(
         METHODS[op], *map(fields.get, PARAMETERS[op]), budget=budget, caller=caller
     )
     return answer
+
+
+async def _check_room_for_solver() -> None:
+    headroom.check_to_take(_SOLVER_THREAD_BYTES + (0 if "highspy" in sys.modules else _SOLVER_IMPORT_BYTES))
 
 
 def page_size(fields: Fields, limits: Limits) -> int:

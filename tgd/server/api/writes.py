@@ -88,7 +88,7 @@ async def _drop_unread(host: Host, fields: Fields, receipt_of: ReceiptOf) -> Fie
     summary = host.summary
     check_revision(fields.get("if_revision"), summary.revision)
     try:
-        await host.complete_summary()
+        await within_memory(_unpack_troubles(host), host.name)
     except OutOfMemory:  # subscribers will have to go by `dropped` alone
         summary.set_troubles(Troubles({}, []))
     number = summary.revision + summary.exists
@@ -99,6 +99,11 @@ async def _drop_unread(host: Host, fields: Fields, receipt_of: ReceiptOf) -> Fie
         await host.commit(revision, receipt_of(answer), keep_turn=True)
     await host.save_snapshot()  # so that no load reads what came before
     return answer
+
+
+async def _unpack_troubles(host: Host) -> None:
+    await host.complete_summary()
+    host.summary.set_troubles(host.summary.troubles())
 
 
 def _receipt(key: str | None, request_digest: bytes, answer: Fields) -> Receipt | None:

@@ -26,8 +26,9 @@ from tgd.server.cluster.forwarding import BOUNCED, INTERNAL, Done, RoutedRequest
 from tgd.server.cluster.graphs import OwnedGraphs
 from tgd.server.runtime.caller import Caller
 from tgd.server.settings import Settings
-from tgd.server.wire.decoding import decode_in_slices
+from tgd.server.wire.decoding import Undecoded, decode_in_slices
 from tgd.server.wire.outbox import Outbox
+from tgd.server.wire.replies import refusal
 from tgd.server.wire.requests import read_id, read_request
 from tgd_protocol.errors import Unauthorized
 
@@ -182,7 +183,7 @@ class PeerServer:
         except ConnectionError:
             return web.Response()
         sender = request.headers.get(_SENDER, "")
-        outbox = self._latest[sender] = Outbox(socket, self._settings.backlog_bytes)
+        outbox = self._latest[sender] = Outbox(socket, request.transport, self._settings.backlog_bytes)
         self._open[outbox] = request.transport
         if self._going_away:
             outbox.put(_GOING_AWAY, text=True)
@@ -231,7 +232,11 @@ class PeerServer:
                 done("ok", b"%d" % self._graphs.ownership_id(payload))
                 continue
             caller = callers[number] = Caller()
-            request = RoutedRequest(None, op, await decode_in_slices(payload, text), text, caller, b"")
+            try:
+                request = RoutedRequest(None, op, await decode_in_slices(payload, text), text, caller, b"")
+            except Undecoded as error:
+                done(*refusal(error.id(self._settings.limits), error, text))
+                continue
             if self._latest.get(sender) is not outbox:
                 return  # the sender has reconnected, and this old request must not run after its newer ones
             self._take(request, ownership_id, done)

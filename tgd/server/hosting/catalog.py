@@ -2,6 +2,7 @@
 
 from bisect import bisect_left, bisect_right, insort
 from collections.abc import Callable, Iterable, Iterator
+from contextlib import suppress
 from dataclasses import dataclass, field
 from enum import Enum, auto
 
@@ -104,7 +105,8 @@ class Summary:
     def pack_troubles(self) -> None:
         """Save memory, for a graph that is being evicted."""
         if isinstance(self._troubles, Troubles):
-            self._troubles = self._troubles.pack() if self.is_troubled else _Absent.CONSISTENT
+            with suppress(MemoryError):  # they then stay as they are
+                self._troubles = self._troubles.pack() if self.is_troubled else _Absent.CONSISTENT
 
     def fold(self, revision: int, record: Record) -> None:
         self._troubles = self.troubles()

@@ -24,8 +24,9 @@ from tgd.server.hosting.pressure import Pressure
 from tgd.server.hosting.shutdown import Shutdown
 from tgd.server.hosting.wake import Wake
 from tgd.server.runtime.caller import Caller
+from tgd.server.runtime.headroom import headroom
 from tgd.server.runtime.job_queue import JobQueue
-from tgd.server.runtime.memory import within_memory
+from tgd.server.runtime.memory import OutOfMemory, within_memory
 from tgd.server.runtime.slices import Interrupted, Overdue, sliced
 from tgd.server.wire.cursors import to_cursor
 from tgd.store import Head, Receipt, Record, Store
@@ -364,7 +365,7 @@ class Host(JobQueue):
                 await self.store.save_snapshot(self.name, self.summary.revision, stored)
             else:
                 self._replay_cost, self._snapshot_put_off = cost, self.summary.revision
-        except Unavailable as error:
+        except (Unavailable, OutOfMemory) as error:
             log.warning("no snapshot was saved", graph=self.name, cause=error.message)
         except Exception:
             log.exception("no snapshot was saved", graph=self.name)
@@ -398,6 +399,8 @@ class Host(JobQueue):
         pressure = None if caller is None else Pressure(self, caller, engine, is_query=is_query)
         engine.wall = time()
         try:
+            if is_query or caller is not None:  # not a commit or a snapshot, which a final drop needs
+                headroom.check(engine.fact_count)
             return await sliced(
                 work,
                 engine,

@@ -13,6 +13,7 @@ from typing import Any, NoReturn, TypeAlias, TypeVar, TypeVarTuple
 
 from greenlet import getcurrent, greenlet
 
+from tgd.server.runtime.headroom import headroom
 from tgd_protocol.errors import Unavailable
 
 T = TypeVar("T")
@@ -54,6 +55,11 @@ class _Run:
     def perform(self) -> None:
         try:
             self.result = self.work(*self.args, self.overdue)
+            if monotonic() >= self.slice_ends:
+                headroom.check()
+        except (MemoryError, OSError) as error:  # `is_out_of_memory` might find no room for its own call
+            headroom.release_reserve()
+            self.error = error
         except Exception as error:
             self.error = error
         self.done = True
@@ -61,6 +67,7 @@ class _Run:
     def overdue(self) -> bool:
         now = monotonic()
         if now >= self.slice_ends:
+            headroom.check_to_go_on()
             self.caller.switch()
             left, now = now, monotonic()
             self.deadline += now - left  # time spent suspended does not count against the budget
@@ -79,6 +86,7 @@ async def sliced(
 
     Two tests are made between slices. `give_up` abandons the work and raises `Interrupted`. `hurry` ends a
     finite budget early, so that the work returns what it has; it may also abandon the work, by raising.
+    Work that leaves too little `headroom` gets a `MemoryError` from `overdue`.
     """
     run = _Run(work, args, budget)
     runner = _spares.runners.pop() if _spares.runners else _new_runner()

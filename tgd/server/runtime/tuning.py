@@ -1,6 +1,7 @@
 """Settings of the whole process, for a daemon that has one to itself."""
 
 import gc
+import os
 import sys
 from contextlib import suppress
 from time import monotonic
@@ -42,6 +43,11 @@ class Sweeper:
 def shorten_switch_interval() -> None:
     """After each statement a store's thread waits this long to get the GIL from a busy loop; by default, 5 ms."""
     sys.setswitchinterval(0.0002)
+
+
+def limit_blas_threads() -> None:
+    """tgd uses none, and by default numpy starts one for each core, with 40 MB of address space each."""
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
 
 def allow_open_files(sockets: int) -> None:

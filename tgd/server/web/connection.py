@@ -16,7 +16,7 @@ from tgd.server.settings import Settings
 from tgd.server.web.access import SUBPROTOCOL, Grant
 from tgd.server.web.lanes import Lanes, is_open_ended
 from tgd.server.web.metrics import INVALID_OP, Metrics
-from tgd.server.wire.decoding import decode_in_slices
+from tgd.server.wire.decoding import Undecoded, decode_in_slices
 from tgd.server.wire.inbox import Inbox
 from tgd.server.wire.outbox import Outbox
 from tgd.server.wire.replies import Reply, execute, refusal
@@ -61,7 +61,7 @@ class Connection:
         self._limits = settings.limits
         self._grant = grant
         self._metrics = metrics
-        self.outbox = Outbox(self.socket, settings.backlog_bytes)
+        self.outbox = Outbox(self.socket, self._transport, settings.backlog_bytes)
         self.subscriptions = Subscriptions(dispatcher.publisher, self.outbox, settings, grant.readable.has)
         self._inbox = Inbox(self.socket, self._transport, self.outbox, self._limits.frame_bytes)
         self._lanes = Lanes(self._submit, dispatcher.make_way, self.outbox, self._limits.frame_bytes)
@@ -88,7 +88,7 @@ class Connection:
             self._answered.set()
             writer.cancel()
             # A transport that is closed with bytes unsent waits for its peer without end.
-            with suppress(AttributeError):  # as in `abort`
+            with suppress(AttributeError):  # as in `Outbox.abort`
                 if self._transport and self._transport.get_write_buffer_size():
                     asyncio.get_running_loop().call_later(_CLOSE_SECONDS, self.abort)
             # A close is answered only once the writes before it are queued: the client's next socket comes after them.
@@ -125,9 +125,7 @@ class Connection:
             self.abort()
 
     def abort(self) -> None:
-        if self._transport is not None:
-            with suppress(AttributeError):  # raised by asyncio's TLS transport once it has been closed twice
-                self._transport.abort()
+        self.outbox.abort()
 
     async def _abort_once_stalled(self) -> None:
         with suppress(TimeoutError):
@@ -170,6 +168,8 @@ class Connection:
                 if not self._caller.gone:
                     self._send(op, await execute(request, self._answer_here(request)), text, began)
         except Exception as error:
+            if isinstance(error, Undecoded):
+                id = error.id(self._limits)
             await self._wait_for_turn()
             self._send(op, refusal(id, error, text), text, began)
         finally:

@@ -9,8 +9,12 @@ from typing import Any
 
 import msgpack
 
-from tgd.server.wire.requests import Fields
+from tgd.server.runtime.headroom import headroom
+from tgd.server.runtime.memory import OutOfMemory, within_memory
+from tgd.server.wire.requests import Fields, RequestId, read_id
 from tgd_protocol.codec import JSON_DECODER, UNREADABLE, decode, json_text, unreadable
+from tgd_protocol.errors import TgdError
+from tgd_protocol.limits import Limits
 
 AT_ONCE_BYTES = 128 * 1024  # a frame up to this size takes about a millisecond
 _SLICE = 2000  # items of a list
@@ -20,10 +24,32 @@ _LIST_HEADS = frozenset([b"\xdc", b"\xdd"])  # lists of 16 items or more
 _PUNCTUATION = re.compile(r"[ \t\n\r]*([][{}:,]?)[ \t\n\r]*")
 
 
+class Undecoded(OutOfMemory):
+    """There was no room for all of a request. Its id is known if that came before its bulk."""
+
+    def __init__(self, message: str, head: Fields) -> None:
+        super().__init__(message)
+        self.head = head
+
+    def id(self, limits: Limits) -> RequestId:
+        try:
+            return read_id(self.head, limits)
+        except TgdError:
+            return None
+
+
 async def decode_in_slices(payload: bytes | str, text: bool) -> Fields:
     """As `decode`. It pauses within the lists at the top of the map, which is where a request's bulk is."""
     if len(payload) <= AT_ONCE_BYTES:
         return decode(payload, text)
+    head: Fields = {"id": None}
+    try:
+        return await within_memory(_decode(payload, text, head), None)
+    except OutOfMemory as error:
+        raise Undecoded(error.message, head) from None
+
+
+async def _decode(payload: bytes | str, text: bool, head: Fields) -> Fields:
     message: Fields = {}
     try:
         if text or isinstance(payload, str):
@@ -32,9 +58,12 @@ async def decode_in_slices(payload: bytes | str, text: bool) -> Fields:
         else:
             slices = _read_msgpack(payload, message) if payload[0] in _MAP_HEADS else None
         for _ in slices or ():
+            headroom.check_to_go_on()
             await asyncio.sleep(0)
     except UNREADABLE as error:
         raise unreadable(error, text) from None
+    finally:
+        head["id"] = message.get("id")
     return decode(payload, text) if slices is None else message  # if not a map, `decode` words the refusal
 
 

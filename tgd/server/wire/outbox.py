@@ -3,9 +3,13 @@
 import asyncio
 from collections import deque
 from collections.abc import Callable
+from contextlib import suppress
 from time import monotonic
 
+import structlog
 from aiohttp import WSMsgType, web
+
+log = structlog.get_logger()
 
 
 class Outbox:
@@ -16,11 +20,14 @@ class Outbox:
     Only `run` sends, because aiohttp's blocked senders share one future, and cancelling one cancels all.
     """
 
-    def __init__(self, socket: web.WebSocketResponse, capacity: int) -> None:
+    def __init__(
+        self, socket: web.WebSocketResponse, transport: asyncio.Transport | None, capacity: int
+    ) -> None:
         self.size = 0  # bytes not yet handed to the socket
         self.capacity = capacity
         self.on_shrunk: Callable[[], None] = lambda: None  # comes before those who wait in `shrink_to`
         self._socket = socket
+        self._transport = transport
         self._next_pong = 0.0
         self._frames: deque[tuple[bytes, WSMsgType]] = deque()
         self._wake: asyncio.Future[None] | None = None  # what the writer sleeps on when it has nothing
@@ -69,8 +76,17 @@ class Outbox:
                 await self._wake
         except ConnectionError:
             pass  # the reader sees the same, and ends the connection
+        except MemoryError:  # part of the frame may have gone, so no other can follow
+            self.abort()
+            log.error("out of memory while sending a frame, so its socket was closed")
         finally:
             self.close()
+
+    def abort(self) -> None:
+        """Cut the socket off."""
+        if self._transport is not None:
+            with suppress(AttributeError):  # raised by asyncio's TLS transport once it has been closed twice
+                self._transport.abort()
 
     def close(self) -> None:
         """Discard what is queued, and what is put from now on."""

@@ -6,7 +6,7 @@ from typing import TypeAlias
 
 import structlog
 
-from tgd.server.runtime.memory import is_out_of_memory
+from tgd.server.runtime.memory import is_out_of_memory, within_memory
 from tgd.server.wire.encoding import encode_in_slices, find_long_lists
 from tgd.server.wire.requests import Fields, Request, RequestId
 from tgd_protocol.codec import encode
@@ -27,7 +27,9 @@ async def execute(request: Request, answering: Awaitable[Fields]) -> Reply:
     try:
         reply = {"id": request.id, "ok": True, **await answering}
         if long_lists := find_long_lists(request.op, reply):
-            return "ok", await encode_in_slices(reply, long_lists, request.text)
+            encoding = encode_in_slices(reply, long_lists, request.text)
+            del reply  # so that a failure frees it
+            return "ok", await within_memory(encoding, request.fields["graph"])
         return "ok", encode(reply, request.text)
     except Exception as error:
         if not is_out_of_memory(error):
