@@ -1,13 +1,11 @@
 """A graph that runs the daemon out of memory."""
 
 import errno
-import re
-import sys
-from pathlib import Path
 
 import pytest
 
 from tests.server.busy import eventually
+from tests.server.caps import cap_memory, caps_memory
 from tests.server.hosting.test_clock import HOUR, trip, wall  # noqa: F401
 from tests.server.hosting.test_durability import chain
 from tests.server.hosting.test_searches import gauge, pose, until
@@ -15,13 +13,6 @@ from tests.server.pigeons import ENDLESS
 from tests.server.wire import daemon, peer_of, process_of
 from tgd.server.api import writes
 from tgd.server.hosting import alarms, clock, host, searches
-
-
-def cap_memory(pid, spare_bytes):
-    import resource
-
-    size = 1024 * int(re.search(r"VmSize:\s*(\d+)", Path(f"/proc/{pid}/status").read_text())[1])
-    resource.prlimit(pid, resource.RLIMIT_AS, (size + spare_bytes, size + spare_bytes))
 
 
 def exhausting(error, tries):
@@ -32,7 +23,7 @@ def exhausting(error, tries):
     return work
 
 
-@pytest.mark.skipif(sys.platform != "linux", reason="caps the memory of another process")
+@caps_memory
 async def test_under_a_cap_the_request_is_refused_and_every_graph_is_still_served():
     async with process_of() as (process, url), peer_of(url) as peer:
         await peer.add("quiet", "f", "a < b")
@@ -45,7 +36,7 @@ async def test_under_a_cap_the_request_is_refused_and_every_graph_is_still_serve
         assert (await peer.ok("drop", graph="large"))["revision"] == 2
 
 
-@pytest.mark.skipif(sys.platform != "linux", reason="caps the memory of another process")
+@caps_memory
 @pytest.mark.parametrize("loaded", [True, False])
 async def test_a_graph_that_has_filled_the_cap_can_be_dropped(tmp_path, loaded):
     notes = [[*change, {"note": "x" * 4000}] for change in chain(10_000)]
@@ -75,7 +66,7 @@ async def _drop_under_a_cap(process, peer, revision):
         assert await peer.ok("drop", graph="g", key="k") == {"revision": revision, "final": True}
 
 
-@pytest.mark.skipif(sys.platform != "linux", reason="caps the memory of another process")
+@caps_memory
 async def test_a_rollback_that_cannot_read_its_history_is_refused_and_holds_up_nobody(tmp_path):
     async with process_of("--store", str(tmp_path)) as (process, url), peer_of(url) as peer:
         await peer.ok("apply", graph="g", changes=chain(100_000))

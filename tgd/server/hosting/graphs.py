@@ -17,6 +17,7 @@ from tgd.server.hosting.lease import Lease
 from tgd.server.hosting.searches import Searches
 from tgd.server.hosting.shutdown import Shutdown
 from tgd.server.hosting.wake import Wake
+from tgd.server.runtime.headroom import headroom
 from tgd.server.settings import Settings
 from tgd.store import Head, Store
 
@@ -156,6 +157,15 @@ class Graphs:
             self._idle[host.name] = monotonic()
         while self._idle and len(self._hosts) - len(self._evicting) > self._settings.loaded_graphs:
             self._evict_oldest()
+        if host.ran_out_of_memory:
+            host.ran_out_of_memory = False
+            self._make_room()
+
+    def _make_room(self) -> None:
+        """If memory is short even without the work that ran out of it, the idle graphs have filled it."""
+        if not headroom.is_ample():
+            for _ in range(len(self._idle) // 2):
+                self._evict_oldest()
 
     async def _evict_idle(self) -> NoReturn:
         idle_seconds = self._settings.idle_seconds

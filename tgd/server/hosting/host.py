@@ -91,6 +91,7 @@ class Host(JobQueue):
         self.summary = shared.catalog.enter(name)
         # When each drop or retraction was submitted that has not begun.
         self.waiting_reliefs: deque[float] = deque()
+        self.ran_out_of_memory = False  # since it was last idle
         self._shared = shared
         self._has_query_aside = False
         self._throttle = WatchThrottle()
@@ -382,6 +383,9 @@ class Host(JobQueue):
         self.lease.check()
         try:
             return await within_memory(self._run(work, args, budget, caller, is_query), self.name)
+        except OutOfMemory:
+            self.ran_out_of_memory = True
+            raise
         finally:
             self.lease.check()
 

@@ -5,7 +5,7 @@ and asyncio closes whichever socket it next reads. So work is stopped short of t
 """
 
 import mmap
-from contextlib import suppress
+from itertools import repeat
 from time import monotonic
 
 # What must be left. The more that work may take, the sooner it is stopped, so its small neighbours are still served.
@@ -14,8 +14,13 @@ _BYTES_A_FACT = 1024  # on top of that, up to what is ample
 _LONG_WORK_BYTES = 4 * 2**20  # a slice seldom takes as much
 _AMPLE_BYTES = 8 * 2**20
 
-_RESERVE_BYTES = 2 * 2**20
-_PIECE_BYTES = 512 * 1024  # over what asyncio takes to read a socket
+# The reserve's blocks are small enough to lie in malloc's heap. Once freed they make a hole there that serves for
+# buffers. If mapped, they would go to Python's arenas, which a few survivors keep for ever.
+_RESERVE_BYTES = 4 * 2**20
+_RESERVE_BLOCK_BYTES = 96 * 1024
+
+_BUFFER_BYTES = 288 * 1024  # over what asyncio takes to read a socket, and msgpack to encode
+_HOLE_BYTES = 16 * 1024  # a smaller one is of no use for a graph's columns
 _TRUSTED_SECONDS = 0.001  # for how long ample room is taken to last; looking takes a few microseconds
 
 
@@ -23,55 +28,66 @@ class Headroom:
     """The room left under a cap on the process's memory. It is found by trying, as no system tells it."""
 
     def __init__(self) -> None:
-        self._reserve: list[object] = []
+        self._reserve: object = None
         self._ample_until = 0.0
+
+    def is_ample(self) -> bool:
+        if (now := monotonic()) < self._ample_until:
+            return True
+        if not _has_room(_AMPLE_BYTES):
+            return False
+        self._ample_until = now + _TRUSTED_SECONDS
+        if self._reserve is None and _take(_AMPLE_BYTES + _RESERVE_BYTES):
+            self._reserve = _allocate(_RESERVE_BYTES, _RESERVE_BLOCK_BYTES)
+        return True
 
     def check(self, facts: int = 0) -> None:
         """Raise `MemoryError` unless there is room for short work on a graph of so many facts."""
-        self._check(_SHORT_WORK_BYTES + facts * _BYTES_A_FACT)
+        if not self.is_ample():
+            self._require(min(_SHORT_WORK_BYTES + facts * _BYTES_A_FACT, _AMPLE_BYTES))
 
     def check_to_go_on(self) -> None:
         """Likewise, between two slices of long work."""
-        self._check(_LONG_WORK_BYTES)
+        if not self.is_ample():
+            self._require(_LONG_WORK_BYTES)
 
     def check_to_take(self, size: int) -> None:
-        """Likewise, before a step that takes `size` bytes and cannot survive a failure."""
-        if _room(size + _LONG_WORK_BYTES) < size + _LONG_WORK_BYTES:
+        """Likewise, before a step that takes `size` bytes in large blocks and cannot survive a failure."""
+        if not _take(size + _BUFFER_BYTES):
             raise MemoryError
+
+    def spare_if_short(self) -> None:
+        """After work that has ended well, but may have left next to nothing."""
+        if not (self.is_ample() or _has_room(_SHORT_WORK_BYTES)):
+            self.release_reserve()
 
     def release_reserve(self) -> None:
         """Once work has run out: it needs a little to unwind, and may free none. This allocates nothing."""
-        self._reserve.clear()
-        self._ample_until = 0.0
+        self._reserve, self._ample_until = None, 0.0
 
-    def _check(self, least: int) -> None:
-        if (now := monotonic()) < self._ample_until:
-            return
-        room = _room(_AMPLE_BYTES)
-        if room == _AMPLE_BYTES:
-            self._ample_until = now + _TRUSTED_SECONDS
-            self._reserve = self._reserve or [_map(_RESERVE_BYTES) or bytes(_RESERVE_BYTES)]
-        elif room < least:
+    def _require(self, size: int) -> None:
+        if not _has_room(size):
             self.release_reserve()
             raise MemoryError
 
 
-def _room(most: int) -> int:
-    """How many bytes could be allocated, up to `most`."""
-    if _map(most):
-        return most
-    pieces: list[bytes] = []  # the allocator may have free memory that it has not given back
-    with suppress(MemoryError):
-        while len(pieces) * _PIECE_BYTES < most:
-            pieces.append(bytes(_PIECE_BYTES))
-    return min(len(pieces) * _PIECE_BYTES, most)
+def _has_room(size: int) -> bool:
+    """The holes that unloaded graphs leave in the heap count too, or a daemon once full would stay so."""
+    return bool(_take(size) or (_take(2 * _BUFFER_BYTES) and _allocate(size, _HOLE_BYTES)))
 
 
-def _map(size: int) -> mmap.mmap | None:
-    """Pages that count toward a cap, but cost nothing, as they are never touched."""
+def _take(size: int) -> object:
+    """Something that holds so many bytes in large blocks, or None."""
     try:
-        return mmap.mmap(-1, size, access=mmap.ACCESS_COPY)
-    except OSError:
+        return mmap.mmap(-1, size, access=mmap.ACCESS_COPY)  # its pages are never touched
+    except OSError:  # the allocator may have free memory that it has not given back
+        return _allocate(size, _BUFFER_BYTES)
+
+
+def _allocate(size: int, block: int) -> list[bytes] | None:
+    try:  # in one call, so that no other thread runs while this has the last of the memory
+        return list(map(bytes, repeat(block, -(-size // block))))
+    except MemoryError:
         return None
 
 

@@ -56,7 +56,7 @@ class _Run:
         try:
             self.result = self.work(*self.args, self.overdue)
             if monotonic() >= self.slice_ends:
-                headroom.check()
+                headroom.spare_if_short()
         except (MemoryError, OSError) as error:  # `is_out_of_memory` might find no room for its own call
             headroom.release_reserve()
             self.error = error
