@@ -268,6 +268,21 @@ def test_brat_follows_roles_and_equivalences(one):
         one(BRAT + "R2\tBEFORE Arg1:T1\n")
 
 
+def test_an_equivalence_that_is_not_transitive_holds_of_each_pair(one):
+    ends = [(entry.fact.a, entry.fact.b) for entry in one("*\tOVERLAP T1 T2 T3\n").entries]
+    assert ends == [("T1", "T2"), ("T1", "T3"), ("T2", "T3")]
+
+
+@pytest.mark.parametrize(("suffix", "order"), [("cause", "<"), ("effect", ">"), ("coref", "=")])
+def test_doubt_of_a_cause_or_a_coreference_leaves_the_order(one, suffix, order):
+    assert said(one(OMNITEMP.replace("BEFORE", f"uncertain/{suffix}"))) == [f"m1.start {order} m2.start"]
+
+
+def test_coreference_in_a_prediction_for_maven_gets_a_warning(one):
+    content = json.dumps({**json.loads(MAVEN), "coreference": [["m1", "m2"]]})
+    assert one(content).warnings == ["links of other kinds are not read: 1 of 'coreference'"]
+
+
 def test_brat_uses_no_text_that_its_offsets_do_not_fit(one, tmp_path):
     (tmp_path / "trip.txt").write_text("Then " + TEXT)
     document = one(BRAT)

@@ -1,7 +1,7 @@
 """brat's standoff format: the relations in an `.ann` file, over the text in the `.txt` beside it."""
 
 import re
-from itertools import pairwise
+from itertools import combinations, pairwise
 from typing import NamedTuple
 
 from tgd.formats.annotations import links, meanings, texts
@@ -55,8 +55,14 @@ def read(source: Source) -> list[Document]:
             a, b = (match[6], match[4]) if is_turned else (match[4], match[6])
             relations.append(_Relation(match[1], a, match[2], b, number))
         elif match := _EQUIVALENCE.fullmatch(line):
-            # The relation is transitive, so a chain says it all.
-            relations += [_Relation("", a, match[1], b, number) for a, b in pairwise(match[2].split())]
+            # The relation holds of each pair. If it is equality, or gives no fact, a chain says it all.
+            names = match[2].split()
+            pairs = (
+                pairwise(names)
+                if found.meaning(match[1]) in ("equals", "=", None)
+                else combinations(names, 2)
+            )
+            relations += [_Relation("", a, match[1], b, number) for a, b in pairs]
         elif line and not _OTHER.match(line):
             cause = "a line of brat is like 'T1 Event 4 8 left' or 'R1 BEFORE Arg1:T1 Arg2:T2'"
             raise FormatError(source.file, number, f"{cause}, not {excerpt(line)}")

@@ -48,7 +48,10 @@ class Annotations:
         self._outside = 0
 
     def knows(self, label: str) -> bool:
-        return self._meanings.get(labels.normal(label)) is not None
+        return self.meaning(label) is not None
+
+    def meaning(self, label: str) -> str | None:
+        return self._meanings.get(labels.normal(label))
 
     def mention(self, name: str, spans: Iterable[Span] = (), words: str = "") -> None:
         """Declares a name. `words` stand in where the text does not give them."""
@@ -119,7 +122,7 @@ class Annotations:
         dropped: dict[str, list[int]] = {}
         for link in self._links:
             labels.note_use(self._options.labels, link.label)
-            relation = self._meanings.get(labels.normal(link.label))
+            relation = self.meaning(link.label)
             if relation and link.a and link.b:
                 try:
                     self._add(link, relation)
