@@ -12,6 +12,7 @@ from websockets.exceptions import ConnectionClosed
 
 from tests.server.caps import cap_memory, caps_memory
 from tests.server.hosting.test_durability import chain
+from tests.server.hosting.test_searches import gauge
 from tests.server.wire import daemon, peer_of, process_of
 
 MB = 2**20
@@ -51,6 +52,14 @@ async def main():
 
 asyncio.run(main())
 """
+
+
+async def once_there_is_room(peer, op, **fields):
+    """Each refusal halves the graphs in memory, so ten leave none of a few hundred."""
+    for _ in range(10):
+        if (reply := await peer.ask(op, **fields))["ok"]:
+            return reply
+    return await peer.ok(op, **fields)
 
 
 def noted(changes, size):
@@ -94,9 +103,9 @@ async def test_a_daemon_that_small_graphs_have_filled_unloads_them_and_goes_on(t
             reply = await peer.ask("apply", graph=next(names), changes=chain(10))
             assert reply["ok"] or reply["error"]["code"] == "too_large"
             refusals += not reply["ok"]
-        # Each refusal halves the graphs in memory.
-        assert any([(await peer.ask("apply", graph=next(names), changes=chain(10)))["ok"] for _ in range(10)])
-        assert len((await peer.ok("facts", graph="g0"))["facts"]) == 10
+        assert await gauge(url, "tgd_graphs_loaded") < 0.6 * (await gauge(url, "tgd_graphs"))
+        assert (await once_there_is_room(peer, "apply", graph="last", changes=chain(10)))["revision"] == 1
+        assert len((await once_there_is_room(peer, "facts", graph="g0"))["facts"]) == 10
 
 
 @caps_memory
