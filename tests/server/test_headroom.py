@@ -13,9 +13,11 @@ from websockets.exceptions import ConnectionClosed
 from tests.server.caps import cap_memory, caps_memory
 from tests.server.hosting.test_durability import chain
 from tests.server.hosting.test_searches import gauge
-from tests.server.wire import daemon, peer_of, process_of
+from tests.server.wire import LOOP, daemon, peer_of, process_of
+from tgd.server.events.frames import Announcement
 
 MB = 2**20
+RING = [[[f"{a} < {b}", 2], [f"{b} < {a}", 1]] for a, b in ("ab", "bc", "ca")]  # `choose` needs its solver
 
 TAKES_THE_LAST_BYTE = """
 import asyncio, os, sys, time
@@ -115,7 +117,7 @@ async def test_a_request_that_there_is_no_room_to_decode_is_refused_by_its_id(te
         await peer.add("g", "f", "a < b")
         cap_memory(process.pid, 16 * MB)
         error = (await peer.ask("apply", graph="g", changes=[[[[]]] * 4] * 60_000))["error"]
-        assert error["code"] == "too_large" and "while reading the request" in error["message"]
+        assert error["code"] == "unavailable" and "while reading the request" in error["message"]
         assert (await peer.add("g", "h", "b < c"))["revision"] == 2
 
 
@@ -131,11 +133,35 @@ async def test_a_reply_that_there_is_no_room_to_send_is_refused_and_the_socket_l
 
 @caps_memory
 async def test_choose_is_refused_where_importing_its_solver_would_end_the_daemon():
-    options = [[[f"{a} < {b}", 2], [f"{b} < {a}", 1]] for a, b in ("ab", "bc", "ca")]
     async with process_of() as (process, url), peer_of(url) as peer:
         cap_memory(process.pid, 60 * MB)
-        assert await peer.refusal("choose", graph="g", options=options) == "too_large"
+        assert await peer.refusal("choose", graph="g", options=RING) == "too_large"
         assert (await peer.add("g", "f", "a < b"))["revision"] == 1
+
+
+@caps_memory
+async def test_a_daemon_that_starts_under_a_cap_leaves_most_of_it_for_work(tmp_path):
+    async with process_of("--store", str(tmp_path), cap=400 * MB) as (_, url), peer_of(url) as peer:
+        await peer.add("g", "f", "x < y")
+        assert (await peer.ok("choose", graph="g", options=RING, budget=30))["score"] == 5
+
+
+async def test_a_subscriber_whose_frame_finds_no_room_catches_up_and_costs_the_others_nothing(monkeypatch):
+    errors, body = [MemoryError()], Announcement.body
+
+    def failing_once(*arguments):
+        if errors:
+            raise errors.pop()
+        return body(*arguments)
+
+    async with daemon() as url, peer_of(url) as first, peer_of(url) as second, peer_of(url) as writer:
+        for peer in (first, second):
+            await peer.ok("subscribe", graph="g", watch={"w": ["a", "b"]})
+        monkeypatch.setattr(Announcement, "body", failing_once)
+        await writer.ok("apply", graph="g", changes=LOOP)
+        for peer in (first, second):
+            assert {"violation", "watch"} <= {event["type"] for event in (await peer.frame())["events"]}
+        assert not errors
 
 
 async def test_a_socket_closes_if_memory_runs_out_within_a_frame(monkeypatch):

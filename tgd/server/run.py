@@ -18,6 +18,7 @@ from tgd.server.runtime.logs import configure_logs, configure_logs_if_unset
 from tgd.server.runtime.tuning import (
     allow_open_files,
     limit_blas_threads,
+    share_heap_under_a_cap,
     shorten_switch_interval,
     tune_collector,
 )
@@ -92,6 +93,7 @@ def serve(settings: Settings) -> None:
     tune_collector()
     shorten_switch_interval()
     limit_blas_threads()
+    share_heap_under_a_cap()
     with suppress(KeyboardInterrupt):
         asyncio.run(_serve(settings))
 

@@ -93,7 +93,7 @@ async def test_a_final_drop_is_replayed_if_no_snapshot_followed_it(tmp_path, mon
 
 
 @pytest.mark.parametrize("error", [MemoryError(), OSError(errno.ENOMEM, "Cannot allocate memory")])
-async def test_a_deadline_that_takes_too_much_is_tried_once_and_can_be_retracted(
+async def test_a_deadline_that_takes_too_much_is_tried_ever_less_often_and_can_be_retracted(
     tmp_path,
     monkeypatch,
     wall,  # noqa: F811
@@ -107,10 +107,14 @@ async def test_a_deadline_that_takes_too_much_is_tried_once_and_can_be_retracted
     async with daemon(store=str(tmp_path)) as url, peer_of(url) as peer:
         await eventually(lambda: tries)
         await until(url, "tgd_graphs_loaded", 0)
-        wall.now += 60
-        for _ in range(20):
-            assert await gauge(url, "tgd_alarms") == 1
-        assert len(tries) == 1
+        for count, wait in enumerate((0.25, 0.5, 1), 1):
+            wall.now += 0.9 * wait
+            for _ in range(10):
+                await until(url, "tgd_alarms", 1)
+            assert len(tries) == count
+            wall.now += 0.2 * wait
+            await eventually(lambda count=count: len(tries) > count)
+            await until(url, "tgd_alarms", 1)
         assert await peer.refusal("status", graph="late") == "too_large"
         reply = await peer.ok("apply", graph="late", changes=[["retract", "waiting"]])
         assert (reply["revision"], reply["status"]) == (2, "consistent")

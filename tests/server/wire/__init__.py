@@ -79,10 +79,12 @@ async def http(url, path, method="POST", **options):
 
 
 @asynccontextmanager
-async def process_of(*flags, **variables):
-    """`tgd serve` as a process, and its address."""
+async def process_of(*flags, cap=None, **variables):
+    """`tgd serve` as a process, and its address. `cap` is on its address space, in bytes."""
     env = {**os.environ, "PYTHONPATH": os.pathsep.join(sys.path), "TGD_STORE": "memory", **variables}
     command = [sys.executable, "-m", "tgd", "serve", "--listen", "127.0.0.1:0", *flags]
+    if cap:
+        command = ["sh", "-c", f'ulimit -v {cap // 1024} && exec "$@"', "sh", *command]
     process = await asyncio.create_subprocess_exec(*command, stdout=PIPE, stderr=PIPE, env=env)
     try:
         line = (await process.stdout.readline()).decode()

@@ -19,7 +19,7 @@ DEFAULT_WINDOW = 200  # points in a timeline, likewise
 
 # Address space that `choose` must find. numpy's OpenBLAS ends the process if it has too little as it is imported.
 _SOLVER_IMPORT_BYTES = 96 * 2**20
-_SOLVER_THREAD_BYTES = 80 * 2**20  # a stack, and the heap that glibc sets aside for a thread
+_SOLVER_THREAD_BYTES = 80 * 2**20  # a stack and a heap; a new thread that runs out may abort the process
 
 _METHOD_NAMES = {"status": "report", "relation": "relations"}  # any other has the name of its operation
 
@@ -52,7 +52,7 @@ async def query(host: Host, op: str, fields: Fields, budget: float, caller: Call
 
 
 async def _check_room_for_solver() -> None:
-    headroom.check_to_take(_SOLVER_THREAD_BYTES + (0 if "highspy" in sys.modules else _SOLVER_IMPORT_BYTES))
+    headroom.check_to_map(_SOLVER_THREAD_BYTES + (0 if "highspy" in sys.modules else _SOLVER_IMPORT_BYTES))
 
 
 def page_size(fields: Fields, limits: Limits) -> int:

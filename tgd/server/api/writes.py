@@ -11,6 +11,7 @@ from tgd.server.hosting.clock import advance_clock
 from tgd.server.hosting.host import Host
 from tgd.server.hosting.loading import entries_between
 from tgd.server.runtime.caller import DAEMON, Caller
+from tgd.server.runtime.headroom import headroom
 from tgd.server.runtime.memory import OutOfMemory, within_memory
 from tgd.server.runtime.slices import Overdue, sliced
 from tgd.server.wire.digests import digest
@@ -131,6 +132,8 @@ async def _revise(host: Host, op: str, fields: Fields, budget: float, caller: Ca
 
 
 def _apply(engine: Engine, fields: Fields, overdue: Overdue) -> Revision:
+    if not (headroom.is_ample() or is_relief("apply", fields)):
+        headroom.check(engine.fact_count)
     return engine.apply(
         fields["changes"],
         overdue,

@@ -146,12 +146,16 @@ class Subscription:
         self._published = mark = news.position if self.is_prefix else news.revision
         if self._state is not State.SYNCED or mark <= self._sent:  # a catch-up can overtake a cluster's hub
             return
-        if self._outbox.full or (self.watches and self._log_is_shared):  # either would mean waiting
-            self._sent = mark - 1
-            self._fall_behind()
-        else:
-            self._sent = mark
-            self._send_events(news)
+        if not (self._outbox.full or (self.watches and self._log_is_shared)):  # either would mean waiting
+            try:
+                self._send_events(news)
+            except MemoryError:
+                pass  # the catch-up sends it, or ends with an error
+            else:
+                self._sent = mark
+                return
+        self._sent = mark - 1
+        self._fall_behind()
 
     def _fall_behind(self) -> None:
         self._state = State.BEHIND
@@ -208,10 +212,12 @@ class Subscription:
         self._send_events(await sliced(partial(announcement_of, self._store, entry, [self.style])))
 
     def _send_events(self, news: Announcement) -> None:
-        watches = self.watches.take_events(news.graph, news.revision) if self.watches else ()
+        watches = self.watches.events(news.graph, news.revision) if self.watches else ()
         if body := news.body(self.style, watches):
             self._outbox.put(self._heads[news.record.now is not None] + body, self.style.text)
             self._idle = False
+        if self.watches and watches:
+            self.watches.note_sent(news.graph)
 
     def _send(self, fields: Fields) -> None:
         self._outbox.put(encode({"sub": self.number, **fields}, self.style.text), self.style.text)

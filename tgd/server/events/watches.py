@@ -30,18 +30,21 @@ class Watches:
     def report(self, graph: str) -> dict[str, str | None]:
         return dict(zip(self.names, self._current(graph), strict=True))
 
-    def take_events(self, graph: str, revision: int) -> list[Fields]:
-        """The `watch` events for this revision's frame, which count as sent from now on."""
+    def events(self, graph: str, revision: int) -> list[Fields]:
+        """The `watch` events for this revision's frame."""
         changed_at, relations = self._latest.get(graph, (None, self._unknown))
         if changed_at != revision:
             return []
         sent = self._sent.get(graph, self._unknown)
-        self._sent[graph] = relations
         return [
             {"type": "watch", "name": name, "relation": new}
             for name, old, new in zip(self.names, sent, relations, strict=True)
             if old != new
         ]
+
+    def note_sent(self, graph: str) -> None:
+        """After a frame with `events`."""
+        self._sent[graph] = self._current(graph)
 
     def _current(self, graph: str) -> Relations:
         return self._latest[graph][1] if graph in self._latest else self._unknown

@@ -16,7 +16,10 @@ log = structlog.get_logger()
 _RECHECK_SECONDS = 1.0
 _PAST_SECONDS = 2e-6  # a deadline is missed only once the clock, rounded to the microsecond, is beyond it
 _RETRY_SECONDS = 2.0
-_RETRY_FOR_MEMORY_SECONDS = 300.0  # each try may take all the memory that other graphs have left
+# After running out of memory, the wait doubles. Another graph may have been at fault and be gone by now; if not,
+# each try may take all that the others have left.
+_FIRST_WAIT_FOR_MEMORY_SECONDS = 0.25
+_LONGEST_WAIT_FOR_MEMORY_SECONDS = 300.0
 _MOST_RINGING = 256  # after a long stop, every graph in the store may be due at once
 
 
@@ -33,6 +36,7 @@ class Alarms:
         self._heap: list[tuple[float, str]] = []  # lazy deletion: an entry that differs from `_due` is stale
         self._timer: asyncio.TimerHandle | None = None
         self._stopped = False
+        self._waits_for_memory: dict[str, float] = {}  # in seconds, for the graphs whose last try ran out
         self.ringing: dict[str, asyncio.Task[None]] = {}  # the graphs whose `wake` is under way
 
     def __len__(self) -> int:
@@ -44,6 +48,7 @@ class Alarms:
     def set(self, name: str, due: float | None) -> None:
         if due is None:
             self._due.pop(name, None)
+            self._waits_for_memory.pop(name, None)
         elif due != self._due.get(name):
             self._due[name] = due
             heapq.heappush(self._heap, (due, name))
@@ -88,6 +93,7 @@ class Alarms:
         self._arm()
 
     async def _ring(self, name: str) -> None:
+        wait = self._waits_for_memory.pop(name, _FIRST_WAIT_FOR_MEMORY_SECONDS)
         try:
             await self._wake(name)
         except Unavailable as error:
@@ -95,7 +101,8 @@ class Alarms:
                 log.warning("a deadline must wait", graph=name, cause=error.message)
                 self.set_by(name, time.time() + _RETRY_SECONDS)
         except OutOfMemory:
-            self.set(name, time.time() + _RETRY_FOR_MEMORY_SECONDS)
+            self.set(name, time.time() + wait)
+            self._waits_for_memory[name] = min(2 * wait, _LONGEST_WAIT_FOR_MEMORY_SECONDS)
         except Exception:
             log.exception("a graph's clock failed, and is stopped until its next request", graph=name)
         finally:

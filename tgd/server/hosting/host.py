@@ -404,7 +404,7 @@ class Host(JobQueue):
         engine.wall = time()
         try:
             if is_query or caller is not None:  # not a commit or a snapshot, which a final drop needs
-                headroom.check(engine.fact_count)
+                headroom.check()
             return await sliced(
                 work,
                 engine,

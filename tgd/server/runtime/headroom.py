@@ -42,7 +42,7 @@ class Headroom:
         return True
 
     def check(self, facts: int = 0) -> None:
-        """Raise `MemoryError` unless there is room for short work on a graph of so many facts."""
+        """Raise `MemoryError` unless there is room for short work. One that adds to a graph gives its `facts`."""
         if not self.is_ample():
             self._require(min(_SHORT_WORK_BYTES + facts * _BYTES_A_FACT, _AMPLE_BYTES))
 
@@ -54,6 +54,11 @@ class Headroom:
     def check_to_take(self, size: int) -> None:
         """Likewise, before a step that takes `size` bytes in large blocks and cannot survive a failure."""
         if not _take(size + _BUFFER_BYTES):
+            raise MemoryError
+
+    def check_to_map(self, size: int) -> None:
+        """As `check_to_take`, for libraries and threads' stacks, which free memory in the heap does not serve."""
+        if not _map(size):
             raise MemoryError
 
     def spare_if_short(self) -> None:
@@ -78,10 +83,16 @@ def _has_room(size: int) -> bool:
 
 def _take(size: int) -> object:
     """Something that holds so many bytes in large blocks, or None."""
+    return _map(size) or _allocate(
+        size, _BUFFER_BYTES
+    )  # the heap may have free memory that it has not given back
+
+
+def _map(size: int) -> mmap.mmap | None:
     try:
         return mmap.mmap(-1, size, access=mmap.ACCESS_COPY)  # its pages are never touched
-    except OSError:  # the allocator may have free memory that it has not given back
-        return _allocate(size, _BUFFER_BYTES)
+    except OSError:
+        return None
 
 
 def _allocate(size: int, block: int) -> list[bytes] | None:

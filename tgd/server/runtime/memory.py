@@ -22,11 +22,8 @@ def is_out_of_memory(error: BaseException) -> bool:
     return isinstance(error, MemoryError) or (isinstance(error, OSError) and error.errno == errno.ENOMEM)
 
 
-async def within_memory(work: Awaitable[T], graph: str | None) -> T:
-    """Await work that writes nothing to the store, and raise `OutOfMemory` if it takes too much.
-
-    `graph` is None for a request that has not been read yet.
-    """
+async def within_memory(work: Awaitable[T], graph: str) -> T:
+    """Await work on a graph that writes nothing to the store, and raise `OutOfMemory` if it takes too much."""
     try:
         return await work
     except (MemoryError, OSError) as error:
@@ -35,7 +32,7 @@ async def within_memory(work: Awaitable[T], graph: str | None) -> T:
     # Only here has the error gone, whose traceback held the work's data, perhaps in a cycle.
     gc.collect()
     log.error("out of memory", graph=graph)
-    where = "while reading the request" if graph is None else f"on the graph {excerpt(graph)}"
     raise OutOfMemory(
-        f"the daemon ran out of memory {where}; ask for less, retract facts, or give the daemon more memory"
+        f"the daemon ran out of memory on the graph {excerpt(graph)}; "
+        "ask for less, retract facts, drop the graph, or give the daemon more memory"
     )

@@ -8,6 +8,7 @@ from time import monotonic
 
 _SOCKETS_A_PASS = 100  # they leave a few megabytes
 _COLLECTION_SHARE = 0.001  # of the time, at most
+_M_ARENA_MAX = -8  # an option of glibc's mallopt
 _SPARE_FILES = 1024  # for the store, and for callers that are being turned away
 
 
@@ -48,6 +49,17 @@ def shorten_switch_interval() -> None:
 def limit_blas_threads() -> None:
     """tgd uses none, and by default numpy starts one for each core, with 40 MB of address space each."""
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+
+
+def share_heap_under_a_cap() -> None:
+    """glibc sets 64 MB of address space aside for each thread, which only matters if that is capped."""
+    if sys.platform == "linux":
+        import ctypes
+        import resource
+
+        is_capped = resource.getrlimit(resource.RLIMIT_AS)[0] != resource.RLIM_INFINITY
+        if is_capped and (mallopt := getattr(ctypes.CDLL(None), "mallopt", None)):  # musl has none
+            mallopt(_M_ARENA_MAX, 1)
 
 
 def allow_open_files(sockets: int) -> None:

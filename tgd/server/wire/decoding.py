@@ -8,13 +8,15 @@ from itertools import islice
 from typing import Any
 
 import msgpack
+import structlog
 
 from tgd.server.runtime.headroom import headroom
-from tgd.server.runtime.memory import OutOfMemory, within_memory
 from tgd.server.wire.requests import Fields, RequestId, read_id
 from tgd_protocol.codec import JSON_DECODER, UNREADABLE, decode, json_text, unreadable
-from tgd_protocol.errors import TgdError
+from tgd_protocol.errors import TgdError, Unavailable
 from tgd_protocol.limits import Limits
+
+log = structlog.get_logger()
 
 AT_ONCE_BYTES = 128 * 1024  # a frame up to this size takes about a millisecond
 _SLICE = 2000  # items of a list
@@ -24,11 +26,14 @@ _LIST_HEADS = frozenset([b"\xdc", b"\xdd"])  # lists of 16 items or more
 _PUNCTUATION = re.compile(r"[ \t\n\r]*([][{}:,]?)[ \t\n\r]*")
 
 
-class Undecoded(OutOfMemory):
-    """There was no room for all of a request. Its id is known if that came before its bulk."""
+class Undecoded(Unavailable):
+    """There was no room for all of a request. Its id is known if that came before its bulk.
 
-    def __init__(self, message: str, head: Fields) -> None:
-        super().__init__(message)
+    This is no firm refusal, as the request may repeat a write that was made.
+    """
+
+    def __init__(self, head: Fields) -> None:
+        super().__init__("the daemon ran out of memory while reading the request; send less at a time")
         self.head = head
 
     def id(self, limits: Limits) -> RequestId:
@@ -44,9 +49,11 @@ async def decode_in_slices(payload: bytes | str, text: bool) -> Fields:
         return decode(payload, text)
     head: Fields = {"id": None}
     try:
-        return await within_memory(_decode(payload, text, head), None)
-    except OutOfMemory as error:
-        raise Undecoded(error.message, head) from None
+        return await _decode(payload, text, head)
+    except MemoryError:
+        pass  # its traceback holds what was decoded
+    log.error("out of memory while reading a request")
+    raise Undecoded(head)
 
 
 async def _decode(payload: bytes | str, text: bool, head: Fields) -> Fields:
