@@ -132,7 +132,7 @@ async def _revise(host: Host, op: str, fields: Fields, budget: float, caller: Ca
 
 
 def _apply(engine: Engine, fields: Fields, overdue: Overdue) -> Revision:
-    if not (headroom.is_ample() or is_relief("apply", fields)):
+    if not is_relief("apply", fields):
         headroom.check(engine.fact_count)
     return engine.apply(
         fields["changes"],

@@ -7,6 +7,7 @@ and asyncio closes whichever socket it next reads. So work is stopped short of t
 import mmap
 from itertools import repeat
 from time import monotonic
+from typing import NoReturn
 
 # What must be left. The more that work may take, the sooner it is stopped, so its small neighbours are still served.
 _SHORT_WORK_BYTES = 2 * 2**20
@@ -18,10 +19,11 @@ _AMPLE_BYTES = 8 * 2**20
 # buffers. If mapped, they would go to Python's arenas, which a few survivors keep for ever.
 _RESERVE_BYTES = 4 * 2**20
 _RESERVE_BLOCK_BYTES = 96 * 1024
+_RESERVE_RETRY_SECONDS = 0.25  # a look that fails may take milliseconds
 
 _BUFFER_BYTES = 288 * 1024  # over what asyncio takes to read a socket, and msgpack to encode
 _HOLE_BYTES = 16 * 1024  # a smaller one is of no use for a graph's columns
-_TRUSTED_SECONDS = 0.001  # for how long ample room is taken to last; looking takes a few microseconds
+_TRUSTED_SECONDS = 0.001  # for how long room is taken to last; a look mostly takes a few microseconds
 
 
 class Headroom:
@@ -29,27 +31,22 @@ class Headroom:
 
     def __init__(self) -> None:
         self._reserve: object = None
-        self._ample_until = 0.0
+        self._reserve_again_at = 0.0
+        self._found = 0  # bytes, at the last look
+        self._trusted_until = 0.0
 
     def is_ample(self) -> bool:
-        if (now := monotonic()) < self._ample_until:
-            return True
-        if not _has_room(_AMPLE_BYTES):
-            return False
-        self._ample_until = now + _TRUSTED_SECONDS
-        if self._reserve is None and _take(_AMPLE_BYTES + _RESERVE_BYTES):
-            self._reserve = _allocate(_RESERVE_BYTES, _RESERVE_BLOCK_BYTES)
-        return True
+        return self._has(_AMPLE_BYTES)
 
     def check(self, facts: int = 0) -> None:
         """Raise `MemoryError` unless there is room for short work. One that adds to a graph gives its `facts`."""
-        if not self.is_ample():
-            self._require(min(_SHORT_WORK_BYTES + facts * _BYTES_A_FACT, _AMPLE_BYTES))
+        if not self._has(min(_SHORT_WORK_BYTES + facts * _BYTES_A_FACT, _AMPLE_BYTES)):
+            self._refuse()
 
     def check_to_go_on(self) -> None:
         """Likewise, between two slices of long work."""
-        if not self.is_ample():
-            self._require(_LONG_WORK_BYTES)
+        if not self._has(_LONG_WORK_BYTES):
+            self._refuse()
 
     def check_to_take(self, size: int) -> None:
         """Likewise, before a step that takes `size` bytes in large blocks and cannot survive a failure."""
@@ -57,23 +54,33 @@ class Headroom:
             raise MemoryError
 
     def check_to_map(self, size: int) -> None:
-        """As `check_to_take`, for libraries and threads' stacks, which free memory in the heap does not serve."""
+        """Likewise, for libraries and threads' stacks, which free memory in the heap does not serve."""
         if not _map(size):
             raise MemoryError
 
     def spare_if_short(self) -> None:
         """After work that has ended well, but may have left next to nothing."""
-        if not (self.is_ample() or _has_room(_SHORT_WORK_BYTES)):
+        if not self._has(_SHORT_WORK_BYTES):
             self.release_reserve()
 
     def release_reserve(self) -> None:
         """Once work has run out: it needs a little to unwind, and may free none. This allocates nothing."""
-        self._reserve, self._ample_until = None, 0.0
+        self._reserve, self._trusted_until = None, 0.0
 
-    def _require(self, size: int) -> None:
-        if not _has_room(size):
-            self.release_reserve()
-            raise MemoryError
+    def _refuse(self) -> NoReturn:
+        self.release_reserve()
+        raise MemoryError
+
+    def _has(self, size: int) -> bool:
+        if (now := monotonic()) < self._trusted_until and size <= self._found:
+            return True
+        if self._reserve is None and now >= self._reserve_again_at:
+            self._reserve_again_at = now + _RESERVE_RETRY_SECONDS
+            if _take(_AMPLE_BYTES + _RESERVE_BYTES):
+                self._reserve = _allocate(_RESERVE_BYTES, _RESERVE_BLOCK_BYTES)
+        self._found = _AMPLE_BYTES if _map(_AMPLE_BYTES) else size if _has_room(size) else 0
+        self._trusted_until = monotonic() + _TRUSTED_SECONDS
+        return size <= self._found
 
 
 def _has_room(size: int) -> bool:
