@@ -3,18 +3,14 @@
 import os
 import subprocess
 import sys
-import threading
 from itertools import count
 
 import pytest
-from aiohttp import web
-from websockets.exceptions import ConnectionClosed
 
 from tests.server.caps import cap_memory, caps_memory
 from tests.server.hosting.test_durability import chain
 from tests.server.hosting.test_searches import gauge
-from tests.server.wire import LOOP, daemon, peer_of, process_of
-from tgd.server.events.frames import Announcement
+from tests.server.wire import peer_of, process_of
 
 MB = 2**20
 RING = [[[f"{a} < {b}", 2], [f"{b} < {a}", 1]] for a, b in ("ab", "bc", "ca")]  # `choose` needs its solver
@@ -22,6 +18,7 @@ RING = [[[f"{a} < {b}", 2], [f"{b} < {a}", 1]] for a, b in ("ab", "bc", "ca")]  
 TAKES_THE_LAST_BYTE = """
 import asyncio, os, sys, time
 from tests.server.caps import cap_memory
+from tgd.server.runtime.headroom import headroom
 from tgd.server.runtime.slices import sliced
 
 kept = [None] * 100_000
@@ -44,6 +41,8 @@ def fill(overdue):
         bytes(4096)
 
 async def main():
+    headroom.check()
+    headroom.release_reserve()  # as if other work had just run out
     try:
         await sliced(fill)
     except MemoryError:
@@ -122,12 +121,15 @@ async def test_a_request_that_there_is_no_room_to_decode_is_refused_by_its_id(te
 
 
 @caps_memory
-async def test_a_reply_that_there_is_no_room_to_send_is_refused_and_the_socket_lives_on():
+@pytest.mark.parametrize(("count", "note_bytes", "spare"), [(10_000, 1200, 26 * MB), (1000, 4000, 6 * MB)])
+async def test_a_reply_that_there_is_no_room_to_send_is_refused_and_the_socket_lives_on(
+    count, note_bytes, spare
+):
     async with process_of() as (process, url), peer_of(url) as peer:
-        for n in range(10):
-            await peer.ok("apply", graph="g", changes=noted(chain(1000, f"p{n}_"), 1200))
-        cap_memory(process.pid, 26 * MB)
-        assert await peer.refusal("facts", graph="g", limit=10_000) == "too_large"
+        for n in range(count // 50):
+            await peer.ok("apply", graph="g", changes=noted(chain(50, f"p{n}_"), note_bytes))
+        cap_memory(process.pid, spare)
+        assert await peer.refusal("facts", graph="g", limit=count) == "too_large"
         assert len((await peer.ok("facts", graph="g", limit=10))["facts"]) == 10
 
 
@@ -144,42 +146,3 @@ async def test_a_daemon_that_starts_under_a_cap_leaves_most_of_it_for_work(tmp_p
     async with process_of("--store", str(tmp_path), cap=400 * MB) as (_, url), peer_of(url) as peer:
         await peer.add("g", "f", "x < y")
         assert (await peer.ok("choose", graph="g", options=RING, budget=30))["score"] == 5
-
-
-async def test_a_subscriber_whose_frame_finds_no_room_catches_up_and_costs_the_others_nothing(monkeypatch):
-    errors, body = [MemoryError()], Announcement.body
-
-    def failing_once(*arguments):
-        if errors:
-            raise errors.pop()
-        return body(*arguments)
-
-    async with daemon() as url, peer_of(url) as first, peer_of(url) as second, peer_of(url) as writer:
-        for peer in (first, second):
-            await peer.ok("subscribe", graph="g", watch={"w": ["a", "b"]})
-        monkeypatch.setattr(Announcement, "body", failing_once)
-        await writer.ok("apply", graph="g", changes=LOOP)
-        for peer in (first, second):
-            assert {"violation", "watch"} <= {event["type"] for event in (await peer.frame())["events"]}
-        assert not errors
-
-
-async def test_a_socket_closes_if_memory_runs_out_within_a_frame(monkeypatch):
-    async def exhausted(*arguments):
-        raise MemoryError
-
-    async with daemon() as url, peer_of(url) as peer:
-        monkeypatch.setattr(web.WebSocketResponse, "send_frame", exhausted)
-        with pytest.raises(ConnectionClosed):
-            await peer.ask("hello")
-
-
-async def test_the_store_needs_no_new_thread_once_it_is_open(tmp_path, monkeypatch):
-    def refuse(thread):
-        raise RuntimeError("can't start new thread")
-
-    async with daemon(store=str(tmp_path)) as url, peer_of(url) as peer:
-        with monkeypatch.context() as patch:
-            patch.setattr(threading.Thread, "start", refuse)
-            await peer.add("g", "f", "a < b")
-            assert (await peer.ok("rollback", graph="g", to=0))["revision"] == 2

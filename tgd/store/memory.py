@@ -2,6 +2,7 @@
 
 import secrets
 from collections import OrderedDict, defaultdict, deque
+from contextlib import suppress
 from dataclasses import dataclass, field
 
 from tgd.store.base import (
@@ -14,6 +15,8 @@ from tgd.store.base import (
     revision_gone,
     take_one_read,
 )
+
+_CHUNK_POSITIONS = 4096  # one dict for the whole log could need more memory to grow than a drop has left
 
 
 @dataclass(slots=True)
@@ -43,7 +46,7 @@ class MemoryStore:
         self._heads: dict[str, Head] = {}
         self._graphs: defaultdict[str, _History] = defaultdict(_History)
         self._unchanged: defaultdict[str, deque[tuple[str, Receipt]]] = defaultdict(deque)  # by pool
-        self._log: dict[int, Entry] = {}  # by position
+        self._log: dict[int, dict[int, Entry]] = {}  # by chunk, and then by position
         self._lost: dict[str, int] = {}  # for a graph that has lost entries, the position of the last one
 
     async def heads(self) -> list[Head]:
@@ -52,13 +55,22 @@ class MemoryStore:
     async def append(self, head: Head, record: bytes, receipt: Receipt | None) -> int:
         history = self._graphs[head.graph]
         assert head.revision == history.revision + 1
-        self.position += 1
-        entry = Entry(self.position, head.graph, head.revision, record)
-        history.entries[head.revision] = self._log[self.position] = entry
-        self._heads[head.graph] = head
-        if receipt is not None:
-            history.receipts[receipt.key] = receipt
-        self._compact(history)
+        entry = Entry(self.position + 1, head.graph, head.revision, record)
+        chunk = self._log.setdefault(entry.position // _CHUNK_POSITIONS, {})
+        try:
+            history.entries[head.revision] = chunk[entry.position] = entry
+            if receipt is not None:
+                history.receipts[receipt.key] = receipt
+            self._heads[head.graph] = head
+        except MemoryError:
+            history.entries.pop(head.revision, None)
+            chunk.pop(entry.position, None)
+            if receipt is not None:
+                history.receipts.pop(receipt.key, None)
+            raise
+        self.position = entry.position
+        with suppress(MemoryError):  # the next append goes on with it
+            self._compact(history)
         return self.position
 
     def pipelines(self, record: bytes) -> bool:
@@ -88,7 +100,7 @@ class MemoryStore:
         for graph, position in self._lost.items():
             if position > after and graph.startswith(prefix):
                 raise cursor_gone(graph)
-        entries = filter(None, map(self._log.get, range(after + 1, self.position + 1)))
+        entries = filter(None, map(self._entry_at, range(after + 1, self.position + 1)))
         return take_one_read((entry for entry in entries if entry.graph.startswith(prefix)), limit)
 
     async def save_snapshot(self, graph: str, revision: int, parts: list[bytes]) -> None:
@@ -103,6 +115,10 @@ class MemoryStore:
     async def close(self) -> None:
         """There is nothing to flush."""
 
+    def _entry_at(self, position: int) -> Entry | None:
+        chunk = self._log.get(position // _CHUNK_POSITIONS)
+        return chunk.get(position) if chunk else None
+
     def _forget(self, graph: str, receipt: Receipt) -> None:
         history = self._graphs[graph]
         if history.receipts.get(receipt.key) is receipt:  # compaction may have freed the key for another
@@ -112,9 +128,12 @@ class MemoryStore:
 
     def _compact(self, history: _History) -> None:
         while history.floor < last_compactable(history.revision, history.snapshot, self._kept):
-            history.floor += 1
-            entry = history.entries.pop(history.floor)
-            del self._log[entry.position]
-            self._lost[entry.graph] = entry.position
+            entry = history.entries[history.floor + 1]
+            self._lost[entry.graph] = entry.position  # first, as only this may need much memory
+            history.floor = entry.revision
+            number = entry.position // _CHUNK_POSITIONS
+            del history.entries[entry.revision], self._log[number][entry.position]
+            if not self._log[number]:
+                del self._log[number]
             while history.receipts and next(iter(history.receipts.values())).revision < history.floor:
                 history.receipts.popitem(last=False)

@@ -57,8 +57,8 @@ class LocalPublisher:
         if subscription.watches:  # once it has been here, each commit keeps them up to date
             for summary in self._readable(subscription):
                 await self._graphs.run(summary.name, partial(_observe, subscription.watches))
-        for summary in self._readable(subscription):
-            if not summary.complete:
+        while unread := [summary for summary in self._readable(subscription) if not summary.complete]:
+            for summary in unread:
                 await self._graphs.run(summary.name, Host.complete_summary)
         states = {
             summary.name: {**summary.to_wire(), "now": summary.now}

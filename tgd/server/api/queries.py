@@ -8,7 +8,6 @@ from tgd.server.hosting.clock import advance_clock
 from tgd.server.hosting.host import Host
 from tgd.server.runtime.caller import Caller
 from tgd.server.runtime.headroom import headroom
-from tgd.server.runtime.memory import within_memory
 from tgd.server.wire.requests import Fields
 from tgd_protocol.errors import Unavailable
 from tgd_protocol.limits import Limits
@@ -43,16 +42,14 @@ async def query(host: Host, op: str, fields: Fields, budget: float, caller: Call
     elif op == "timeline":
         fields = {**fields, "limit": min(fields.get("limit", DEFAULT_WINDOW), host.limits.closure_names)}
     elif op == "choose":
-        await within_memory(_check_room_for_solver(), host.name)
+        headroom.check_to_map(
+            _SOLVER_THREAD_BYTES + (0 if "highspy" in sys.modules else _SOLVER_IMPORT_BYTES)
+        )
     await advance_clock(host)
     answer: Fields = await host.call(
         METHODS[op], *map(fields.get, PARAMETERS[op]), budget=budget, caller=caller
     )
     return answer
-
-
-async def _check_room_for_solver() -> None:
-    headroom.check_to_map(_SOLVER_THREAD_BYTES + (0 if "highspy" in sys.modules else _SOLVER_IMPORT_BYTES))
 
 
 def page_size(fields: Fields, limits: Limits) -> int:

@@ -35,7 +35,7 @@ class Watches:
         changed_at, relations = self._latest.get(graph, (None, self._unknown))
         if changed_at != revision:
             return []
-        sent = self._sent.get(graph, self._unknown)
+        sent = self._sent.setdefault(graph, self._unknown)  # so that `note_sent` needs no memory
         return [
             {"type": "watch", "name": name, "relation": new}
             for name, old, new in zip(self.names, sent, relations, strict=True)

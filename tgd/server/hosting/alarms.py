@@ -7,7 +7,7 @@ from collections.abc import Awaitable, Callable
 
 import structlog
 
-from tgd.server.runtime.memory import OutOfMemory
+from tgd.server.runtime.memory import OutOfMemory, is_out_of_memory
 from tgd_protocol.errors import Unavailable
 
 log = structlog.get_logger()
@@ -100,11 +100,12 @@ class Alarms:
             if not self._stopped:
                 log.warning("a deadline must wait", graph=name, cause=error.message)
                 self.set_by(name, time.time() + _RETRY_SECONDS)
-        except OutOfMemory:
-            self.set(name, time.time() + wait)
-            self._waits_for_memory[name] = min(2 * wait, _LONGEST_WAIT_FOR_MEMORY_SECONDS)
-        except Exception:
-            log.exception("a graph's clock failed, and is stopped until its next request", graph=name)
+        except Exception as error:
+            if isinstance(error, OutOfMemory) or is_out_of_memory(error):
+                self.set_by(name, time.time() + wait)
+                self._waits_for_memory[name] = min(2 * wait, _LONGEST_WAIT_FOR_MEMORY_SECONDS)
+            else:
+                log.exception("a graph's clock failed, and is stopped until its next request", graph=name)
         finally:
             del self.ringing[name]
             if name in self._due:

@@ -59,7 +59,7 @@ class _Absent(Enum):
     """Why a summary holds no `Troubles`."""
 
     CONSISTENT = auto()  # the graph has none
-    UNREAD = auto()  # it has some, which have not been read from the store since the daemon started
+    UNREAD = auto()  # they are only in the store: the daemon has just started, or had no room for them
 
 
 @dataclass(slots=True)
@@ -82,7 +82,7 @@ class Summary:
 
     @property
     def complete(self) -> bool:
-        """Whether its troubles are known. After a start they are read from the store when first needed."""
+        """Whether its troubles are known. If not, they are read from the store when needed."""
         return self._troubles is not _Absent.UNREAD
 
     @property
@@ -109,10 +109,15 @@ class Summary:
                 self._troubles = self._troubles.pack() if self.is_troubled else _Absent.CONSISTENT
 
     def fold(self, revision: int, record: Record) -> None:
-        self._troubles = self.troubles()
-        self._troubles.fold(record)
+        """The revision is durable, so this must not fail."""
         self.revision, self.status, self.now = revision, record.status, record.now
         self.exists = not record.dropped
+        if self.complete:
+            try:
+                self._troubles = self.troubles()
+                self._troubles.fold(record)
+            except MemoryError:
+                self._troubles = _Absent.UNREAD
 
     def to_wire(self) -> Fields:
         return {"revision": self.revision, "status": self.status, **self.troubles().to_wire()}

@@ -25,6 +25,7 @@ T = TypeVar("T")
 Args = TypeVarTuple("Args")
 
 _LAST_SNAPSHOTS_SECONDS = 5.0  # a stopping daemon begins none after this long
+_LONGEST_SWEEP_SECONDS = 5.0  # between two looks for graphs to evict
 _FOR_GOOD = Lease()
 
 
@@ -157,12 +158,12 @@ class Graphs:
             self._idle[host.name] = monotonic()
         while self._idle and len(self._hosts) - len(self._evicting) > self._settings.loaded_graphs:
             self._evict_oldest()
-        if host.ran_out_of_memory:
-            host.ran_out_of_memory = False
+        if headroom.has_run_out:
             self._make_room()
 
     def _make_room(self) -> None:
         """If memory is short even without the work that ran out of it, the idle graphs have filled it."""
+        headroom.has_run_out = False
         if not headroom.is_ample():
             for _ in range(len(self._idle) // 2):
                 self._evict_oldest()
@@ -170,7 +171,9 @@ class Graphs:
     async def _evict_idle(self) -> NoReturn:
         idle_seconds = self._settings.idle_seconds
         while True:
-            await asyncio.sleep(min(max(idle_seconds / 4, 0.01), 5.0))
+            await asyncio.sleep(min(max(idle_seconds / 4, 0.01), _LONGEST_SWEEP_SECONDS))
+            if headroom.has_run_out:  # in a request that reached no graph
+                self._make_room()
             while self._idle and next(iter(self._idle.values())) <= monotonic() - idle_seconds:
                 if (host := self._evict_oldest()).tasks:
                     await asyncio.wait(host.tasks)  # one snapshot at a time

@@ -91,7 +91,6 @@ class Host(JobQueue):
         self.summary = shared.catalog.enter(name)
         # When each drop or retraction was submitted that has not begun.
         self.waiting_reliefs: deque[float] = deque()
-        self.ran_out_of_memory = False  # since it was last idle
         self._shared = shared
         self._has_query_aside = False
         self._throttle = WatchThrottle()
@@ -362,6 +361,7 @@ class Host(JobQueue):
         may_give_way = may_give_way and cost.can_wait(self._engine.fact_count, self.limits.history)
         try:
             if parts := await self.call_ahead(_snapshot, may_give_way, budget=math.inf):
+                await self.complete_summary()
                 stored = stored_snapshot(self.summary.troubles(), parts)
                 await self.store.save_snapshot(self.name, self.summary.revision, stored)
             else:
@@ -383,9 +383,6 @@ class Host(JobQueue):
         self.lease.check()
         try:
             return await within_memory(self._run(work, args, budget, caller, is_query), self.name)
-        except OutOfMemory:
-            self.ran_out_of_memory = True
-            raise
         finally:
             self.lease.check()
 

@@ -19,7 +19,7 @@ _AMPLE_BYTES = 8 * 2**20
 # buffers. If mapped, they would go to Python's arenas, which a few survivors keep for ever.
 _RESERVE_BYTES = 4 * 2**20
 _RESERVE_BLOCK_BYTES = 96 * 1024
-_RESERVE_RETRY_SECONDS = 0.25  # a look that fails may take milliseconds
+_SEARCH_PAUSE_SECONDS = 0.25  # searching the heap in vain for room for it may take milliseconds
 
 _BUFFER_BYTES = 288 * 1024  # over what asyncio takes to read a socket, and msgpack to encode
 _HOLE_BYTES = 16 * 1024  # a smaller one is of no use for a graph's columns
@@ -30,8 +30,9 @@ class Headroom:
     """The room left under a cap on the process's memory. It is found by trying, as no system tells it."""
 
     def __init__(self) -> None:
+        self.has_run_out = False  # until whoever makes room resets it
         self._reserve: object = None
-        self._reserve_again_at = 0.0
+        self._search_again_at = 0.0
         self._found = 0  # bytes, at the last look
         self._trusted_until = 0.0
 
@@ -65,7 +66,7 @@ class Headroom:
 
     def release_reserve(self) -> None:
         """Once work has run out: it needs a little to unwind, and may free none. This allocates nothing."""
-        self._reserve, self._trusted_until = None, 0.0
+        self._reserve, self._trusted_until, self.has_run_out = None, 0.0, True
 
     def _refuse(self) -> NoReturn:
         self.release_reserve()
@@ -74,13 +75,18 @@ class Headroom:
     def _has(self, size: int) -> bool:
         if (now := monotonic()) < self._trusted_until and size <= self._found:
             return True
-        if self._reserve is None and now >= self._reserve_again_at:
-            self._reserve_again_at = now + _RESERVE_RETRY_SECONDS
-            if _take(_AMPLE_BYTES + _RESERVE_BYTES):
-                self._reserve = _allocate(_RESERVE_BYTES, _RESERVE_BLOCK_BYTES)
+        if self._reserve is None:
+            self._try_to_reserve(now)
         self._found = _AMPLE_BYTES if _map(_AMPLE_BYTES) else size if _has_room(size) else 0
         self._trusted_until = monotonic() + _TRUSTED_SECONDS
         return size <= self._found
+
+    def _try_to_reserve(self, now: float) -> None:
+        may_search = now >= self._search_again_at
+        if (_take if may_search else _map)(_AMPLE_BYTES + _RESERVE_BYTES):
+            self._reserve = _allocate(_RESERVE_BYTES, _RESERVE_BLOCK_BYTES)
+        elif may_search:
+            self._search_again_at = now + _SEARCH_PAUSE_SECONDS
 
 
 def _has_room(size: int) -> bool:

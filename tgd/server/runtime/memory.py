@@ -7,6 +7,7 @@ from typing import TypeVar
 
 import structlog
 
+from tgd.server.runtime.headroom import headroom
 from tgd_protocol.errors import TooLarge, excerpt
 
 log = structlog.get_logger()
@@ -29,10 +30,19 @@ async def within_memory(work: Awaitable[T], graph: str) -> T:
     except (MemoryError, OSError) as error:
         if not is_out_of_memory(error):
             raise
-    # Only here has the error gone, whose traceback held the work's data, perhaps in a cycle.
+    recover(graph)
+    raise too_much_for(graph)
+
+
+def recover(graph: str | None = None) -> None:
+    """After running out. Call it once the error has gone, whose traceback holds the work's data, perhaps in a cycle."""
+    headroom.release_reserve()
     gc.collect()
     log.error("out of memory", graph=graph)
-    raise OutOfMemory(
+
+
+def too_much_for(graph: str) -> OutOfMemory:
+    return OutOfMemory(
         f"the daemon ran out of memory on the graph {excerpt(graph)}; "
         "ask for less, retract facts, drop the graph, or give the daemon more memory"
     )

@@ -8,15 +8,13 @@ from itertools import islice
 from typing import Any
 
 import msgpack
-import structlog
 
 from tgd.server.runtime.headroom import headroom
+from tgd.server.runtime.memory import recover
 from tgd.server.wire.requests import Fields, RequestId, read_id
 from tgd_protocol.codec import JSON_DECODER, UNREADABLE, decode, json_text, unreadable
 from tgd_protocol.errors import TgdError, Unavailable
 from tgd_protocol.limits import Limits
-
-log = structlog.get_logger()
 
 AT_ONCE_BYTES = 128 * 1024  # a frame up to this size takes about a millisecond
 _SLICE = 2000  # items of a list
@@ -51,8 +49,8 @@ async def decode_in_slices(payload: bytes | str, text: bool) -> Fields:
     try:
         return await _decode(payload, text, head)
     except MemoryError:
-        pass  # its traceback holds what was decoded
-    log.error("out of memory while reading a request")
+        pass
+    recover()
     raise Undecoded(head)
 
 

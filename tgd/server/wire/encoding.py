@@ -2,14 +2,11 @@
 
 from msgpack import Packer
 
-from tgd.server.runtime.headroom import headroom
 from tgd.server.runtime.slices import sliced
 from tgd.server.wire.requests import Fields
 from tgd.store.packing import STEP_ITEMS, Pause, without_header
 from tgd_protocol.codec import encode
 from tgd_protocol.operations import OPERATIONS
-
-_COPIES_TO_SEND = 2  # asyncio slices off what the socket did not take, and copies that to its buffer
 
 
 def find_long_lists(op: str, reply: Fields) -> list[str]:
@@ -24,9 +21,7 @@ def find_long_lists(op: str, reply: Fields) -> list[str]:
 
 async def encode_in_slices(reply: Fields, long_lists: list[str], text: bool) -> bytes:
     """As `encode`. It empties the long lists as it goes, since freeing them at once would stall the loop too."""
-    encoded = b"".join(await sliced(_pieces, reply, long_lists, text))
-    headroom.check_to_take(_COPIES_TO_SEND * len(encoded))
-    return encoded
+    return b"".join(await sliced(_pieces, reply, long_lists, text))
 
 
 def bare_items(items: list[Fields], text: bool) -> bytes:
