@@ -49,9 +49,8 @@ def _annotations(source: Source, record: dict[str, Any], line: int) -> links.Ann
     for label, group in _groups(record, "causal_relations").items():
         found.pass_over(label, len(group))
     found.pass_over("subevent", len(records.items(record, "subevent_relations", list)))
-    found.pass_over(
-        "coreference", len(records.items(record, "coreference", list))
-    )  # in a model's predictions
+    # Only a model's predictions have this key.
+    found.pass_over("coreference", len(records.items(record, "coreference", list)))
     return found
 
 

@@ -95,10 +95,8 @@ def _has_room(size: int) -> bool:
 
 
 def _take(size: int) -> object:
-    """Something that holds so many bytes in large blocks, or None."""
-    return _map(size) or _allocate(
-        size, _BUFFER_BYTES
-    )  # the heap may have free memory that it has not given back
+    """So many bytes in large blocks, or None. The heap may have them free, and not give them back."""
+    return _map(size) or _allocate(size, _BUFFER_BYTES)
 
 
 def _map(size: int) -> mmap.mmap | None:
