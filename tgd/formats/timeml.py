@@ -4,6 +4,7 @@ from collections.abc import Mapping
 
 from tgd.formats import dates, labels, timeml_markup
 from tgd.formats.document import Document, Entry, FormatError, Source
+from tgd.formats.instances import merge
 from tgd.formats.timeml_markup import Element, Markup
 from tgd_protocol.errors import BadFact, TgdError, excerpt
 from tgd_protocol.facts import Atom, Fact
@@ -73,16 +74,13 @@ def _linked_instances(markup: Markup, warnings: list[str]) -> dict[str, str]:
         for instance, event, _, either in (map(str.lower, names) for names in (_FIRST_END, _SECOND_END)):
             given = link.attributes
             lines.setdefault(given.get(instance) or given.get(event) or given.get(either), link.line)
-    found = {}
-    for event, instances in markup.instances_by_event().items():
-        if event in lines and any(instance in lines for instance in instances):
-            if len(instances) == 1:
-                found[event] = instances[0]
-            else:
-                warnings.append(
-                    f"line {lines[event]}: a link names {event}, which has several instances "
-                    f"({', '.join(instances)}); it is taken as an interval apart from them"
-                )
+    instances = markup.instances_by_event()
+    found, ambiguous = merge(instances, lines)
+    warnings += (
+        f"line {lines[event]}: a link names {event}, which has several instances "
+        f"({', '.join(instances[event])}); it is taken as an interval apart from them"
+        for event in ambiguous
+    )
     return found
 
 

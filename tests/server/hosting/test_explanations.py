@@ -1,18 +1,16 @@
 """Explanations and answers that would exhaust a daemon, given to one whose memory is capped."""
 
 import resource
-import sys
 import time
 from contextlib import asynccontextmanager
 from itertools import pairwise
 
-import pytest
-
 from tests.chains import chain, copies
+from tests.server.caps import caps_memory
 from tests.server.wire import peer_of, process_of
 from tgd_protocol import Limits
 
-pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="needs prlimit")
+pytestmark = caps_memory
 CAP = 1 << 30  # bytes of address space
 
 

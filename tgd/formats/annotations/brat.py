@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from tgd.formats.annotations import links, meanings, texts
 from tgd.formats.document import Document, FormatError, Source
+from tgd.formats.instances import merge
 from tgd_protocol.errors import excerpt
 
 _MENTION = re.compile(r"(T\S*)\s+\S+ +([0-9]+ +[0-9]+(?: *; *[0-9]+ +[0-9]+)*)(?:\s+(.*))?")
@@ -85,17 +86,13 @@ def _linked_events(
     by_trigger: dict[str, list[str]] = {}
     for event, trigger in triggers.items():
         by_trigger.setdefault(trigger, []).append(event)
-    linked = {}
-    for trigger, events in by_trigger.items():
-        if trigger in lines and any(event in lines for event in events):
-            if len(events) == 1:
-                linked[trigger] = events[0]
-            else:
-                found.warn(
-                    f"a link names {trigger}, which triggers several events ({', '.join(events)}); "
-                    "it is taken as an interval apart from them",
-                    lines[trigger],
-                )
+    linked, ambiguous = merge(by_trigger, lines)
+    for trigger in ambiguous:
+        found.warn(
+            f"a link names {trigger}, which triggers several events ({', '.join(by_trigger[trigger])}); "
+            "it is taken as an interval apart from them",
+            lines[trigger],
+        )
     return linked
 
 

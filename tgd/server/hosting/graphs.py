@@ -158,11 +158,12 @@ class Graphs:
             self._idle[host.name] = monotonic()
         while self._idle and len(self._hosts) - len(self._evicting) > self._settings.loaded_graphs:
             self._evict_oldest()
-        if headroom.has_run_out:
-            self._make_room()
+        self._make_room()
 
     def _make_room(self) -> None:
         """If memory is short even without the work that ran out of it, the idle graphs have filled it."""
+        if not headroom.has_run_out:
+            return
         headroom.has_run_out = False
         if not headroom.is_ample():
             for _ in range(len(self._idle) // 2):
@@ -172,8 +173,7 @@ class Graphs:
         idle_seconds = self._settings.idle_seconds
         while True:
             await asyncio.sleep(min(max(idle_seconds / 4, 0.01), _LONGEST_SWEEP_SECONDS))
-            if headroom.has_run_out:  # in a request that reached no graph
-                self._make_room()
+            self._make_room()  # memory may have run out in a request that reached no graph
             while self._idle and next(iter(self._idle.values())) <= monotonic() - idle_seconds:
                 if (host := self._evict_oldest()).tasks:
                     await asyncio.wait(host.tasks)  # one snapshot at a time
